@@ -1,0 +1,213 @@
+//! The matrix products of a layer, in tiles that fill the vector registers.
+//!
+//! A block of jets is a matrix with one line per unit, each line `channels` rows long.
+
+use crate::math::{BLOCK, Real, Row};
+use pulp::{Simd, WithSimd};
+
+#[inline(always)]
+fn vectors<T: Real, S: Simd>(rows: &[Row<T>]) -> &[T::Vector<S>] {
+    // SAFETY: a `Row` is exactly `BLOCK` values of `T`, without padding.
+    bytemuck::cast_slice(unsafe {
+        std::slice::from_raw_parts(rows.as_ptr().cast::<T>(), rows.len() * BLOCK)
+    })
+}
+
+#[inline(always)]
+fn vectors_mut<T: Real, S: Simd>(rows: &mut [Row<T>]) -> &mut [T::Vector<S>] {
+    // SAFETY: as in `vectors`.
+    bytemuck::cast_slice_mut(unsafe {
+        std::slice::from_raw_parts_mut(rows.as_mut_ptr().cast::<T>(), rows.len() * BLOCK)
+    })
+}
+
+/// Cuts `0..total` into runs of at most `most`, as even as can be: a thin last tile would stall.
+#[inline(always)]
+fn tiles(total: usize, most: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    let count = total.div_ceil(most).max(1);
+    let (size, longer) = (total / count, total % count);
+    (0..count).map(move |tile| (tile * size + tile.min(longer), size + usize::from(tile < longer)))
+}
+
+/// Runs `$body` with `$size`, which is at most 6, as the constant `$name`.
+macro_rules! with_constant {
+    ($name:ident = $size:expr, [$($value:literal)*], $body:expr) => {
+        match $size {
+            $($value => {
+                const $name: usize = $value;
+                $body
+            })*
+            _ => {}
+        }
+    };
+}
+
+/// to[m] = Σₖ weights[m × strides.0 + k × strides.1] × from[k]. Swapping the strides transposes.
+pub struct Combine<'a, T> {
+    pub weights: &'a [T],
+    pub strides: (usize, usize),
+    pub channels: usize,
+    pub from: &'a [Row<T>],
+    pub to: &'a mut [Row<T>],
+}
+
+impl<T: Real> Combine<'_, T> {
+    /// `N` vectors of `M` lines, starting at `column` of line `first`.
+    #[inline(always)]
+    fn tile<S: Simd, const M: usize, const N: usize>(
+        &mut self,
+        simd: S,
+        line: usize,
+        terms: usize,
+        first: usize,
+        column: usize,
+    ) {
+        let (from, to) = (vectors::<T, S>(self.from), vectors_mut::<T, S>(self.to));
+        let (across, along) = self.strides;
+        assert!((terms - 1) * line + column + N <= from.len());
+        assert!((first + M - 1) * across + (terms - 1) * along < self.weights.len());
+        let mut sums = [[T::zero().splat(simd); N]; M];
+        for k in 0..terms {
+            // SAFETY: the largest indices are asserted above.
+            let inputs =
+                unsafe { *from.as_ptr().add(k * line + column).cast::<[T::Vector<S>; N]>() };
+            for m in 0..M {
+                // SAFETY: likewise.
+                let weight =
+                    unsafe { self.weights.get_unchecked((first + m) * across + k * along) }
+                        .splat(simd);
+                for n in 0..N {
+                    sums[m][n] = T::fma(simd, weight, inputs[n], sums[m][n]);
+                }
+            }
+        }
+        for m in 0..M {
+            to[(first + m) * line + column..][..N].copy_from_slice(&sums[m]);
+        }
+    }
+
+    #[inline(always)]
+    fn run<S: Simd, const N: usize>(&mut self, simd: S) {
+        let line = vectors::<T, S>(&self.from[..self.channels]).len();
+        let terms = self.from.len() / self.channels;
+        let lines = tiles(self.to.len() / self.channels, 6);
+        for column in (0..line).step_by(N) {
+            for (first, size) in lines.clone() {
+                with_constant!(M = size, [1 2 3 4 5 6], self.tile::<S, M, N>(simd, line, terms, first, column));
+            }
+        }
+    }
+}
+
+impl<T: Real> WithSimd for Combine<'_, T> {
+    type Output = ();
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        if S::REGISTER_COUNT >= 32 { self.run::<S, 4>(simd) } else { self.run::<S, 2>(simd) }
+    }
+}
+
+/// A layer's weight gradient: entry (o, i) is the scalar product of `cotangents[o]` and `inputs[i]`
+/// over channels and points, and the bias's is the sum of the value's cotangent.
+pub struct Correlate<'a, T> {
+    pub channels: usize,
+    pub cotangents: &'a [Row<T>],
+    pub inputs: &'a [Row<T>],
+    pub gradient: &'a mut [T],
+}
+
+impl<T: Real> Correlate<'_, T> {
+    #[inline(always)]
+    fn tile<S: Simd, const M: usize, const N: usize>(
+        &mut self,
+        simd: S,
+        line: usize,
+        columns: usize,
+        o: usize,
+        i: usize,
+    ) {
+        let cotangents = &vectors::<T, S>(self.cotangents)[o * line..][..M * line];
+        let inputs = &vectors::<T, S>(self.inputs)[i * line..][..N * line];
+        let mut sums = [[T::zero().splat(simd); N]; M];
+        for k in 0..line {
+            let mut right = [T::zero().splat(simd); N];
+            for n in 0..N {
+                // SAFETY: the slices above hold N and M lines.
+                right[n] = unsafe { *inputs.get_unchecked(n * line + k) };
+            }
+            for m in 0..M {
+                // SAFETY: likewise.
+                let left = unsafe { *cotangents.get_unchecked(m * line + k) };
+                for n in 0..N {
+                    sums[m][n] = T::fma(simd, left, right[n], sums[m][n]);
+                }
+            }
+        }
+        for m in 0..M {
+            let entries = &mut self.gradient[(o + m) * columns + i..][..N];
+            for n in 0..N {
+                entries[n] = T::sum_lanes(simd, sums[m][n]);
+            }
+        }
+    }
+}
+
+impl<T: Real> WithSimd for Correlate<'_, T> {
+    type Output = ();
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let line = vectors::<T, S>(&self.inputs[..self.channels]).len();
+        let (outputs, inputs) =
+            (self.cotangents.len() / self.channels, self.inputs.len() / self.channels);
+        let most = if S::REGISTER_COUNT >= 32 { (5, 5) } else { (4, 3) };
+        for (o, height) in tiles(outputs, most.0) {
+            for (i, width) in tiles(inputs, most.1) {
+                with_constant!(
+                    M = height,
+                    [1 2 3 4 5],
+                    with_constant!(N = width, [1 2 3 4 5], self.tile::<S, M, N>(simd, line, inputs + 1, o, i))
+                );
+            }
+        }
+        let one = T::one().splat(simd);
+        for (jet, row) in
+            self.cotangents.chunks(self.channels).zip(self.gradient.chunks_mut(inputs + 1))
+        {
+            let mut sum = T::zero().splat(simd);
+            for vector in vectors::<T, S>(&jet[..1]) {
+                sum = T::fma(simd, one, *vector, sum);
+            }
+            row[inputs] = T::sum_lanes(simd, sum);
+        }
+    }
+}
+
+/// [`Correlate`] without the sum over points.
+pub struct CorrelatePerPoint<'a, T> {
+    pub channels: usize,
+    pub cotangents: &'a [Row<T>],
+    pub inputs: &'a [Row<T>],
+    pub rows: &'a mut [Row<T>],
+}
+
+impl<T: Real> WithSimd for CorrelatePerPoint<'_, T> {
+    type Output = ();
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let inputs = self.inputs.len() / self.channels;
+        for (cotangent, rows) in
+            self.cotangents.chunks(self.channels).zip(self.rows.chunks_mut(inputs + 1))
+        {
+            for (input, row) in self.inputs.chunks(self.channels).zip(rows.iter_mut()) {
+                let mut sum = Row::<T>::default();
+                for (left, right) in cotangent.iter().zip(input) {
+                    for p in 0..BLOCK {
+                        sum[p] += left[p] * right[p];
+                    }
+                }
+                *row = sum;
+            }
+            rows[inputs] = cotangent[0];
+        }
+    }
+}

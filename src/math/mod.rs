@@ -1,0 +1,65 @@
+//! Arithmetic that every other folder uses. Imports nothing else from the crate.
+
+pub mod dense;
+pub mod elementary;
+pub mod quadrature;
+pub mod random;
+mod real;
+mod row;
+
+pub use real::Real;
+pub use row::{BLOCK, Row};
+
+/// The largest value, or NaN if any is NaN. `f64::max` drops NaN, which would pass a check.
+pub fn worst(values: impl IntoIterator<Item = f64>) -> f64 {
+    let larger = |a: f64, b: f64| if a.is_nan() || a > b { a } else { b };
+    values.into_iter().reduce(larger).unwrap_or(f64::NAN)
+}
+
+/// `count` evenly spaced values, both ends included.
+pub fn linspace(from: f64, to: f64, count: usize) -> Vec<f64> {
+    let last = (count.max(2) - 1) as f64;
+    (0..count).map(|i| from + (to - from) * i as f64 / last).collect()
+}
+
+/// The Euclidean distance between two points.
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+}
+
+/// The scalar product.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The Euclidean length.
+pub fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// A zero of `f` between two points where its signs differ, to the last digit.
+pub fn bisect(mut a: f64, mut b: f64, f: impl Fn(f64) -> f64) -> f64 {
+    let negative_at_a = f(a) < 0.0;
+    for _ in 0..64 {
+        let middle = 0.5 * (a + b);
+        if (f(middle) < 0.0) == negative_at_a {
+            a = middle;
+        } else {
+            b = middle;
+        }
+    }
+    0.5 * (a + b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn worst_keeps_nan_wherever_it_stands() {
+        assert_eq!(worst([1.0, 3.0, 2.0]), 3.0);
+        assert!(worst([f64::NAN, 1.0]).is_nan());
+        assert!(worst([1.0, f64::NAN, 2.0]).is_nan());
+        assert!(worst([]).is_nan());
+    }
+}

@@ -1,0 +1,130 @@
+//! What a network is fed: smooth functions of the coordinates, as jets.
+
+use crate::math::Row;
+use crate::problem::{Jet, Region};
+use serde::{Deserialize, Serialize};
+use std::f64::consts::{FRAC_PI_2, PI};
+
+/// A group of inputs. Below, t is the axis's coordinate scaled to [−1, 1].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Feature {
+    /// (x − centre) / width.
+    Coordinate { axis: usize, centre: f64, width: f64 },
+    /// asinh(y / width), with y = x − centre: resolves a mode much narrower than the domain. On a
+    /// periodic axis, y = sin(k(x − centre))/k with k the lowest wavenumber.
+    Zoom { axis: usize, centre: f64, width: f64 },
+    /// sin and cos of `order` × πt, which make periodicity exact.
+    Harmonic { axis: usize, order: usize },
+    /// t³ − t. Its value and slope are periodic and its curvature jumps, as a mode's does where a
+    /// coefficient jumps at the seam of a periodic box.
+    Seam { axis: usize },
+    /// log(cos(πt/2) + δ): resolves the singularities in the corners of a box.
+    Wall { axis: usize },
+    /// radius / |x − centre| for one of the region's holes.
+    Hole { index: usize },
+    /// With y = x − centre and ρ² = |y|² + width²: every yᵢ/ρ, and log ρ. They resolve a peak of
+    /// that width at every scale, and unlike the paper's logarithmic map are smooth at its top.
+    Peak { centre: Vec<f64>, width: f64 },
+}
+
+impl Feature {
+    /// How many inputs the group has.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Harmonic { .. } => 2,
+            Self::Peak { centre, .. } => centre.len() + 1,
+            _ => 1,
+        }
+    }
+
+    /// The one axis that the group depends on, if it is only one.
+    pub fn axis(&self) -> Option<usize> {
+        match *self {
+            Self::Coordinate { axis, .. }
+            | Self::Zoom { axis, .. }
+            | Self::Harmonic { axis, .. }
+            | Self::Seam { axis }
+            | Self::Wall { axis } => Some(axis),
+            Self::Hole { .. } | Self::Peak { .. } => None,
+        }
+    }
+
+    /// Whether the group refers only to axes and holes that the region has.
+    pub fn fits(&self, region: &Region) -> bool {
+        match self {
+            Self::Hole { index } => *index < region.holes().len(),
+            Self::Peak { centre, .. } => centre.len() == region.dim(),
+            _ => self.axis().is_some_and(|axis| axis < region.dim()),
+        }
+    }
+
+    /// Hands each input of the group to `emit`.
+    pub fn evaluate(&self, region: &Region, x: &[Jet], emit: &mut impl FnMut(Jet)) {
+        // t, and dt/dx.
+        let scaled = |axis: usize| {
+            let slope = region.half_width(axis).recip();
+            ((x[axis].value() - region.bounds(axis).0) * slope - 1.0, slope)
+        };
+        match *self {
+            Self::Coordinate { axis, centre, width } => {
+                emit(x[axis].affine(1.0 / width, -centre / width))
+            }
+            Self::Zoom { axis, centre, width } => {
+                let y = if region.is_periodic() {
+                    let k = PI / region.half_width(axis);
+                    let (sin, cos) = ((x[axis].value() - centre) * k).sin_cos();
+                    x[axis].compose(sin / k, cos, sin * -k).affine(1.0 / width, 0.0)
+                } else {
+                    x[axis].affine(1.0 / width, -centre / width)
+                };
+                let slope: Row = y.value().map(|y| (1.0 + y * y).sqrt().recip());
+                emit(y.compose(
+                    y.value().map(f64::asinh),
+                    slope,
+                    -y.value() * slope * slope * slope,
+                ));
+            }
+            Self::Harmonic { axis, order } => {
+                let (t, slope) = scaled(axis);
+                let (sin, cos) = (t * (PI * order as f64)).sin_cos();
+                let k = PI * order as f64 * slope;
+                // Dividing by the order keeps the slopes of all harmonics alike at the start.
+                let size = 1.0 / order as f64;
+                emit(x[axis].compose(sin * size, cos * (k * size), sin * (-k * k * size)));
+                emit(x[axis].compose(cos * size, sin * (-k * size), cos * (-k * k * size)));
+            }
+            Self::Seam { axis } => {
+                let (t, slope) = scaled(axis);
+                let cubic = x[axis].compose(
+                    t * t * t - t,
+                    (t * t * 3.0 - 1.0) * slope,
+                    t * (6.0 * slope * slope),
+                );
+                emit(cubic.affine(2.5, 0.0));
+            }
+            Self::Wall { axis } => {
+                let (t, slope) = scaled(axis);
+                let (sin, cos) = (t * FRAC_PI_2).sin_cos();
+                let k = FRAC_PI_2 * slope;
+                emit(x[axis].compose(cos + 0.05, sin * -k, cos * (-k * k)).ln().affine(0.3, 0.2));
+            }
+            Self::Hole { index } => {
+                let hole = &region.holes()[index];
+                emit(
+                    Jet::squared_distance(x, &hole.centre).inverse_root().affine(hole.radius, -0.3),
+                );
+            }
+            Self::Peak { ref centre, width } => {
+                let size = region.half_diameter();
+                let squared = Jet::squared_distance(x, centre).affine(1.0, width * width);
+                let inverse = squared.inverse_root();
+                for (x, centre) in x.iter().zip(centre) {
+                    emit(x.affine(1.0, -centre).times(&inverse));
+                }
+                // Scaled to stay of order one however narrow the peak is.
+                let span = 1.0 + (1.0 + (size / width).powi(2)).ln() / 2.0;
+                emit(squared.ln().affine(1.0 / span, -(size * width).ln() / span));
+            }
+        }
+    }
+}

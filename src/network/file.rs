@@ -1,0 +1,124 @@
+//! Weights as safetensors: `model<m>.layer<l>.weight` and `.bias` in f64, with everything else that
+//! evaluation needs as JSON in the header.
+
+use super::{Feature, Model, Network, Shape};
+use crate::problem::Region;
+use safetensors::tensor::TensorView;
+use safetensors::{Dtype, SafeTensors};
+use serde::{Deserialize, Serialize};
+use std::error::Error;
+
+const FORMAT: u64 = 1;
+const HEADER_KEY: &str = "eigenbench";
+
+/// What the functions of a model mean.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Meaning {
+    /// One function per mode.
+    RealModes,
+    /// The real and the imaginary part of each mode in turn.
+    ComplexModes,
+    /// The solution with this maximum.
+    BranchPoint { amplitude: f64 },
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format: u64,
+    models: Vec<Description>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Description {
+    meaning: Meaning,
+    region: Region,
+    features: Vec<Feature>,
+    envelope: bool,
+    shape: Shape,
+}
+
+fn tensor_name(model: usize, layer: usize, part: &str) -> String {
+    format!("model{model}.layer{layer}.{part}")
+}
+
+pub fn encode(models: &[(Meaning, &Model)]) -> Result<Vec<u8>, Box<dyn Error>> {
+    let mut tensors: Vec<(String, Vec<usize>, Vec<u8>)> = Vec::new();
+    let mut header = Header { format: FORMAT, models: Vec::new() };
+    for (m, &(meaning, model)) in models.iter().enumerate() {
+        let Model { region, features, envelope, network: Network { shape, weights } } =
+            model.clone();
+        for (l, layer) in shape.layers().enumerate() {
+            let bytes = |columns: std::ops::Range<usize>| {
+                let rows = weights[layer.range()].chunks(layer.columns());
+                rows.flat_map(|row| &row[columns.clone()])
+                    .flat_map(|weight| weight.to_le_bytes())
+                    .collect()
+            };
+            tensors.push((
+                tensor_name(m, l, "weight"),
+                vec![layer.outputs, layer.inputs],
+                bytes(0..layer.inputs),
+            ));
+            tensors.push((
+                tensor_name(m, l, "bias"),
+                vec![layer.outputs],
+                bytes(layer.inputs..layer.columns()),
+            ));
+        }
+        header.models.push(Description { meaning, region, features, envelope, shape });
+    }
+    let mut views = Vec::new();
+    for (name, size, bytes) in &tensors {
+        views.push((name.as_str(), TensorView::new(Dtype::F64, size.clone(), bytes)?));
+    }
+    let metadata = [(HEADER_KEY.to_string(), serde_json::to_string(&header)?)].into();
+    Ok(safetensors::serialize(views, Some(metadata))?)
+}
+
+pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Model)>, Box<dyn Error>> {
+    let (_, metadata) = SafeTensors::read_metadata(bytes)?;
+    let header = metadata.metadata().as_ref().and_then(|entries| entries.get(HEADER_KEY));
+    let header: serde_json::Value =
+        serde_json::from_str(header.ok_or("eigenbench did not write this file")?)?;
+    if let Some(format) = header["format"].as_u64().filter(|format| *format > FORMAT) {
+        return Err(format!(
+            "it has format {format}, and this release reads up to format {FORMAT}"
+        )
+        .into());
+    }
+    let tensors = SafeTensors::deserialize(bytes)?;
+    let read = |name: String, size: &[usize]| -> Result<Vec<f64>, Box<dyn Error>> {
+        let tensor = tensors.tensor(&name)?;
+        if tensor.dtype() != Dtype::F64 || tensor.shape() != size {
+            return Err(format!("tensor {name} has the wrong type or size").into());
+        }
+        Ok(tensor.data().as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect())
+    };
+    let mut models = Vec::new();
+    for (m, description) in Header::deserialize(header)?.models.into_iter().enumerate() {
+        let Description { meaning, region, features, envelope, shape } = description;
+        let consistent = features.iter().all(|feature| feature.fits(&region))
+            && features.iter().map(Feature::count).sum::<usize>() == shape.inputs
+            && [shape.inputs, shape.width, shape.depth]
+                .iter()
+                .all(|size| (1..=bytes.len()).contains(size))
+            && shape.outputs >= usize::from(envelope);
+        if !consistent {
+            return Err("its header contradicts itself".into());
+        }
+        let mut weights = Vec::new();
+        for (l, layer) in shape.layers().enumerate() {
+            let matrix = read(tensor_name(m, l, "weight"), &[layer.outputs, layer.inputs])?;
+            let biases = read(tensor_name(m, l, "bias"), &[layer.outputs])?;
+            for (row, bias) in matrix.chunks(layer.inputs).zip(biases) {
+                weights.extend(row);
+                weights.push(bias);
+            }
+        }
+        models.push((
+            meaning,
+            Model { region, features, envelope, network: Network { shape, weights } },
+        ));
+    }
+    Ok(models)
+}

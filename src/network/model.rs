@@ -1,0 +1,69 @@
+//! A network together with what turns it into functions on a domain.
+
+use super::{Feature, Network};
+use crate::math::{Real, Row};
+use crate::problem::{Jet, Region};
+use faer::MatRef;
+use serde::{Deserialize, Serialize};
+
+/// The functions B(x) × exp(a(x)) × uⱼ(x), where B is the region's boundary factor and u are the
+/// network's outputs. With an `envelope`, a is one more, last, output; otherwise it is zero.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Model {
+    pub region: Region,
+    pub features: Vec<Feature>,
+    pub envelope: bool,
+    pub network: Network,
+}
+
+impl Model {
+    /// How many real functions there are.
+    pub fn functions(&self) -> usize {
+        self.network.shape.outputs - usize::from(self.envelope)
+    }
+
+    /// The axes that the functions depend on.
+    pub fn axes(&self) -> Vec<usize> {
+        let used = |axis: &usize| {
+            self.features.iter().any(|feature| feature.axis().is_none_or(|own| own == *axis))
+        };
+        (0..self.region.dim()).filter(|axis| !self.region.is_periodic() || used(axis)).collect()
+    }
+
+    /// Writes the network's input jets for one block, one input after another.
+    pub fn write_inputs<T: Real>(&self, coordinates: &[Jet], inputs: &mut [Row<T>]) {
+        let mut rows = inputs.iter_mut();
+        for feature in &self.features {
+            feature.evaluate(&self.region, coordinates, &mut |jet| {
+                jet.0.iter().zip(&mut rows).for_each(|(from, to)| *to = from.map(T::of));
+            });
+        }
+    }
+
+    /// Replaces the functions by their combinations: new j = Σᵢ old i × `mixing[(i, j)]`.
+    pub fn mix(&mut self, mixing: MatRef<f64>) {
+        let Network { shape, weights } = &mut self.network;
+        let last = shape.layer(shape.depth);
+        let old = weights.split_off(last.offset);
+        let (functions, envelope) = old.split_at(mixing.nrows() * last.columns());
+        let mixed = mixing.transpose()
+            * MatRef::from_row_major_slice(functions, mixing.nrows(), last.columns());
+        weights.extend(mixed.row_iter().flat_map(|row| row.iter().copied()));
+        weights.extend(envelope);
+        shape.outputs = mixing.ncols() + usize::from(self.envelope);
+    }
+
+    /// Removes the inputs that belong to axes other than `kept`. Those of a periodic box have mean
+    /// zero, so this is close to averaging the functions over the removed axes.
+    pub fn keep_axes(&mut self, kept: &[usize]) {
+        let stays = |feature: &Feature| feature.axis().is_none_or(|axis| kept.contains(&axis));
+        let columns =
+            self.features.iter().flat_map(|feature| vec![stays(feature); feature.count()]);
+        let columns: Vec<bool> = columns.chain([true]).collect();
+        let Network { shape, weights } = &mut self.network;
+        let mut keep = columns.iter().cycle().take(shape.layer(0).range().end);
+        weights.retain(|_| *keep.next().unwrap_or(&true));
+        self.features.retain(stays);
+        shape.inputs = self.features.iter().map(Feature::count).sum();
+    }
+}

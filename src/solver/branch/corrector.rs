@@ -1,0 +1,249 @@
+//! Solves for one point of a branch, from a nearby one.
+
+use super::collocation::Focus;
+use super::equations::{Equations, Linearisation};
+use super::levenberg::{Damped, normal_matrix};
+use super::peak::{Peak, climb, highest};
+use super::{BranchPoint, Role};
+use crate::engine::{Engine, EngineError};
+use crate::math::random::{Purpose, Random};
+use crate::math::{BLOCK, distance, dot, norm};
+use crate::network::{Feature, Model, Network, Shape};
+use crate::problem::{Nonlinearity, Region};
+use crate::solver::sampling::{Block, Sampler};
+use crate::solver::trial::values;
+use crate::solver::{Job, Observer};
+use faer::Mat;
+
+/// The first point starts from a random network, so it gets this many times the iterations.
+const FIRST_POINT_EFFORT: usize = 3;
+
+/// Why no point came of an attempt.
+pub enum Halt {
+    Stopped,
+    Failed(String),
+    Engine(EngineError),
+}
+
+impl From<EngineError> for Halt {
+    fn from(error: EngineError) -> Self {
+        Self::Engine(error)
+    }
+}
+
+pub struct Corrector<'a> {
+    pub job: Job<'a>,
+    pub region: Region,
+    pub f: Nonlinearity,
+    pub engine: &'a mut dyn Engine<f64>,
+    pub observer: &'a dyn Observer,
+    /// Iterations so far, in the whole run.
+    pub steps: usize,
+}
+
+fn features(region: &Region, focus: &Focus) -> Vec<Feature> {
+    let mut features = vec![Feature::Peak { centre: focus.centre.clone(), width: focus.width }];
+    if let Region::Box { .. } = region {
+        features.extend((0..region.dim()).map(|axis| Feature::Wall { axis }));
+    }
+    features.extend((0..region.holes().len()).map(|index| Feature::Hole { index }));
+    features
+}
+
+/// The point moved by `step`, whose last entry is in log |λ|.
+fn moved(model: &Model, lambda: f64, step: &[f64], length: f64) -> (Model, f64) {
+    let mut model = model.clone();
+    model.network.weights.iter_mut().zip(step).for_each(|(weight, step)| *weight += length * step);
+    (model, lambda * (length * step[step.len() - 1]).exp())
+}
+
+impl Corrector<'_> {
+    fn draw(&self, focus: &Focus, purpose: Purpose, points: usize) -> Vec<Block> {
+        let key = Random::new(self.job.seed, purpose, self.steps as u64).bits();
+        focus.collocation(&self.region, self.job.plan.points, key, points.div_ceil(BLOCK))
+    }
+
+    /// The first solution, from the boundary factor alone.
+    pub fn first(&mut self, amplitude: f64) -> Result<BranchPoint, Halt> {
+        let plan = self.job.plan;
+        let mut focus = Focus { centre: self.region.middle(), width: self.region.half_diameter() };
+        let inputs = features(&self.region, &focus).iter().map(Feature::count).sum();
+        let shape = Shape {
+            inputs,
+            width: plan.width,
+            depth: plan.depth,
+            outputs: 1,
+            activation: plan.activation,
+        };
+        let mut random = Random::new(self.job.seed, Purpose::Initialisation, self.steps as u64);
+        let mut network = Network::orthogonal(shape, plan.gain, &mut random);
+        network.weights[shape.layer(shape.depth).range()]
+            .iter_mut()
+            .for_each(|weight| *weight *= 0.01);
+        network.weights[shape.parameters() - 1] = 1.0;
+        let mut profile = Model {
+            region: self.region.clone(),
+            features: features(&self.region, &focus),
+            envelope: false,
+            network,
+        };
+
+        let blocks = Sampler::Uniform.draw(&self.region, &[], plan.points, random.bits(), 64);
+        let start =
+            highest(&values(&profile, &blocks)?[0], &blocks, |_| true).unwrap_or(focus.centre);
+        let Peak { place, height, .. } = climb(&profile, &start, focus.width, self.engine)?;
+        profile.mix(Mat::full(1, 1, 1.0 / height).as_ref());
+        focus.centre = place;
+        let blocks = self.draw(&focus, Purpose::Training, plan.batch);
+        let terms = Equations::new(&profile, &self.f, amplitude, &focus, blocks)
+            .terms(&profile, self.engine)?;
+        let lambda = -dot(&terms.laplacian, &terms.source) / dot(&terms.source, &terms.source);
+        let guess = BranchPoint {
+            role: Role::Step,
+            amplitude,
+            lambda,
+            slope: 0.0,
+            residual: f64::NAN,
+            peak: focus.centre,
+            width: focus.width,
+            profile,
+        };
+        self.solve(&guess, amplitude, FIRST_POINT_EFFORT * plan.iterations)
+    }
+
+    /// The solution of this amplitude that continues `from`.
+    pub fn next(&mut self, from: &BranchPoint, amplitude: f64) -> Result<BranchPoint, Halt> {
+        self.solve(from, amplitude, self.job.plan.iterations)
+    }
+
+    fn solve(
+        &mut self,
+        from: &BranchPoint,
+        amplitude: f64,
+        iterations: usize,
+    ) -> Result<BranchPoint, Halt> {
+        let accuracy = self.job.plan.accuracy;
+        // The predictor is a line in log λ against log A, which is exact for a power f.
+        let lambda = from.lambda
+            * (amplitude / from.amplitude).powf(from.slope * from.amplitude / from.lambda);
+        let mut point = BranchPoint { role: Role::Step, amplitude, lambda, ..from.clone() };
+        // Linearising about the peak gives Δδ + λf′δ = 0, whose length scale is 1/√(λf′).
+        let stiffness = (lambda * self.f.at(&point.peak, amplitude).1).max(0.0);
+        point.width = (8.0 / stiffness).sqrt().min(self.region.half_diameter());
+        let mut doubt = "";
+        for _ in 0..3 {
+            let focus = point.focus();
+            point.profile.features = features(&self.region, &focus);
+            self.iterate(&mut point, &focus, iterations)?;
+            let fresh = self.draw(&focus, Purpose::Validation, self.job.plan.validation);
+            point.residual = self.relative_residual(&point, &focus, &fresh)?;
+            let own = climb(&point.profile, &point.peak, point.width, self.engine)?;
+            let far = |place: &[f64]| distance(place, &point.peak) > 0.5 * point.width;
+            let start = highest(&values(&point.profile, &fresh)?[0], &fresh, far)
+                .unwrap_or(point.peak.clone());
+            let rival = climb(&point.profile, &start, point.width, self.engine)?;
+            let apart = distance(&rival.place, &point.peak) > 0.05 * point.width;
+            doubt = match (own.roundness < 0.02, apart && rival.height > 0.9) {
+                (true, _) => ". The maximum is not one point but a ridge",
+                (_, true) => ". The maximum is not one point: there are several peaks",
+                _ => "",
+            };
+            if rival.height <= own.height + 0.1 * accuracy.min(1e-3) {
+                let holds = point.residual <= accuracy && (own.height - 1.0).abs() <= accuracy;
+                let cause = format!(
+                    "the residual stays at {:.1e}, where {accuracy:.1e} is allowed{doubt}",
+                    point.residual
+                );
+                return if holds && point.slope.is_finite() {
+                    Ok(point)
+                } else {
+                    Err(Halt::Failed(cause))
+                };
+            }
+            point.peak = rival.place;
+        }
+        Err(Halt::Failed(format!("the maximum keeps changing its place{doubt}")))
+    }
+
+    fn relative_residual(
+        &mut self,
+        point: &BranchPoint,
+        focus: &Focus,
+        blocks: &[Block],
+    ) -> Result<f64, EngineError> {
+        let (mut residual, mut size) = (0.0, 0.0);
+        for chunk in blocks.chunks(32) {
+            let terms =
+                Equations::new(&point.profile, &self.f, point.amplitude, focus, chunk.to_vec())
+                    .terms(&point.profile, self.engine)?;
+            residual += norm(&terms.residuals(point.lambda)).powi(2) * chunk.len() as f64;
+            size += norm(&terms.laplacian).powi(2) * chunk.len() as f64;
+        }
+        Ok((residual / size).sqrt())
+    }
+
+    /// Levenberg–Marquardt with geodesic acceleration (Transtrum and Sethna, 2012): the step bends with
+    /// the residuals' second derivative along it, which lets it follow a network's curved valleys.
+    fn iterate(
+        &mut self,
+        point: &mut BranchPoint,
+        focus: &Focus,
+        iterations: usize,
+    ) -> Result<(), Halt> {
+        const PROBE: f64 = 0.1;
+        let blocks = self.draw(focus, Purpose::Training, self.job.plan.batch);
+        let mut equations = Equations::new(&point.profile, &self.f, point.amplitude, focus, blocks);
+        let mut linear = Linearisation { jacobian: Mat::new(), by_amplitude: Vec::new() };
+        let mut normal = Mat::new();
+        let mut residuals = equations.residuals(&point.profile, point.lambda, self.engine)?;
+        let size = norm(&equations.terms(&point.profile, self.engine)?.laplacian);
+        let mut damping = 0.01 * dot(&residuals, &residuals);
+        let mut history = vec![norm(&residuals)];
+        point.slope = f64::NAN;
+        while history.len() <= iterations {
+            if self.observer.wants_stop(self.steps) {
+                return Err(Halt::Stopped);
+            }
+            self.steps += 1;
+            equations.linearise(&point.profile, point.lambda, self.engine, &mut linear)?;
+            normal_matrix(&linear.jacobian, &mut normal);
+            let mut accepted = None;
+            for _ in 0..12 {
+                if let Some(damped) = Damped::new(&linear.jacobian, &mut normal, damping) {
+                    let velocity = damped.cancel(&residuals);
+                    let mut along = |step: &[f64], length: f64| {
+                        let (profile, lambda) = moved(&point.profile, point.lambda, step, length);
+                        equations.residuals(&profile, lambda, self.engine)
+                    };
+                    let (ahead, behind) = (along(&velocity, PROBE)?, along(&velocity, -PROBE)?);
+                    let bend =
+                        |i: usize| (ahead[i] + behind[i] - 2.0 * residuals[i]) / (PROBE * PROBE);
+                    let acceleration =
+                        damped.cancel(&(0..residuals.len()).map(bend).collect::<Vec<_>>());
+                    let step: Vec<f64> =
+                        velocity.iter().zip(&acceleration).map(|(v, a)| v + 0.5 * a).collect();
+                    if norm(&along(&step, 1.0)?) < norm(&residuals) {
+                        point.slope =
+                            point.lambda * damped.cancel(&linear.by_amplitude)[step.len() - 1];
+                        accepted = Some(step);
+                        break;
+                    }
+                }
+                damping *= 4.0;
+            }
+            let Some(step) = accepted else { break };
+            damping /= 3.0;
+            (point.profile, point.lambda) = moved(&point.profile, point.lambda, &step, 1.0);
+            point.peak = climb(&point.profile, &point.peak, focus.width, self.engine)?.place;
+            equations.move_peak(&point.profile, &point.peak);
+            residuals = equations.residuals(&point.profile, point.lambda, self.engine)?;
+            history.push(norm(&residuals));
+            let stalled =
+                matches!(history[..], [.., old, _, _, _, _, _, _, _, new] if new > 0.97 * old);
+            if stalled || (history.len() > 3 && norm(&residuals) < self.job.plan.goal * size) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}

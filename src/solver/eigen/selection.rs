@@ -1,0 +1,210 @@
+//! Picks the modes that were asked for out of the functions that were trained.
+
+use super::Estimate;
+use super::moments::{Combination, Measurement, Moments, own_modes};
+use super::rayleigh::Group;
+use super::subspace::ritz;
+use crate::math::worst;
+use crate::problem::Find;
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+use num_complex::Complex64;
+use std::ops::Range;
+
+/// Two modes with a cosine above this are one.
+pub const SAME_MODE: f64 = 0.98;
+
+#[derive(Clone)]
+pub struct Mode {
+    pub combination: Combination,
+    pub estimate: Estimate,
+}
+
+#[derive(Default)]
+pub struct Selection {
+    pub wanted: Vec<Mode>,
+    pub others: Vec<Estimate>,
+}
+
+impl Selection {
+    pub fn combinations(&self) -> Vec<Combination> {
+        self.wanted.iter().map(|mode| mode.combination.clone()).collect()
+    }
+
+    pub fn estimates(&self) -> Vec<Estimate> {
+        self.wanted.iter().map(|mode| mode.estimate).collect()
+    }
+}
+
+/// The places, counted from 0, that `Lowest` or `Index` asks for.
+pub fn wanted_places(find: &Find) -> Option<Range<usize>> {
+    match *find {
+        Find::Lowest(k) => Some(0..k),
+        Find::Index(k) => Some(k - 1..k),
+        _ => None,
+    }
+}
+
+fn measured(measurement: &Measurement, combination: Combination) -> Mode {
+    Mode { estimate: measurement.estimate(&combination), combination }
+}
+
+fn add_multiple(sum: &mut Combination, factor: Complex64, term: &[Complex64]) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
+}
+
+/// Whether two eigenvalues cannot be told apart.
+pub fn tied(a: &Estimate, b: &Estimate) -> bool {
+    (a.value - b.value).norm() <= 0.5 * (a.residual + b.residual)
+}
+
+/// The Ritz vectors in the span of `basis`.
+fn ritz_vectors(
+    moments: &Moments,
+    basis: &[Combination],
+    complex: bool,
+    noise: f64,
+) -> Option<Vec<Combination>> {
+    let size = basis.len();
+    let s = Mat::from_fn(size, size, |i, j| moments.inner(&basis[i], &basis[j]));
+    let h = Mat::from_fn(size, size, |i, j| moments.element(&basis[i], &basis[j]));
+    let vectors: Mat<Complex64> = if complex {
+        let quotient = s.partial_piv_lu().solve(&h);
+        quotient.is_all_finite().then(|| quotient.eigen().ok())??.U().to_owned()
+    } else {
+        let real = |matrix: &Mat<Complex64>| Mat::from_fn(size, size, |i, j| matrix[(i, j)].re);
+        let (_, vectors) = ritz(&real(&s), &real(&h), noise)?;
+        Mat::from_fn(size, size, |i, j| vectors[(i, j)].into())
+    };
+    let combine = |j: usize| {
+        let mut mode = vec![Complex64::ZERO; basis[0].len()];
+        basis
+            .iter()
+            .enumerate()
+            .for_each(|(i, function)| add_multiple(&mut mode, vectors[(i, j)], function));
+        mode
+    };
+    Some((0..size).map(combine).collect())
+}
+
+fn ritz_modes(
+    measurement: &Measurement,
+    basis: &[Combination],
+    complex: bool,
+) -> Option<Vec<Mode>> {
+    let modes = |noise: f64| -> Option<Vec<Mode>> {
+        let vectors = ritz_vectors(&measurement.total, basis, complex, noise)?;
+        Some(vectors.into_iter().map(|vector| measured(measurement, vector)).collect())
+    };
+    let mut errors: Vec<f64> =
+        modes(f64::INFINITY)?.iter().map(|mode| mode.estimate.sampling_error).collect();
+    errors.sort_by(f64::total_cmp);
+    modes(20.0 * errors[errors.len() / 2])
+}
+
+fn ordered(
+    measurement: &Measurement,
+    basis: &[Combination],
+    places: Range<usize>,
+) -> Option<Selection> {
+    let mut modes = ritz_modes(measurement, basis, false)?;
+    modes.sort_by(|a, b| a.estimate.value.re.total_cmp(&b.estimate.value.re));
+    modes.iter_mut().zip(1..).for_each(|(mode, index)| mode.estimate.index = Some(index));
+    let wanted = modes.drain(places).collect();
+    Some(Selection { wanted, others: modes.into_iter().map(|mode| mode.estimate).collect() })
+}
+
+/// For each target, its group's nearest Ritz pair. A repeated eigenvalue gives orthogonal modes.
+fn nearest(
+    measurement: &Measurement,
+    mut basis: &[Combination],
+    groups: &[Group],
+    complex: bool,
+) -> Option<Selection> {
+    let moments = &measurement.total;
+    let mut selection = Selection::default();
+    for group in groups {
+        let mut modes = ritz_modes(measurement, basis.split_off(..group.size)?, complex)?;
+        // A mixture of modes on both sides of the target has a near quotient, but a large residual.
+        let distance =
+            |mode: &Mode| (mode.estimate.value - group.target).norm().hypot(mode.estimate.residual);
+        modes.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let best = modes[0].estimate;
+        let taken: Vec<&Mode> =
+            selection.wanted.iter().filter(|mode| tied(&mode.estimate, &best)).collect();
+        let overlap = |mode: &Mode| {
+            taken
+                .iter()
+                .map(|other| moments.overlap(&other.combination, &mode.combination).powi(2))
+                .sum::<f64>()
+        };
+        let as_good = |index: &usize| {
+            *index == 0 || (modes[*index].estimate.value - best.value).norm() <= best.residual
+        };
+        let choice = (0..modes.len())
+            .filter(as_good)
+            .min_by(|a, b| overlap(&modes[*a]).total_cmp(&overlap(&modes[*b])))?;
+        let mut mode = modes.remove(choice);
+        if !taken.is_empty() && overlap(&mode) < SAME_MODE.powi(2) {
+            for Mode { combination: other, .. } in &taken {
+                let share = moments.inner(other, &mode.combination) / moments.inner(other, other);
+                add_multiple(&mut mode.combination, -share, other);
+            }
+            mode = measured(measurement, mode.combination);
+        }
+        selection.wanted.push(mode);
+        selection.others.extend(modes.into_iter().map(|mode| mode.estimate));
+    }
+    Some(selection)
+}
+
+/// The distinct modes that are `good`, the least damped first. If there is none, the best.
+fn distinct(
+    measurement: &Measurement,
+    basis: Vec<Combination>,
+    upper_half: bool,
+    good: impl Fn(&Estimate) -> bool,
+) -> Selection {
+    // The operator is real, so the conjugate of a mode is a mode.
+    let upright =
+        |mode: Combination| match (measurement.total.quotient(&mode).im < 0.0) == upper_half {
+            true => mode.iter().map(Complex64::conj).collect(),
+            false => mode,
+        };
+    let mut modes: Vec<Mode> =
+        basis.into_iter().map(|mode| measured(measurement, upright(mode))).collect();
+    modes.sort_by(|a, b| a.estimate.residual.total_cmp(&b.estimate.residual));
+    let mut selection = Selection::default();
+    for mode in modes {
+        let overlaps = selection
+            .wanted
+            .iter()
+            .map(|other| measurement.total.overlap(&other.combination, &mode.combination));
+        let repeats = selection.wanted.iter().any(|other| tied(&other.estimate, &mode.estimate))
+            || worst(overlaps) > SAME_MODE;
+        if selection.wanted.is_empty() || (good(&mode.estimate) && !repeats) {
+            selection.wanted.push(mode);
+        } else if !repeats {
+            selection.others.push(mode.estimate);
+        }
+    }
+    selection.wanted.sort_by(|a, b| b.estimate.value.re.total_cmp(&a.estimate.value.re));
+    selection
+}
+
+/// `None` if the functions are not finite or not independent. `Explore` keeps the modes that are `good`.
+pub fn select(
+    measurement: &Measurement,
+    find: &Find,
+    groups: &[Group],
+    complex: bool,
+    good: impl Fn(&Estimate) -> bool,
+) -> Option<Selection> {
+    let basis = own_modes(measurement.total.s.nrows(), complex);
+    let selection = match find {
+        Find::Near(_) => nearest(measurement, &basis, groups, complex)?,
+        Find::Explore { im, .. } => distinct(measurement, basis, im.0 + im.1 >= 0.0, good),
+        Find::Lowest(_) | Find::Index(_) => ordered(measurement, &basis, wanted_places(find)?)?,
+    };
+    selection.wanted.iter().all(|mode| mode.estimate.residual.is_finite()).then_some(selection)
+}

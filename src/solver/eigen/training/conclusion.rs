@@ -1,0 +1,128 @@
+//! The end of a training: measure, judge, and then finish, go on for longer, or start again.
+
+use super::{STEERING_POINTS, Training, find};
+use crate::math::random::Purpose;
+use crate::problem::{Find, Operator};
+use crate::solver::eigen::moments::adopt;
+use crate::solver::eigen::selection::{select, tied};
+use crate::solver::eigen::verdict::{Fault, Standard};
+use crate::solver::eigen::{Estimate, Modes, axes};
+use crate::solver::{Found, Job, Solution, SolveError, Status};
+
+impl Training {
+    /// The modes and what is wrong with them. There are no modes if the functions are not finite.
+    fn examine(&self, job: Job, points: usize) -> Result<(Modes, Vec<Fault>), SolveError> {
+        let mut modes = Modes {
+            model: self.model.clone(),
+            complex: self.complex,
+            eigenvalues: Vec::new(),
+            spectrum: Vec::new(),
+            axis_shares: Vec::new(),
+            path: self.path.waypoints.clone(),
+            before_annealing: self.path.first.clone(),
+            sampler: self.sampler.fresh().clone(),
+        };
+        let find = find(job)?;
+        let symmetric = Operator::new(job.task, self.annealed(job))?.is_symmetric();
+        let mut standard = Standard { plan: job.plan, symmetric, ceiling: None };
+        let measurement = self.measure(job, Purpose::Validation, points)?;
+        let selection = select(&measurement, find, &self.groups, self.complex, |estimate| {
+            standard.accepts(estimate)
+        });
+        let Some(selection) = selection.filter(|_| !self.diverged) else {
+            adopt(&mut modes.model, &[], self.complex, &measurement.total, 1.0);
+            let cause = "the cost became NaN or infinite, or the modes lost their independence";
+            let fault = format!(
+                "training diverged at step {}: {cause}. Lower `rate` or `gain` in the recipe",
+                self.steps
+            );
+            return Ok((modes, vec![Fault::Lost(fault)]));
+        };
+        adopt(&mut modes.model, &selection.combinations(), self.complex, &measurement.total, 1.0);
+        modes.eigenvalues = selection.estimates();
+        for other in selection.others.iter().chain(&self.seen) {
+            let new =
+                !modes.eigenvalues.iter().chain(&modes.spectrum).any(|known| tied(known, other));
+            if other.index.is_some() || (new && other.residual < 0.25 * job.plan.scale) {
+                modes.spectrum.push(*other);
+            }
+        }
+        let ordered = |estimate: &&Estimate| estimate.index.is_some();
+        standard.ceiling = modes
+            .spectrum
+            .iter()
+            .filter(ordered)
+            .map(|estimate| estimate.value.re)
+            .reduce(f64::max);
+        let slopes = axes::slopes(&modes.model, self.complex, &self.probe(job))?;
+        modes.axis_shares = axes::shares(&slopes, self.model.region.dim());
+        // A mode may end anywhere when its target was a random one, or has moved with a constant.
+        let aimed = matches!(find, Find::Near(_)) && job.task.anneal.is_none();
+        let mut faults = standard.faults(
+            &selection,
+            &measurement.total,
+            if aimed { &self.groups } else { &[] },
+            &slopes,
+        );
+        if let Some(anneal) = &job.task.anneal {
+            faults.extend(self.path.escape(&anneal.constant).map(Fault::Lost));
+        }
+        Ok((modes, faults))
+    }
+
+    fn solution(
+        &self,
+        status: Status,
+        modes: Modes,
+        remarks: impl IntoIterator<Item = String>,
+    ) -> Solution {
+        let notes = self.notes.iter().cloned().chain(remarks).collect();
+        Solution { status, notes, steps: self.steps, found: Found::Modes(Box::new(modes)) }
+    }
+
+    pub(super) fn stopped(&self, job: Job) -> Result<Solution, SolveError> {
+        let (modes, _) = self.examine(job, STEERING_POINTS.min(job.plan.validation))?;
+        Ok(self.solution(Status::Stopped, modes, None))
+    }
+
+    /// `None` if training is to go on. Asking again before the next step gives the same answer, so a
+    /// run may be stopped and resumed in between.
+    pub(super) fn conclude(&mut self, job: Job) -> Result<Option<Solution>, SolveError> {
+        let mut last = self.clone();
+        if job.task.anneal.is_some() && !self.diverged {
+            last.record_waypoint(job)?;
+        }
+        let (modes, faults) = last.examine(job, job.plan.validation)?;
+        let lost = faults
+            .iter()
+            .find_map(|fault| if let Fault::Lost(cause) = fault { Some(cause) } else { None });
+        match lost {
+            Some(cause) if self.attempt < job.plan.restarts => {
+                let first_sentence = cause.split(". ").next().unwrap_or_default();
+                self.notes.push(format!(
+                    "started again after {} steps, because {first_sentence}",
+                    self.steps
+                ));
+                *self = Self {
+                    steps: self.steps,
+                    notes: self.notes.clone(),
+                    ..Self::start(job, self.attempt + 1)?
+                };
+                return Ok(None);
+            }
+            None if !faults.is_empty()
+                && self.stage < job.plan.stages.len() + job.plan.extensions =>
+            {
+                return Ok(None);
+            }
+            _ => {}
+        }
+        let status = match (modes.eigenvalues.is_empty(), faults.is_empty()) {
+            (true, _) => Status::Diverged,
+            (false, false) => Status::NotConverged,
+            (false, true) => Status::Converged,
+        };
+        let remarks = faults.into_iter().map(|(Fault::Lost(text) | Fault::Inaccurate(text))| text);
+        Ok(Some(self.solution(status, modes, remarks)))
+    }
+}

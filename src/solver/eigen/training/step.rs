@@ -1,0 +1,128 @@
+//! One step of descent: draw points, assess the cost, move the weights, adapt the sampler.
+
+use super::{Training, find};
+use crate::engine::Engine;
+use crate::math::BLOCK;
+use crate::math::random::{Purpose, Random};
+use crate::problem::Operator;
+use crate::solver::eigen::samples::Assessment;
+use crate::solver::eigen::selection::wanted_places;
+use crate::solver::eigen::{rayleigh, subspace};
+use crate::solver::recipe::{SamplerKind, Stage};
+use crate::solver::sampling::{Block, Pool, Sampler};
+use crate::solver::{Job, SolveError};
+
+/// Steps between adaptations of a VEGAS density.
+const VEGAS_PERIOD: usize = 50;
+/// Steps between fillings of a pool, and its size in batches.
+const POOL_PERIOD: usize = 200;
+const POOL_BATCHES: usize = 32;
+
+impl Training {
+    fn prepare(&mut self, job: Job, blocks: &[Block]) -> Result<(), SolveError> {
+        let fraction = self.annealed(job);
+        let operator = match self.cache.operator.take() {
+            Some((cached, operator)) if cached == fraction => operator,
+            _ => Operator::new(job.task, fraction)?,
+        };
+        self.cache.batch.prepare(&self.model, &operator, job.plan.scale, blocks);
+        self.cache.operator = Some((fraction, operator));
+        Ok(())
+    }
+
+    fn fill_pool(
+        &mut self,
+        job: Job,
+        stage: &Stage,
+        blocks: usize,
+        engine: &mut dyn Engine<f32>,
+    ) -> Result<(), SolveError> {
+        let key = Random::new(job.seed, Purpose::Pool, self.steps as u64).bits();
+        let (total, mut scores) = (blocks * POOL_BATCHES, Vec::new());
+        for first in (0..total).step_by(blocks) {
+            let part = Sampler::Uniform.draw_part(
+                &self.model.region,
+                &self.model.axes(),
+                job.plan.points,
+                key,
+                first..first + blocks,
+                total,
+            );
+            self.prepare(job, &part)?;
+            let samples = self.cache.batch.evaluate(&self.model, engine)?;
+            let assessment = rayleigh::assess(
+                &samples,
+                &self.groups,
+                self.complex,
+                stage.weights,
+                job.plan.scale,
+            );
+            // A point's gradient grows with its residual, not with the square.
+            scores.extend(assessment.residual_shares.iter().map(|share| share.abs().sqrt()));
+        }
+        self.sampler = Sampler::Residual(Pool::new(key, scores));
+        Ok(())
+    }
+
+    /// The cost on the prepared batch, and its gradient.
+    fn assess(
+        &self,
+        job: Job,
+        stage: &Stage,
+        engine: &mut dyn Engine<f32>,
+    ) -> Result<(Assessment, Vec<f64>), SolveError> {
+        let (batch, network) = (&self.cache.batch, &self.model.network);
+        let Some(wanted) = wanted_places(find(job)?) else {
+            let assess = |samples: &_| {
+                rayleigh::assess(samples, &self.groups, self.complex, stage.weights, job.plan.scale)
+            };
+            return Ok(batch.gradient(network, engine, assess)?);
+        };
+        let functions = batch.trial.evaluate(&self.model, engine)?;
+        let samples = batch.samples(&functions);
+        let Some(assessment) = subspace::assess(&samples, wanted, stage.spare_weight) else {
+            return Ok((Assessment::failed(&samples), Vec::new()));
+        };
+        let pullback = &mut |_: &_, outputs: &mut _| {
+            batch.pull_back(&functions, &assessment.cotangents, outputs)
+        };
+        let gradient = engine.gradient(network, &batch.trial.inputs.values(), pullback)?;
+        Ok((assessment, gradient))
+    }
+
+    pub(super) fn step(
+        &mut self,
+        job: Job,
+        stage: &Stage,
+        engine: &mut dyn Engine<f32>,
+    ) -> Result<Assessment, SolveError> {
+        let count = stage.batch.unwrap_or(job.plan.batch).div_ceil(BLOCK);
+        if job.plan.sampler == SamplerKind::Residual
+            && self.step_in_stage.is_multiple_of(POOL_PERIOD)
+        {
+            self.fill_pool(job, stage, count, engine)?;
+        }
+        let key = Random::new(job.seed, Purpose::Training, self.steps as u64).bits();
+        let blocks =
+            self.sampler.draw(&self.model.region, &self.model.axes(), job.plan.points, key, count);
+        self.prepare(job, &blocks)?;
+        let (assessment, gradient) = self.assess(job, stage, engine)?;
+        self.diverged =
+            !(assessment.cost.is_finite() && gradient.iter().all(|entry| entry.is_finite()));
+        if self.diverged {
+            return Ok(assessment);
+        }
+        self.optimiser.step(
+            &mut self.model.network,
+            &gradient,
+            job.plan.rate * stage.rate_at(self.step_in_stage),
+        );
+        if let Sampler::Vegas(vegas) = &mut self.sampler {
+            vegas.tally(&blocks, &assessment.importance());
+            if (self.steps + 1).is_multiple_of(VEGAS_PERIOD) {
+                vegas.adapt();
+            }
+        }
+        Ok(assessment)
+    }
+}

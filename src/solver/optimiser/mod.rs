@@ -1,0 +1,82 @@
+//! First-order optimisers.
+
+mod adam;
+mod soap;
+
+use super::recipe::OptimiserKind;
+use crate::network::{Network, Shape};
+use adam::Adam;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use soap::Soap;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Optimiser {
+    Adam(Adam),
+    /// One for each layer.
+    Soap(Vec<Soap>),
+}
+
+impl Optimiser {
+    pub fn new(kind: OptimiserKind, shape: Shape) -> Self {
+        match kind {
+            OptimiserKind::Adam => Self::Adam(Adam::new(shape.parameters(), (0.9, 0.999))),
+            OptimiserKind::Soap => Self::Soap(shape.layers().map(Soap::new).collect()),
+        }
+    }
+
+    pub fn step(&mut self, network: &mut Network, gradient: &[f64], rate: f64) {
+        let mut direction: Vec<f32> = gradient.iter().map(|entry| *entry as f32).collect();
+        match self {
+            Self::Adam(adam) => adam.precondition(&mut direction),
+            Self::Soap(layers) => {
+                let mut rest = direction.as_mut_slice();
+                let parts = network
+                    .shape
+                    .layers()
+                    .filter_map(|layer| rest.split_off_mut(..layer.range().len()));
+                let parts: Vec<&mut [f32]> = parts.collect();
+                layers.par_iter_mut().zip(parts).for_each(|(layer, part)| layer.precondition(part));
+            }
+        }
+        network
+            .weights
+            .iter_mut()
+            .zip(direction)
+            .for_each(|(weight, step)| *weight -= rate * f64::from(step));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::random::{Purpose, Random};
+    use crate::math::{dot, norm};
+    use crate::network::Activation;
+
+    /// The share of the distance to a quadratic's minimum that is left after training. Its valley,
+    /// of the given steepness, lies across the axes.
+    fn distance_left(kind: OptimiserKind, steepness: f64) -> f64 {
+        let shape =
+            Shape { inputs: 3, width: 4, depth: 1, outputs: 1, activation: Activation::Tanh };
+        let mut network =
+            Network::orthogonal(shape, 1.0, &mut Random::new(1, Purpose::Initialisation, 0));
+        let (mut optimiser, start) = (Optimiser::new(kind, shape), norm(&network.weights));
+        for step in 0..1000 {
+            let mut gradient = network.weights.clone();
+            for row in gradient[..16].chunks_mut(4) {
+                let across = steepness * dot(row, &[1.0; 4]);
+                row.iter_mut().for_each(|entry| *entry += across);
+            }
+            optimiser.step(&mut network, &gradient, 0.02 * (1.0 - f64::from(step) / 1000.0));
+        }
+        norm(&network.weights) / start
+    }
+
+    #[test]
+    fn soap_follows_a_skew_valley_that_stalls_adam() {
+        assert!(distance_left(OptimiserKind::Adam, 0.0) < 1e-3);
+        assert!(distance_left(OptimiserKind::Adam, 1e3) > 0.1);
+        assert!(distance_left(OptimiserKind::Soap, 1e3) < 1e-2);
+    }
+}

@@ -1,0 +1,106 @@
+//! The choices that a recipe leaves open, made from the kind and the size of the problem.
+
+use super::survey::Survey;
+use super::{OptimiserKind, Plan, SamplerKind, Sequence, Stage, Weights};
+use crate::network::Activation;
+use crate::problem::{Find, Invalid, Operator, Task};
+
+/// Three significant digits, so that a resolved suite reads well.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.2e}").parse().unwrap_or(value)
+}
+
+fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
+    Stage {
+        name: name.into(),
+        steps,
+        rate,
+        weights: Weights { target, ..Weights::default() },
+        ..Stage::default()
+    }
+}
+
+fn stages(task: &Task, find: &Find, effort: usize) -> Vec<Stage> {
+    let mut stages = match find {
+        Find::Lowest(_) | Find::Index(_) => vec![stage("subspace", 2000, (1.0, 0.5), 0.0)],
+        Find::Near(_) => vec![
+            stage("targeting", 1000, (1.0, 1.0), 10.0),
+            stage("nearest", 1500, (1.0, 0.3), 1.0),
+        ],
+        Find::Explore { .. } => vec![
+            stage("targeting", 3000, (1.0, 1.0), 10.0),
+            stage("relaxing", 3000, (1.0, 0.3), 0.0),
+        ],
+    };
+    if task.anneal.is_some() {
+        stages.push(Stage {
+            select: true,
+            anneal: true,
+            ..stage("annealing", 4000 * effort, (0.5, 0.5), 0.0)
+        });
+    }
+    let precision = stage("precision", 4000 * effort, (0.5, 0.0), 0.0);
+    stages.push(Stage { select: task.anneal.is_none(), spare_weight: 0.1, ..precision });
+    stages
+}
+
+pub fn choose(task: &Task, effort: usize) -> Result<Plan, Invalid> {
+    let region = task.region()?;
+    let dim = region.dim();
+    let plain = Plan {
+        width: 16,
+        depth: 3,
+        activation: Activation::Tanh,
+        gain: 1.0,
+        batch: 2048,
+        points: Sequence::Sobol,
+        validation: 1 << 13,
+        accuracy: 3e-3,
+        harmonics: 1,
+        seam: false,
+        zoom: false,
+        envelope: false,
+        spare: 0,
+        sampler: SamplerKind::Uniform,
+        optimiser: OptimiserKind::Soap,
+        rate: 3e-3,
+        scale: 1.0,
+        steps: 1,
+        stages: vec![Stage::default()],
+        extensions: 0,
+        restarts: 0,
+        amplitude_step: 0.5,
+        iterations: 40 * effort,
+        goal: 3e-5 / (effort * effort) as f64,
+    };
+    let Some(find) = task.problem.find() else { return Ok(plain) };
+    let survey = Survey::new(&Operator::new(task, 0.0)?, find);
+    let (spare, together) = match find {
+        Find::Lowest(k) | Find::Index(k) => {
+            let spare = 2 + k / 4 + dim.min(10) / 2;
+            (spare, k + spare)
+        }
+        Find::Near(targets) => (2, 3 * targets.len()),
+        Find::Explore { count, .. } => (0, 2 * count),
+    };
+    Ok(Plan {
+        width: (24 + together + dim).next_multiple_of(8).min(256),
+        depth: 3,
+        activation: Activation::Sine,
+        gain: rounded(survey.waves.sqrt().clamp(1.0, 3.0)),
+        batch: (16 * together).next_power_of_two().clamp(512, 4096),
+        validation: 1 << 17,
+        accuracy: 1e-3,
+        harmonics: if dim <= 3 { 3 } else { 1 },
+        seam: survey.jumps,
+        zoom: (0..dim).any(|axis| survey.is_narrow(&region, axis)),
+        envelope: true,
+        spare,
+        sampler: SamplerKind::Vegas,
+        scale: rounded(survey.scale),
+        stages: stages(task, find, effort),
+        extensions: 2,
+        restarts: 2,
+        ..plain
+    })
+}

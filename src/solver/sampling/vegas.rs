@@ -1,0 +1,99 @@
+//! Importance sampling in the manner of Lepage's VEGAS: each axis of the unit cube is cut into bins
+//! of equal probability, which shrink where the integrand is large.
+
+use super::{Block, cube};
+use crate::math::{BLOCK, Row, linspace};
+use crate::problem::Region;
+use serde::{Deserialize, Serialize};
+
+const BINS: usize = 64;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Vegas {
+    edges: Vec<Vec<f64>>,
+    tallies: Vec<Vec<f64>>,
+}
+
+fn bin(origin: f64) -> usize {
+    ((origin * BINS as f64) as usize).min(BINS - 1)
+}
+
+impl Vegas {
+    pub fn uniform(region: &Region) -> Self {
+        let dimension = cube::dimension(region);
+        Self {
+            edges: vec![linspace(0.0, 1.0, BINS + 1); dimension],
+            tallies: vec![vec![0.0; BINS]; dimension],
+        }
+    }
+
+    /// Moves uniform points of the cube, and gives the map's Jacobian as their weight.
+    pub fn map(&self, origins: &[Row]) -> (Vec<Row>, Row) {
+        let mut weights = Row::splat(1.0);
+        let along = |(origin, edges): (&Row, &Vec<f64>)| {
+            Row::from_fn(|p| {
+                let bin = bin(origin[p]);
+                let stretch = (edges[bin + 1] - edges[bin]) * BINS as f64;
+                weights[p] *= stretch;
+                edges[bin] + (origin[p] - bin as f64 / BINS as f64) * stretch
+            })
+        };
+        (origins.iter().zip(&self.edges).map(along).collect(), weights)
+    }
+
+    /// Records each point's share of the integral, weight included.
+    pub fn tally(&mut self, blocks: &[Block], shares: &[Row]) {
+        for (block, share) in blocks.iter().zip(shares) {
+            for (origin, tally) in block.origins.iter().zip(&mut self.tallies) {
+                (0..BLOCK).for_each(|p| tally[bin(origin[p])] += share[p]);
+            }
+        }
+    }
+
+    /// Moves the density halfway to what has been tallied.
+    pub fn adapt(&mut self) {
+        // A uniform share keeps every part of the domain in view. It costs a factor per axis.
+        let uniform = (0.5 / self.edges.len() as f64).min(0.1);
+        for (edges, tally) in self.edges.iter_mut().zip(&mut self.tallies) {
+            let tally = std::mem::replace(tally, vec![0.0; BINS]);
+            let total: f64 = tally.iter().sum();
+            if !(total > 0.0 && total.is_finite()) {
+                continue;
+            }
+            let mass = |bin: usize| {
+                let smooth =
+                    (tally[bin.max(1) - 1] + 2.0 * tally[bin] + tally[(bin + 1).min(BINS - 1)])
+                        / (4.0 * total);
+                0.5 * (1.0 / BINS as f64
+                    + (1.0 - uniform) * smooth
+                    + uniform * (edges[bin + 1] - edges[bin]))
+            };
+            let (mut old, mut below) = (0, 0.0);
+            let mut new = vec![0.0];
+            for wanted in (1..BINS).map(|edge| edge as f64 / BINS as f64) {
+                while old < BINS - 1 && below + mass(old) < wanted {
+                    below += mass(old);
+                    old += 1;
+                }
+                new.push(edges[old] + (edges[old + 1] - edges[old]) * (wanted - below) / mass(old));
+            }
+            new.push(1.0);
+            *edges = new;
+        }
+    }
+
+    /// The standard deviation of a Gaussian with the entropy of this axis's density. Infinite for a
+    /// ball, whose axes are not the cube's.
+    pub fn width(&self, region: &Region, axis: usize) -> f64 {
+        if matches!(region, Region::Ball { .. }) {
+            return f64::INFINITY;
+        }
+        let entropy = self.edges[axis]
+            .windows(2)
+            .map(|bin| ((bin[1] - bin[0]) * BINS as f64).ln())
+            .sum::<f64>()
+            / BINS as f64;
+        2.0 * region.half_width(axis) * entropy.exp()
+            / (std::f64::consts::TAU * std::f64::consts::E).sqrt()
+    }
+}
