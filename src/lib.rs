@@ -1,8 +1,67 @@
-pub mod engine;
-pub mod math;
-pub mod network;
-pub mod problem;
-pub mod solver;
+//! Solves eigenvalue problems of diffusion operators, in 1 to 100 dimensions, with small neural
+//! networks. It replicates Simonnet and Chekroun, "Deep spectral computations in linear and nonlinear
+//! diffusion problems".
+//!
+//! Make a [`Suite`], from a file or from a [`Problem`], and [`solve`] it:
+//!
+//! ```
+//! use eigenbench::{Coefficient, Diffusion, Domain, Find, Options, PerAxis, Problem, Status, Suite};
+//!
+//! // −ψ″ + x²ψ = λψ, whose eigenvalues are 1, 3, 5, …
+//! let problem = Problem::Schrodinger {
+//!     domain: Domain::Box { dim: 1, from: PerAxis::All((-8.0).into()), to: PerAxis::All(8.0.into()) },
+//!     diffusion: Diffusion::Scalar(1.0.into()),
+//!     potential: Coefficient::from_fn(|x| x[0] * x[0]),
+//!     find: Find::Lowest(2),
+//! };
+//! let outcome = eigenbench::solve(&Suite::new("oscillator", problem), &Options::default())?;
+//! assert_eq!(outcome.result.status, Status::Converged);
+//! assert!((outcome.result.eigenvalues[1].re - 3.0).abs() < 1e-3);
+//!
+//! // The second mode is odd.
+//! let values = outcome.modes()?.at(&[vec![0.0]])?;
+//! assert!(values[0].as_ref().is_some_and(|row| row[2].abs() < 1e-2));
+//! # Ok::<(), eigenbench::Error>(())
+//! ```
+
+mod baseline;
+mod cli;
+mod engine;
+mod harness;
+mod math;
+mod network;
+mod problem;
+mod report;
+mod solver;
+
+pub use engine::EngineChoice;
+pub use harness::error::Error;
+pub use harness::outcome::{Functions, Outcome};
+pub use harness::prepared::{Options, Profile};
+pub use harness::result::{Check, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
+pub use harness::suite::Suite;
+pub use problem::{
+    Amplitudes, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem, Target,
+};
+pub use solver::Status;
+
+/// Trains for a suite, and checks the answer as the suite says.
+///
+/// A run that does not converge is no error: look at [`RunResult::status`] and [`RunResult::notes`].
+pub fn solve(suite: &Suite, options: &Options) -> Result<Outcome, Error> {
+    let prepared =
+        harness::prepared::Prepared::new(&harness::source::Source::text(""), suite, options)?;
+    harness::run::run(&prepared, options, &harness::run::Silent)
+}
+
+/// For this package's own binary and benchmarks. Not part of the library's interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cli::main;
+    pub use crate::engine::simd::InstructionSet;
+    pub use crate::engine::{Engines, SimdEngine};
+    pub use crate::harness::bench::{Step, peak};
+}
 
 /// Property tests are seeded, so that a failure repeats.
 #[cfg(test)]

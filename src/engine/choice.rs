@@ -22,6 +22,10 @@ pub struct Engines {
     pub single_name: &'static str,
     pub double: Box<dyn Engine<f64>>,
     pub double_name: &'static str,
+    /// The card in use.
+    pub gpu: Option<String>,
+    /// Why a card that is there is not in use.
+    pub warning: Option<String>,
 }
 
 impl Engines {
@@ -35,10 +39,12 @@ impl Engines {
             single_name: name,
             double: Box::new(double),
             double_name: name,
+            gpu: None,
+            warning: None,
         }
     }
 
-    pub fn open(choice: EngineChoice) -> Result<Self, EngineError> {
+    pub fn open(choice: EngineChoice, _device: usize) -> Result<Self, EngineError> {
         Ok(match choice {
             EngineChoice::Auto | EngineChoice::Simd => {
                 Self::pair("simd", SimdEngine::default(), SimdEngine::default())

@@ -136,6 +136,15 @@ pub struct Anneal {
 }
 
 impl Problem {
+    pub(crate) fn kind(&self) -> &'static str {
+        match self {
+            Self::Kolmogorov { .. } => "Kolmogorov",
+            Self::Schrodinger { .. } => "Schrodinger",
+            Self::Gelfand { .. } => "Gelfand",
+            Self::Flow { .. } => "Flow",
+        }
+    }
+
     pub(crate) fn domain(&self) -> &Domain {
         match self {
             Self::Kolmogorov { domain, .. }

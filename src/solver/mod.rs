@@ -96,10 +96,10 @@ impl State {
         })
     }
 
-    /// The model being trained to eigenmodes.
-    pub fn eigen_model(&self) -> Option<&Model> {
+    /// The model being trained to eigenmodes, and whether they are complex.
+    pub fn eigen_model(&self) -> Option<(&Model, bool)> {
         match self {
-            Self::Eigen(training) => Some(&training.model),
+            Self::Eigen(training) => Some((&training.model, training.complex)),
             _ => None,
         }
     }

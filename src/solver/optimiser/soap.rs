@@ -89,6 +89,10 @@ impl Soap {
             .flat_map(|j| rows.iter().map(move |i| (i, j)))
             .map(|(i, j)| square[j * rows.len() + i])
             .collect();
+        // The squares cannot be rotated. Where the basis has turned, they must at least cover the mean.
+        for (square, mean) in self.adam.square.iter_mut().zip(&self.adam.mean) {
+            *square = square.max(mean * mean);
+        }
     }
 
     /// Turns a gradient into the direction of a step.

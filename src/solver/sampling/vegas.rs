@@ -27,6 +27,13 @@ impl Vegas {
         }
     }
 
+    /// The same density, but uniform along one axis.
+    pub fn uniform_along(&self, axis: usize) -> Self {
+        let mut vegas = self.clone();
+        vegas.edges[axis] = linspace(0.0, 1.0, BINS + 1);
+        vegas
+    }
+
     /// Moves uniform points of the cube, and gives the map's Jacobian as their weight.
     pub fn map(&self, origins: &[Row]) -> (Vec<Row>, Row) {
         let mut weights = Row::splat(1.0);
@@ -39,6 +46,23 @@ impl Vegas {
             })
         };
         (origins.iter().zip(&self.edges).map(along).collect(), weights)
+    }
+
+    /// The density at points of a box, relative to the uniform one.
+    pub fn density(&self, region: &Region, points: &[Row]) -> Row {
+        let along = |(axis, edges): (usize, &Vec<f64>)| {
+            points[axis].map(|x| {
+                let unit = (x - region.bounds(axis).0) / (2.0 * region.half_width(axis));
+                let above = edges.partition_point(|edge| *edge <= unit).clamp(1, BINS);
+                1.0 / ((edges[above] - edges[above - 1]) * BINS as f64)
+            })
+        };
+        self.edges
+            .iter()
+            .enumerate()
+            .take(points.len())
+            .map(along)
+            .fold(Row::splat(1.0), |product, factor| product * factor)
     }
 
     /// Records each point's share of the integral, weight included.

@@ -28,7 +28,7 @@ const STEERING_POINTS: usize = 1 << 14;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Training {
     pub model: Model,
-    complex: bool,
+    pub complex: bool,
     groups: Vec<Group>,
     optimiser: Optimiser,
     sampler: Sampler,

@@ -1,0 +1,55 @@
+//! Embeds the suites and their baselines, so that an installed copy works anywhere, and records the commit.
+
+use std::error::Error;
+use std::path::Path;
+use std::process::Command;
+use walkdir::WalkDir;
+
+/// Rust source for a list of (name, text) of the RON files directly in `folder`.
+fn table(folder: &Path) -> Result<String, Box<dyn Error>> {
+    println!("cargo::rerun-if-changed={}", folder.display());
+    let mut entries = String::new();
+    for entry in WalkDir::new(folder)
+        .max_depth(1)
+        .sort_by(|a, b| a.path().file_stem().cmp(&b.path().file_stem()))
+    {
+        let path = entry?.into_path();
+        if let (Some(name), Some("ron")) =
+            (path.file_stem(), path.extension().and_then(|extension| extension.to_str()))
+        {
+            entries += &format!("({name:?}, include_str!({path:?})),");
+        }
+    }
+    Ok(format!("&[{entries}]"))
+}
+
+fn git(root: &Path, arguments: &[&str]) -> Option<String> {
+    let output = Command::new("git").current_dir(root).args(arguments).output().ok()?;
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_string())
+}
+
+fn commit(root: &Path) -> Option<String> {
+    // A published package has no repository, but cargo notes the commit in it.
+    if let Ok(note) = std::fs::read_to_string(root.join(".cargo_vcs_info.json")) {
+        return note.split('"').find(|word| word.len() == 40).map(|hash| hash[..12].to_string());
+    }
+    // Without this test, the commit of an unrelated enclosing repository would be taken.
+    root.join(".git").exists().then_some(())?;
+    let log = root.join(git(root, &["rev-parse", "--git-path", "logs/HEAD"])?);
+    if log.exists() {
+        println!("cargo::rerun-if-changed={}", log.display());
+    }
+    git(root, &["rev-parse", "--short=12", "HEAD"])
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let (root, out) = (std::env::var("CARGO_MANIFEST_DIR")?, std::env::var("OUT_DIR")?);
+    let (root, out) = (Path::new(&root), Path::new(&out));
+    std::fs::write(out.join("suites.rs"), table(&root.join("suites"))?)?;
+    std::fs::write(out.join("baselines.rs"), table(&root.join("baselines"))?)?;
+    println!(
+        "cargo::rustc-env=EIGENBENCH_COMMIT={}",
+        commit(root).unwrap_or_else(|| "unknown".into())
+    );
+    Ok(())
+}

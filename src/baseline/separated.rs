@@ -1,0 +1,126 @@
+//! A periodic Schrödinger operator that is a sum of 1-D ones: its eigenvalues are sums, and its modes
+//! products. Polynomials that agree at the two ends converge spectrally even where the potential jumps at
+//! the seam, which a Fourier series would not.
+
+use super::{Answer, ModeShape, Spectral, unsuited};
+use crate::math::dense::generalised_eigen;
+use crate::math::quadrature::{gauss_legendre, legendre};
+use crate::math::random::{Purpose, Random};
+use crate::math::worst;
+use crate::problem::{Find, Invalid, Operator, Task};
+use faer::Mat;
+
+/// An eigenvalue of the whole, and its level on each axis.
+type Sum = (f64, Vec<usize>);
+
+/// One axis's levels, and the Legendre coefficients of their modes as columns.
+fn axis_modes(
+    operator: &Operator,
+    diffusion: f64,
+    axis: usize,
+    degree: usize,
+) -> Option<(Vec<f64>, Mat<f64>)> {
+    let (middle, half) = (operator.region.middle(), operator.region.half_width(axis));
+    let share_of_middle = operator.multiplier.at(&middle) * (1.0 - 1.0 / middle.len() as f64);
+    let (mut h, mut s) =
+        (Mat::<f64>::zeros(degree + 1, degree + 1), Mat::<f64>::zeros(degree + 1, degree + 1));
+    for (t, weight) in gauss_legendre(2 * degree, -1.0, 1.0) {
+        let mut point = middle.clone();
+        point[axis] += half * t;
+        let (potential, p) =
+            (operator.multiplier.at(&point) - share_of_middle, legendre(degree + 1, t));
+        h += Mat::from_fn(degree + 1, degree + 1, |i, j| {
+            0.5 * weight
+                * (diffusion * p[i].1 * p[j].1 / (half * half) + potential * p[i].0 * p[j].0)
+        });
+        s += Mat::from_fn(degree + 1, degree + 1, |i, j| 0.5 * weight * p[i].0 * p[j].0);
+    }
+    // The basis is 1 and P₍ₖ₊₁₎ − P₍ₖ₋₁₎. A continuous slope then follows from the weak form.
+    let basis = Mat::from_fn(degree + 1, degree, |i, k| {
+        if k == 0 { f64::from(i == 0) } else { f64::from(i == k + 1) - f64::from(i + 1 == k) }
+    });
+    let (levels, vectors) = generalised_eigen(
+        (basis.transpose() * h * &basis).as_ref(),
+        (basis.transpose() * s * &basis).as_ref(),
+    )?;
+    Some((levels, basis * vectors))
+}
+
+fn lowest_sums(axes: &[(Vec<f64>, Mat<f64>)], count: usize) -> Vec<Sum> {
+    axes.iter().fold(vec![(0.0, Vec::new())], |sums: Vec<Sum>, (levels, _)| {
+        let extend = |(sum, chosen): &Sum| {
+            levels
+                .iter()
+                .enumerate()
+                .map(|(level, value)| (sum + value, [chosen, &[level][..]].concat()))
+                .collect::<Vec<_>>()
+        };
+        let mut sums: Vec<Sum> = sums.iter().flat_map(extend).collect();
+        sums.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sums.truncate(count);
+        sums
+    })
+}
+
+fn separates(operator: &Operator) -> bool {
+    let (region, potential) = (&operator.region, &operator.multiplier);
+    let (middle, mut random) = (region.middle(), Random::new(0, Purpose::Checking, 0));
+    (0..64).all(|_| {
+        let point: Vec<f64> = (0..region.dim())
+            .map(|axis| region.bounds(axis).0 + 2.0 * region.half_width(axis) * random.uniform())
+            .collect();
+        let alone = |axis: usize| {
+            potential.at(&[&middle[..axis], &[point[axis]], &middle[axis + 1..]].concat())
+                - potential.at(&middle)
+        };
+        let sum = potential.at(&middle) + (0..region.dim()).map(alone).sum::<f64>();
+        (potential.at(&point) - sum).abs() <= 1e-10 * (1.0 + sum.abs())
+    })
+}
+
+pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64), Invalid> {
+    Invalid::outside(8..=400, "degree", degree)?;
+    Invalid::outside(1..=10_000, "listed", listed)?;
+    let operator = Operator::new(task, 1.0)?;
+    let diffusion = operator
+        .scalar_diffusion()
+        .and_then(|field| field.constant())
+        .filter(|_| operator.region.is_periodic() && separates(&operator));
+    let (Some(diffusion), Some(find @ (Find::Lowest(last) | Find::Index(last)))) =
+        (diffusion, task.problem.find())
+    else {
+        return Err(unsuited(
+            "`SeparatedAxes` needs `Lowest` or `Index`, a periodic box, one constant diffusion, and a potential that is a sum over the axes",
+        ));
+    };
+    let at_degree = |degree: usize| {
+        let axes: Option<Vec<_>> = (0..operator.region.dim())
+            .map(|axis| axis_modes(&operator, diffusion, axis, degree))
+            .collect();
+        axes.map(|axes| (lowest_sums(&axes, listed.max(*last)), axes))
+            .ok_or_else(|| unsuited("a 1-D eigenproblem failed"))
+    };
+    let ((sums, axes), (coarse, _)) = (at_degree(degree)?, at_degree(degree * 3 / 4)?);
+    let first = if matches!(find, Find::Index(_)) { last - 1 } else { 0 };
+    let wanted = sums
+        .get(first..*last)
+        .ok_or_else(|| unsuited("the degree is too low for so many modes"))?;
+    let shape = |(_, levels): &Sum| {
+        ModeShape::Product(
+            axes.iter()
+                .zip(levels)
+                .map(|((_, modes), level)| modes.col_as_slice(*level).to_vec())
+                .collect(),
+        )
+    };
+    let answer = Spectral {
+        eigenvalues: wanted.iter().map(|(value, _)| value.into()).collect(),
+        spectrum: sums.iter().map(|(value, _)| *value).collect(),
+        path: Vec::new(),
+        shapes: wanted.iter().map(shape).collect(),
+    };
+    Ok((
+        Answer::Modes(answer),
+        worst(sums.iter().zip(coarse).map(|(fine, coarse)| (fine.0 - coarse.0).abs())),
+    ))
+}

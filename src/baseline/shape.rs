@@ -1,0 +1,73 @@
+//! A baseline's mode, in a form that can be stored and evaluated anywhere.
+
+use crate::math::linspace;
+use crate::math::quadrature::legendre;
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+use std::f64::consts::PI;
+
+/// A mode of mean square 1, in coordinates t scaled to [−1, 1].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum ModeShape {
+    /// Σ c(j, k) exp(iπ(j t_a + k t_b)) over two axes, counted from 0. A row holds j, the first k, and
+    /// then the real and imaginary parts of c(j, k), c(j, k + 1), …, as multiples of `unit`.
+    Fourier { axes: (usize, usize), unit: f64, rows: Vec<(i32, i32, Vec<i64>)> },
+    /// A product of one Legendre series per axis.
+    Product(Vec<Vec<f64>>),
+}
+
+/// One factor of a [`ModeShape::Product`].
+fn series(coefficients: &[f64], t: f64) -> f64 {
+    legendre(coefficients.len(), t)
+        .iter()
+        .zip(coefficients)
+        .map(|((value, _), coefficient)| value * coefficient)
+        .sum()
+}
+
+impl ModeShape {
+    /// The value at the scaled point whose coordinates `t` gives.
+    pub fn at(&self, t: impl Fn(usize) -> f64) -> Complex64 {
+        match self {
+            Self::Product(factors) => factors
+                .iter()
+                .enumerate()
+                .map(|(axis, factor)| series(factor, t(axis)))
+                .product::<f64>()
+                .into(),
+            Self::Fourier { axes, unit, rows } => {
+                let (a, b) = (PI * t(axes.0), PI * t(axes.1));
+                let reach = rows.iter().map(|row| row.2.len() / 2).max().unwrap_or(0);
+                let waves: Vec<Complex64> =
+                    (0..reach).map(|k| Complex64::cis(k as f64 * b)).collect();
+                let row =
+                    |(j, first, parts): &(i32, i32, Vec<i64>)| {
+                        let terms =
+                            parts.as_chunks().0.iter().zip(&waves).map(|([re, im], wave)| {
+                                Complex64::new(*re as f64, *im as f64) * wave
+                            });
+                        terms.sum::<Complex64>()
+                            * Complex64::cis(f64::from(*j) * a + f64::from(*first) * b)
+                    };
+                rows.iter().map(row).sum::<Complex64>() * unit
+            }
+        }
+    }
+
+    /// The factor along one axis, if the mode is a product.
+    pub fn factor(&self, axis: usize, t: f64) -> Option<f64> {
+        match self {
+            Self::Product(factors) => factors.get(axis).map(|factor| series(factor, t)),
+            Self::Fourier { .. } => None,
+        }
+    }
+
+    /// Values at fixed points, freed of the arbitrary phase, by which two copies are compared.
+    pub(super) fn signature(&self) -> Vec<Complex64> {
+        let at = |s: f64| self.at(|axis| 2.0 * (s * (2.0 + axis as f64).sqrt()).fract() - 1.0);
+        let values: Vec<Complex64> = linspace(1.0, 50.0, 64).into_iter().map(at).collect();
+        let phase = values.iter().sum::<Complex64>().arg();
+        values.iter().map(|value| value * Complex64::cis(-phase)).collect()
+    }
+}

@@ -1,0 +1,74 @@
+//! `eval`.
+
+use super::Exit;
+use super::terminal::{print, remark};
+use crate::harness::error::Error;
+use crate::harness::outcome::Outcome;
+use crate::harness::points::Points;
+use crate::solver::Status;
+use std::fs::File;
+use std::path::PathBuf;
+
+/// Rows in memory at a time.
+const BATCH: usize = 1024;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The folder of a run
+    #[arg(value_name = "OUT/SUITE")]
+    run: PathBuf,
+    /// A table with the columns x1 to xN, or - for standard input
+    #[arg(long, value_name = "FILE.csv")]
+    points: PathBuf,
+    /// For a Gelfand run, the max u of the branch point
+    #[arg(long, value_name = "A")]
+    amplitude: Option<f64>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
+    let outcome = Outcome::read(&arguments.run)?;
+    let functions = match arguments.amplitude {
+        Some(amplitude) => outcome.solution(amplitude)?,
+        None if outcome.result.branch.is_empty() => outcome.modes()?,
+        None => {
+            outcome.modes().map_err(|error| Error::Other(format!("{error}, with --amplitude")))?
+        }
+    };
+    if outcome.result.status != Status::Converged {
+        remark(&format!("warning: this run's status is {}", outcome.result.status));
+    }
+    let (path, dim, names) = (&arguments.points, functions.dim(), functions.names());
+    let mut points = match path.to_str() {
+        Some("-") => Points::open("standard input", std::io::stdin(), dim)?,
+        _ => Points::open(
+            &path.display().to_string(),
+            File::open(path).map_err(Error::io("read", path))?,
+            dim,
+        )?,
+    };
+    let header: Vec<String> =
+        (1..=dim).map(|axis| format!("x{axis}")).chain(names.iter().cloned()).collect();
+    let (mut text, mut outside) = (header.join(",") + "\n", 0);
+    loop {
+        let batch = points.next_batch(BATCH)?;
+        for (point, values) in batch.iter().zip(functions.at(&batch)?) {
+            outside += usize::from(values.is_none());
+            let blanks = if values.is_none() { names.len() } else { 0 };
+            let cells: Vec<String> = point
+                .iter()
+                .chain(values.iter().flatten())
+                .map(|value| format!("{value:?}"))
+                .collect();
+            text += &format!("{}{}\n", cells.join(","), ",".repeat(blanks));
+        }
+        if !print(&std::mem::take(&mut text))? || batch.is_empty() {
+            break;
+        }
+    }
+    if outside > 0 {
+        remark(&format!(
+            "warning: {outside} point(s) lie outside the domain, and their cells are empty"
+        ));
+    }
+    Ok(Exit::Success)
+}

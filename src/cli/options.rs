@@ -1,0 +1,79 @@
+//! The flags that several commands share.
+
+use crate::engine::EngineChoice;
+use crate::harness::error::Error;
+use crate::harness::prepared::{Options, Prepared, Profile, TUNED};
+use crate::harness::source::Source;
+use clap::Args;
+use clap::builder::RangedU64ValueParser;
+use std::path::PathBuf;
+
+#[derive(Args, Clone)]
+pub struct Compute {
+    /// What computes the networks
+    #[arg(long, value_enum, default_value_t)]
+    pub engine: EngineChoice,
+    /// Threads; by default, one per core
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
+    pub threads: Option<usize>,
+    /// The GPU to use, counted from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub device: usize,
+}
+
+#[derive(Args, Clone)]
+pub struct Selection {
+    /// Names of built-in suites, or suite files
+    #[arg(value_name = "SUITE")]
+    pub names: Vec<String>,
+    /// Take the suites from the .ron files in this folder
+    #[arg(long, value_name = "DIR")]
+    pub suites: Option<PathBuf>,
+}
+
+#[derive(Args, Clone)]
+pub struct Training {
+    /// How long to train
+    #[arg(long, value_enum, default_value_t)]
+    pub profile: Profile,
+    /// How to train
+    #[arg(long, default_value = TUNED, value_parser = [TUNED])]
+    pub recipe: String,
+    #[command(flatten)]
+    pub compute: Compute,
+    /// Stop after this many steps in all, leaving a checkpoint
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<usize>,
+    /// Go on from checkpoints, and skip what has finished
+    #[arg(long)]
+    pub resume: bool,
+    /// Show no progress
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+impl Training {
+    pub fn options(&self, seed: u64, out: PathBuf) -> Options {
+        let Compute { engine, threads, device } = self.compute;
+        Options {
+            profile: self.profile,
+            seed,
+            threads,
+            engine,
+            device,
+            out: Some(out),
+            max_steps: self.max_steps,
+            resume: self.resume,
+        }
+    }
+}
+
+impl Selection {
+    /// Reads and checks every suite before any is run.
+    pub fn prepare(&self, options: &Options) -> Result<Vec<(Source, Prepared)>, Error> {
+        let prepare = |(source, suite)| {
+            Prepared::new(&source, &suite, options).map(|prepared| (source, prepared))
+        };
+        Source::select(&self.names, self.suites.as_deref())?.into_iter().map(prepare).collect()
+    }
+}

@@ -1,0 +1,115 @@
+//! The benchmark's unit of work: one cost-and-gradient step of the paper's Stepanov network.
+
+use super::error::Error;
+use super::source::Source;
+use crate::engine::Engine;
+use crate::engine::simd::InstructionSet;
+use crate::math::BLOCK;
+use crate::math::random::{Purpose, Random};
+use crate::network::{Activation, Feature, Model, Network, Shape};
+use crate::problem::{Find, Operator};
+use crate::solver::eigen::rayleigh::{Group, assess};
+use crate::solver::eigen::samples::Batch;
+use crate::solver::recipe::{Sequence, Weights};
+use crate::solver::sampling::Sampler;
+use std::time::{Duration, Instant};
+
+/// The paper's first stage.
+const WEIGHTS: Weights = Weights { residual: 15.0, norm: 2.0, target: 10.0 };
+
+/// A network, and a batch made ready for it.
+pub struct Step {
+    pub model: Model,
+    pub batch: Batch<f32>,
+    pub groups: Vec<Group>,
+}
+
+impl Step {
+    /// Ten raw inputs, an input layer and 14 more of 25 neurons, and four complex outputs.
+    pub fn stepanov(points: usize) -> Result<Self, Error> {
+        let task = Source::built_in("stepanov")?.parse()?.task();
+        let targets = if let Some(Find::Near(targets)) = task.problem.find() {
+            targets.as_slice()
+        } else {
+            &[]
+        };
+        let groups = targets
+            .iter()
+            .map(|target| Group { target: (*target).into(), size: 1, released: false })
+            .collect();
+        Ok(Self::new(&Operator::new(&task, 0.0)?, groups, points))
+    }
+
+    /// The same hidden layers for any operator.
+    pub fn new(operator: &Operator, groups: Vec<Group>, points: usize) -> Self {
+        let region = operator.region.clone();
+        let shape = Shape {
+            inputs: region.dim(),
+            width: 25,
+            depth: 15,
+            outputs: 2 * groups.len(),
+            activation: Activation::Swish,
+        };
+        let features = (0..region.dim())
+            .map(|axis| Feature::Coordinate { axis, centre: 0.0, width: 1.0 })
+            .collect();
+        let network =
+            Network::orthogonal(shape, 1.5, &mut Random::new(1, Purpose::Initialisation, 0));
+        let blocks =
+            Sampler::Uniform.draw(&region, &[], Sequence::MonteCarlo, 1, points.div_ceil(BLOCK));
+        let (model, mut batch) =
+            (Model { region, features, envelope: false, network }, Batch::default());
+        batch.prepare(&model, operator, 1.0, &blocks);
+        Self { model, batch, groups }
+    }
+
+    /// The cost and its gradient.
+    pub fn run(&self, engine: &mut dyn Engine<f32>) -> Result<(f64, Vec<f64>), Error> {
+        let (assessment, gradient) =
+            self.batch.gradient(&self.model.network, engine, |samples| {
+                assess(samples, &self.groups, true, WEIGHTS, 1.0)
+            })?;
+        Ok((assessment.cost, gradient))
+    }
+
+    /// Only the matrix products count: three per layer, but two for the first, whose inputs need no cotangent.
+    pub fn operations(&self) -> f64 {
+        let (shape, inputs) = (self.model.network.shape, &self.batch.trial.inputs);
+        let products: usize = shape
+            .layers()
+            .map(|layer| layer.inputs * layer.outputs * if layer.offset == 0 { 2 } else { 3 })
+            .sum();
+        2.0 * (products * inputs.channels * inputs.blocks() * BLOCK) as f64
+    }
+
+    /// The median time of a step in seconds, over at least `duration`.
+    pub fn time(&self, engine: &mut dyn Engine<f32>, duration: Duration) -> Result<f64, Error> {
+        self.run(engine)?;
+        let (start, mut times) = (Instant::now(), Vec::new());
+        while times.len() < 3 || start.elapsed() < duration {
+            let before = Instant::now();
+            std::hint::black_box(self.run(engine)?);
+            times.push(before.elapsed().as_secs_f64());
+        }
+        times.sort_by(f64::total_cmp);
+        Ok(times[times.len() / 2])
+    }
+}
+
+/// The f32 multiply-add peak of all threads together, in operations per second: the best of five tries.
+pub fn peak(instructions: InstructionSet) -> f64 {
+    let attempt = |_| {
+        let start = Instant::now();
+        rayon::broadcast(|_| instructions.saturate(5_000_000)).iter().sum::<f64>()
+            / start.elapsed().as_secs_f64()
+    };
+    (0..5).map(attempt).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_network_has_the_papers_parameter_count() {
+        assert_eq!(super::Step::stepanov(64).unwrap().model.network.weights.len(), 9583);
+    }
+}

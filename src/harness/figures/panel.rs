@@ -1,0 +1,161 @@
+//! What a figure is made of. Only finite numbers get in.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Figure {
+    pub name: String,
+    pub caption: String,
+    pub panels: Vec<Panel>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Panel {
+    Chart(Chart),
+    Map(Map),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Chart {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Axis {
+    pub label: String,
+    pub log: bool,
+    /// By default, that of the data.
+    pub range: Option<(f64, f64)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Mark {
+    Line,
+    Thin,
+    Dashed,
+    Dots,
+    Rings,
+    Crosses,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Series {
+    /// Empty for a series that is not in the legend.
+    pub label: String,
+    pub mark: Mark,
+    /// A place in the palette, or [`Series::REFERENCE`].
+    pub colour: usize,
+    pub points: Vec<(f64, f64)>,
+}
+
+/// A square picture of a function.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Map {
+    pub title: String,
+    /// None for a view in perspective.
+    pub axes: Option<(Axis, Axis)>,
+    /// The ends of the colour scale.
+    pub range: (f64, f64),
+    pub side: usize,
+    /// By rows from the top: the place on the colour scale from 1 to 255, or 0 where there is no value.
+    pub levels: Vec<u8>,
+    /// For a view in perspective, each pixel's brightness; 0 is the background.
+    pub light: Vec<u8>,
+}
+
+impl Figure {
+    pub fn new(
+        name: &str,
+        caption: impl Into<String>,
+        panels: impl IntoIterator<Item = Panel>,
+    ) -> Self {
+        Self { name: name.into(), caption: caption.into(), panels: panels.into_iter().collect() }
+    }
+}
+
+impl Chart {
+    pub fn panel(
+        title: impl Into<String>,
+        x: Axis,
+        y: Axis,
+        series: impl IntoIterator<Item = Series>,
+    ) -> Panel {
+        Panel::Chart(Self {
+            title: title.into(),
+            x,
+            y,
+            series: series.into_iter().filter(|series| !series.points.is_empty()).collect(),
+        })
+    }
+}
+
+impl Axis {
+    pub fn linear(label: impl Into<String>) -> Self {
+        Self { label: label.into(), log: false, range: None }
+    }
+
+    pub fn log(label: impl Into<String>) -> Self {
+        Self { log: true, ..Self::linear(label) }
+    }
+
+    /// The axis of a coordinate, counted from 0.
+    pub fn coordinate(axis: usize, range: (f64, f64)) -> Self {
+        Self { range: Some(range), ..Self::linear(format!("x{}", axis + 1)) }
+    }
+}
+
+impl Series {
+    /// The grey of a baseline.
+    pub const REFERENCE: usize = 1000;
+
+    pub fn new(
+        label: &str,
+        mark: Mark,
+        colour: usize,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        let short = |value: f64| format!("{value:.6e}").parse().unwrap_or(value);
+        let points = points
+            .into_iter()
+            .filter(|(x, y)| x.is_finite() && y.is_finite())
+            .map(|(x, y)| (short(x), short(y)));
+        Self { label: label.into(), mark, colour, points: points.collect() }
+    }
+}
+
+impl Map {
+    /// A scale from zero, or one symmetric about zero if any value is clearly negative.
+    pub fn range_of(values: &[f64]) -> (f64, f64) {
+        let finite = || values.iter().filter(|value| value.is_finite());
+        let size = finite().fold(1e-300, |size: f64, value| size.max(value.abs()));
+        (if finite().any(|value| *value < -0.02 * size) { -size } else { 0.0 }, size)
+    }
+
+    /// NaN marks a pixel without a value.
+    pub fn new(
+        title: impl Into<String>,
+        axes: Option<(Axis, Axis)>,
+        values: &[f64],
+        range: (f64, f64),
+    ) -> Self {
+        let level = |value: &f64| {
+            if value.is_finite() {
+                1 + (254.0 * ((value - range.0) / (range.1 - range.0)).clamp(0.0, 1.0)).round()
+                    as u8
+            } else {
+                0
+            }
+        };
+        Self {
+            title: title.into(),
+            axes,
+            range,
+            side: values.len().isqrt(),
+            levels: values.iter().map(level).collect(),
+            light: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! A plane through a domain, as a grid of points.
+
+use super::{Axis, Map, Panel};
+use crate::problem::Region;
+use crate::solver::sampling::Block;
+
+const SIDE: usize = 128;
+
+pub struct Section {
+    pub axes: [usize; 2],
+    through: Vec<f64>,
+    ranges: [(f64, f64); 2],
+    pub blocks: Vec<Block>,
+    inside: Vec<bool>,
+}
+
+impl Section {
+    /// The whole plane of two axes through a point.
+    pub fn new(region: &Region, axes: [usize; 2], through: &[f64]) -> Self {
+        Self::window(region, axes, through, axes.map(|axis| region.bounds(axis)))
+    }
+
+    pub fn window(
+        region: &Region,
+        axes: [usize; 2],
+        through: &[f64],
+        ranges: [(f64, f64); 2],
+    ) -> Self {
+        let along = |(from, to): (f64, f64), cell: usize| {
+            from + (to - from) * (cell as f64 + 0.5) / SIDE as f64
+        };
+        let point = |pixel: usize| {
+            let mut point = through.to_vec();
+            (point[axes[0]], point[axes[1]]) =
+                (along(ranges[0], pixel % SIDE), along(ranges[1], SIDE - 1 - pixel / SIDE));
+            point
+        };
+        let points: Vec<Vec<f64>> = (0..SIDE * SIDE).map(point).collect();
+        Self {
+            axes,
+            through: through.to_vec(),
+            ranges,
+            blocks: Block::pack(&points),
+            inside: points.iter().map(|point| region.contains(point)).collect(),
+        }
+    }
+
+    /// The values, with NaN outside the domain.
+    pub fn masked(&self, values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        values
+            .into_iter()
+            .zip(&self.inside)
+            .map(|(value, inside)| if *inside { value } else { f64::NAN })
+            .collect()
+    }
+
+    /// With the values' own range unless one is given.
+    pub fn panel(
+        &self,
+        title: impl Into<String>,
+        values: &[f64],
+        range: Option<(f64, f64)>,
+    ) -> Panel {
+        let [x, y] = [0, 1].map(|side| Axis::coordinate(self.axes[side], self.ranges[side]));
+        Panel::Map(Map::new(
+            title,
+            Some((x, y)),
+            values,
+            range.unwrap_or_else(|| Map::range_of(values)),
+        ))
+    }
+
+    /// Where the plane lies, for a caption. Nothing if it is the whole domain.
+    pub fn place(&self) -> String {
+        let others: Vec<usize> =
+            (0..self.through.len()).filter(|axis| !self.axes.contains(axis)).collect();
+        let shown = |axis: &usize| {
+            format!("x{} = {}", axis + 1, (self.through[*axis] * 100.0).round() / 100.0 + 0.0)
+        };
+        match others.len() {
+            0 => String::new(),
+            1..=4 => format!(
+                ", in the plane {}",
+                others.iter().map(shown).collect::<Vec<_>>().join(", ")
+            ),
+            count => format!(", with the other {count} coordinates held fixed"),
+        }
+    }
+}

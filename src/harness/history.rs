@@ -1,0 +1,84 @@
+//! The course of a training, in a bounded number of records.
+
+use super::error::Error;
+use crate::solver::Progress;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Record {
+    pub step: usize,
+    pub stage: String,
+    pub seconds: f64,
+    /// Means over the steps since the last record.
+    pub cost: f64,
+    pub residual: f64,
+    /// The worst mode's L² error against the baseline.
+    pub error: Option<f64>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct History {
+    pub records: Vec<Record>,
+    /// Observations since the last record: their number, and the sums of cost and residual.
+    pending: (usize, f64, f64),
+}
+
+impl History {
+    /// Notes one step, and says whether a record is due. Records grow sparser, so that their number
+    /// grows only as the logarithm of the steps.
+    pub fn note(&mut self, progress: &Progress) -> bool {
+        let (count, cost, residual) = self.pending;
+        self.pending = (count + 1, cost + progress.cost, residual + progress.residual);
+        self.pending.0 >= (progress.step / 50).max(50)
+    }
+
+    pub fn record(&mut self, progress: &Progress, seconds: f64, error: Option<f64>) {
+        let (count, cost, residual) = std::mem::take(&mut self.pending);
+        let (cost, residual) = (cost / count as f64, residual / count as f64);
+        self.records.push(Record {
+            step: progress.step,
+            stage: progress.stage.clone(),
+            seconds,
+            cost,
+            residual,
+            error,
+        });
+    }
+
+    pub fn to_csv(&self) -> Result<Vec<u8>, Error> {
+        let rows = self.records.iter().map(|record| {
+            let error = record.error.map(|error| format!("{error:e}")).unwrap_or_default();
+            let Record { step, stage, seconds, cost, residual, .. } = record;
+            vec![
+                step.to_string(),
+                text_cell(stage),
+                format!("{seconds:.3}"),
+                format!("{cost:e}"),
+                format!("{residual:e}"),
+                error,
+            ]
+        });
+        to_csv(&["step", "stage", "seconds", "cost", "residual", "error"], rows)
+    }
+}
+
+/// A user's text, marked so that no spreadsheet takes it for a formula.
+pub fn text_cell(text: &str) -> String {
+    if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{text}")
+    } else {
+        text.into()
+    }
+}
+
+pub fn to_csv(
+    header: &[&str],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> Result<Vec<u8>, Error> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let written = writer
+        .write_record(header)
+        .and_then(|()| rows.into_iter().try_for_each(|row| writer.write_record(row)));
+    written.map_err(|error| Error::Other(error.to_string()))?;
+    writer.into_inner().map_err(|error| Error::Other(error.to_string()))
+}

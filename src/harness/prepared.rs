@@ -1,0 +1,161 @@
+//! A suite resolved for one profile, checked through, and ready to run.
+
+use super::error::Error;
+use super::source::Source;
+use super::suite::{Changes, Suite};
+use super::{baselines, checks, digest_of, syntax};
+use crate::baseline::{Answer, Baseline};
+use crate::engine::EngineChoice;
+use crate::problem::{Invalid, Problem, Task};
+use crate::solver::recipe::{Plan, Recipe};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+/// The only recipe that suites have.
+pub const TUNED: &str = "tuned";
+/// How much longer than `quick` the default budgets of `full` are.
+const FULL_EFFORT: usize = 4;
+
+/// How long to train.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Profile {
+    /// Seconds; the CI gate
+    #[default]
+    Quick,
+    /// Minutes; the headline figures
+    Full,
+}
+
+impl std::fmt::Display for Profile {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(if *self == Self::Quick { "quick" } else { "full" })
+    }
+}
+
+/// How to run a suite. Start from [`Options::default`] and set the fields that matter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub profile: Profile,
+    /// One seed gives one result on one machine, whatever the threads.
+    pub seed: u64,
+    /// By default, one per core.
+    pub threads: Option<usize>,
+    pub engine: EngineChoice,
+    /// The GPU, counted from 0.
+    pub device: usize,
+    /// Where to save the result and checkpoints, in a folder named after the suite. By default nothing is saved.
+    pub out: Option<PathBuf>,
+    /// Stop once this many steps have been taken in all.
+    pub max_steps: Option<usize>,
+    /// Go on from the checkpoint in `out`, if there is one.
+    pub resume: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            profile: Profile::Quick,
+            seed: 1,
+            threads: None,
+            engine: EngineChoice::Auto,
+            device: 0,
+            out: None,
+            max_steps: None,
+            resume: false,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Prepared {
+    /// With the profile's changes made. Its recipe is still as written.
+    pub suite: Suite,
+    pub task: Task,
+    pub plan: Plan,
+    pub baseline: Option<Baseline>,
+}
+
+fn with_profile(suite: &Suite, profile: Profile) -> Result<Suite, Invalid> {
+    let changes = if profile == Profile::Full { &suite.full } else { &suite.quick };
+    let (recipe, tolerances) =
+        (changes.recipe.over(&suite.recipe), changes.tolerances.over(&suite.tolerances));
+    let mut suite = Suite {
+        recipe,
+        tolerances,
+        quick: Changes::default(),
+        full: Changes::default(),
+        ..suite.clone()
+    };
+    match (&mut suite.problem, changes.amplitude_to) {
+        (Problem::Gelfand { amplitude, .. }, Some(end)) => {
+            Invalid::outside(amplitude.from..=amplitude.to, "amplitude_to", end)?;
+            amplitude.to = end;
+            amplitude.at.retain(|at| *at <= end);
+        }
+        (_, Some(_)) => return Err(Invalid::new("amplitude_to", "is for Gelfand problems")),
+        (_, None) => {}
+    }
+    Ok(suite)
+}
+
+impl Prepared {
+    pub fn new(source: &Source, suite: &Suite, options: &Options) -> Result<Self, Error> {
+        let resolve = || {
+            suite.check_name()?;
+            let suite = with_profile(suite, options.profile)?;
+            let mut task = suite.task();
+            task.validate()?;
+            checks::validate(&suite)?;
+            // Where a value is expected is no secret; the value itself never reaches the solver.
+            if let (Problem::Gelfand { amplitude, .. }, Some(expect)) =
+                (&mut task.problem, &suite.expect)
+            {
+                amplitude.at.extend(expect.branch.iter().filter_map(|point| point.amplitude));
+            }
+            let plan = Plan::new(
+                &task,
+                &suite.recipe,
+                if options.profile == Profile::Full { FULL_EFFORT } else { 1 },
+            )?;
+            Ok(Self { suite, task, plan, baseline: None })
+        };
+        let prepared = resolve().map_err(|invalid| source.locate(&invalid))?;
+        Ok(Self { baseline: source.baseline(suite)?, ..prepared })
+    }
+
+    /// The same, trained by a recipe that was written out earlier.
+    pub fn with_recipe(&self, recipe: &Recipe) -> Result<Self, Error> {
+        Ok(Self { plan: Plan::new(&self.task, recipe, 1)?, ..self.clone() })
+    }
+
+    /// Whether the suite's problem has been edited since its baseline was made.
+    pub fn baseline_is_stale(&self) -> bool {
+        self.baseline
+            .as_ref()
+            .is_some_and(|baseline| baseline.problem_hash != baselines::problem_hash(&self.task))
+    }
+
+    /// The baseline's answer, if it is to this problem.
+    pub fn answer(&self) -> Option<&Answer> {
+        self.baseline
+            .as_ref()
+            .filter(|_| !self.baseline_is_stale())
+            .map(|baseline| &baseline.answer)
+    }
+
+    /// The suite with every default written out.
+    pub fn resolved_text(&self) -> Result<String, Error> {
+        syntax::print(
+            &Suite { recipe: self.plan.recipe(&self.task.problem), ..self.suite.clone() },
+            3,
+        )
+    }
+
+    /// Identifies the suite as written, checks included.
+    pub fn suite_hash(&self) -> String {
+        digest_of(&self.suite)
+    }
+}

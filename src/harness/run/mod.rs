@@ -1,0 +1,151 @@
+//! One run of one suite: train, check, and save.
+
+mod conclude;
+mod watcher;
+
+use super::checkpoint::{Checkpoint, Identity};
+use super::digest_of;
+use super::error::Error;
+use super::folder::{self, RunFolder};
+use super::history::History;
+use super::outcome::Outcome;
+use super::prepared::{Options, Prepared};
+use crate::engine::Engines;
+use crate::problem::Problem;
+use crate::solver::{self, Job, Progress, State, Status};
+use watcher::Watcher;
+
+const MAX_THREADS: usize = 1024;
+
+/// Whoever is waiting for a run.
+pub trait Audience: Sync {
+    fn progress(&self, _: &Progress) {}
+    fn warn(&self, _: &str) {}
+    fn interrupted(&self) -> bool {
+        false
+    }
+}
+
+pub struct Silent;
+
+impl Audience for Silent {}
+
+/// Runs `work` on its own threads. The serial parts run on one of them too, which keeps the others from
+/// falling asleep between steps.
+pub fn on_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    crate::problem::Invalid::outside(1..=MAX_THREADS, "threads", threads.unwrap_or(1))?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0))
+        .stack_size(16 << 20)
+        .build();
+    pool.map_err(|error| Error::Other(format!("cannot start the threads: {error}")))?.install(work)
+}
+
+/// The run in the folder, if it is this very run and has finished.
+fn finished(folder: &RunFolder, prepared: &Prepared, identity: &Identity) -> Option<Outcome> {
+    let outcome = Outcome::read(&folder.path).ok()?;
+    let result = &outcome.result;
+    let same = result.suite_hash == prepared.suite_hash()
+        && (result.seed, result.profile, &result.engine)
+            == (identity.seed, identity.profile, &identity.engine);
+    (same && result.status != Status::Stopped).then_some(outcome)
+}
+
+fn run_here(
+    prepared: &Prepared,
+    options: &Options,
+    audience: &dyn Audience,
+) -> Result<Outcome, Error> {
+    let mut engines = Engines::open(options.engine, options.device)?;
+    let engine = if matches!(prepared.task.problem, Problem::Gelfand { .. }) {
+        engines.double_name
+    } else {
+        engines.single_name
+    };
+    engines.warning.iter().for_each(|warning| audience.warn(warning));
+    let identity = Identity {
+        suite: prepared.suite.name.clone(),
+        task_hash: digest_of(&prepared.task),
+        written_recipe: prepared.suite.recipe.clone(),
+        profile: options.profile,
+        seed: options.seed,
+        engine: engine.into(),
+    };
+    let folder =
+        options.out.as_ref().map(|out| RunFolder::open(out, &prepared.suite.name)).transpose()?;
+    let saved = folder.as_ref().map(RunFolder::checkpoint).filter(|path| path.exists());
+    let checkpoint = match (saved, &folder) {
+        (Some(path), _) if options.resume => Checkpoint::load(&path, &identity)?,
+        (None, Some(folder))
+            if options.resume
+                && let Some(outcome) = finished(folder, prepared, &identity) =>
+        {
+            audience.warn("already finished, so not run again");
+            return Ok(outcome);
+        }
+        (saved, _) => {
+            saved.iter().for_each(|_| {
+                audience.warn("starting afresh, although --resume could go on from a checkpoint")
+            });
+            let state = State::start(Job {
+                task: &prepared.task,
+                plan: &prepared.plan,
+                seed: options.seed,
+            })?;
+            Checkpoint {
+                identity,
+                recipe: prepared.plan.recipe(&prepared.task.problem),
+                state,
+                history: History::default(),
+                seconds: 0.0,
+            }
+        }
+    };
+    if prepared.baseline_is_stale() {
+        audience.warn("the problem has changed since its baseline was made, so its checks will fail. Run `eigenbench baseline` on it");
+    }
+
+    let prepared = &prepared.with_recipe(&checkpoint.recipe)?;
+    let mut state = checkpoint.state.clone();
+    let mut watcher = Watcher::new(
+        prepared,
+        options,
+        audience,
+        checkpoint,
+        folder.as_ref().map(RunFolder::checkpoint),
+    )?;
+    let solution = solver::solve(
+        Job { task: &prepared.task, plan: &prepared.plan, seed: options.seed },
+        &mut state,
+        &mut engines,
+        &mut watcher,
+    )?;
+    let checkpoint = watcher.finish(&state, solution.status)?;
+    let (outcome, files) = conclude::conclude(
+        prepared,
+        &solution,
+        &checkpoint,
+        engines.gpu.clone(),
+        folder.is_some(),
+    )?;
+    if let Some(folder) = folder
+        && folder.save(&outcome.result, &files)?
+    {
+        audience.warn(&format!(
+            "the earlier result is kept in {}",
+            folder.path.join(folder::PREVIOUS).display()
+        ));
+    }
+    Ok(outcome)
+}
+
+pub fn run(
+    prepared: &Prepared,
+    options: &Options,
+    audience: &dyn Audience,
+) -> Result<Outcome, Error> {
+    on_threads(options.threads, || run_here(prepared, options, audience))
+}

@@ -1,0 +1,5 @@
+//! The `eigenbench` command.
+
+fn main() -> std::process::ExitCode {
+    eigenbench::internal::main()
+}

@@ -1,0 +1,131 @@
+//! The tables of one result.
+
+use super::table::Table;
+use crate::harness::error::Error;
+use crate::harness::history::{text_cell, to_csv};
+use crate::harness::result::{Check, Point, RunResult, show, show_complex};
+use crate::solver::Status;
+
+/// An error or a tolerance, to two digits.
+pub fn brief(value: f64) -> String {
+    match value {
+        _ if value.is_nan() => "not measured".into(),
+        _ if value.fract() == 0.0 && value.abs() < 1e3 => format!("{value}"),
+        _ => format!("{value:.1e}"),
+    }
+}
+
+fn check_verdict(check: &Check) -> String {
+    if check.passed { "pass" } else { "FAIL" }.into()
+}
+
+/// A run's outcome in a word or two.
+pub fn verdict(result: &RunResult) -> String {
+    match (result.status, result.passed()) {
+        (_, true) if result.checks.is_empty() => "converged".into(),
+        (_, true) => "pass".into(),
+        (Status::Converged, _) => "FAIL".into(),
+        (status, _) => format!("FAIL ({status})"),
+    }
+}
+
+pub fn errors(result: &RunResult) -> Table {
+    let row = |check: &Check| {
+        let [baseline, found, paper] = [&check.baseline, &check.found, &check.paper]
+            .map(|text| text.clone().unwrap_or_default());
+        vec![
+            check.name.clone(),
+            baseline,
+            found,
+            brief(check.value),
+            brief(check.tolerance),
+            paper,
+            check_verdict(check),
+        ]
+    };
+    Table::new(
+        &["check", "baseline", "found", "error", "tolerance", "the paper", "verdict"],
+        result.checks.iter().map(row),
+    )
+}
+
+/// What was computed, whether or not there is anything to check it against.
+pub fn findings(result: &RunResult) -> Table {
+    if result.branch.is_empty() {
+        let rows = result.eigenvalues.iter().zip(1..).map(|(value, at)| {
+            vec![
+                value.index.unwrap_or(at).to_string(),
+                show_complex(value.re, value.im),
+                brief(value.residual),
+                brief(value.sampling_error),
+            ]
+        });
+        return Table::new(&["mode", "eigenvalue", "residual", "sampling error"], rows);
+    }
+    let mut points: Vec<(String, &Point)> =
+        result.branch.first().map(|point| ("start".into(), point)).into_iter().collect();
+    points.extend(
+        result.folds.iter().zip(1..).map(|(point, number)| (format!("fold {number}"), point)),
+    );
+    points.extend(
+        result
+            .solutions
+            .iter()
+            .zip(1..)
+            .map(|(point, number)| (format!("solution {number}"), point)),
+    );
+    points.extend(result.branch.last().map(|point| ("end".into(), point)));
+    points.sort_by(|a, b| a.1.amplitude.total_cmp(&b.1.amplitude));
+    let rows = points.into_iter().map(|(name, point)| {
+        vec![name, show(point.amplitude), show(point.lambda), brief(point.residual)]
+    });
+    Table::new(&["point", "max u", "λ", "residual"], rows)
+}
+
+/// One line per run.
+pub fn summary(results: &[&RunResult]) -> Table {
+    let row = |result: &&RunResult| {
+        let passed = result.checks.iter().filter(|check| check.passed).count();
+        let checks = if result.checks.is_empty() {
+            String::new()
+        } else {
+            format!("{passed} of {}", result.checks.len())
+        };
+        let (profile, seed) = (result.profile.to_string(), result.seed.to_string());
+        vec![
+            result.suite.clone(),
+            profile,
+            seed,
+            result.engine.clone(),
+            checks,
+            format!("{:.1}", result.seconds),
+            verdict(result),
+        ]
+    };
+    Table::new(
+        &["suite", "profile", "seed", "engine", "checks passed", "seconds", "verdict"],
+        results.iter().map(row),
+    )
+}
+
+pub fn errors_csv(results: &[&RunResult]) -> Result<Vec<u8>, Error> {
+    let rows = results.iter().flat_map(|result| {
+        result.checks.iter().map(|check| {
+            let texts = [&result.suite, &result.provenance.version, &result.recipe]
+                .map(|text| text_cell(text));
+            let rest = [
+                result.profile.to_string(),
+                result.seed.to_string(),
+                text_cell(&check.name),
+                format!("{:e}", check.value),
+                format!("{:e}", check.tolerance),
+                check.passed.to_string(),
+            ];
+            texts.into_iter().chain(rest).collect()
+        })
+    });
+    to_csv(
+        &["suite", "version", "recipe", "profile", "seed", "check", "value", "tolerance", "passed"],
+        rows,
+    )
+}
