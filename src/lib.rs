@@ -59,7 +59,7 @@ pub fn solve(suite: &Suite, options: &Options) -> Result<Outcome, Error> {
 pub mod internal {
     pub use crate::cli::main;
     pub use crate::engine::simd::InstructionSet;
-    pub use crate::engine::{Engines, SimdEngine};
+    pub use crate::engine::{Engines, Request, SimdEngine};
     pub use crate::harness::bench::{Step, peak};
 }
 

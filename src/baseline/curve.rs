@@ -1,6 +1,6 @@
 //! λ as a function of the amplitude, tabulated on an even grid.
 
-use crate::math::{bisect, worst};
+use crate::math::bisect;
 use serde::{Deserialize, Serialize};
 
 /// Nodes of the polynomial that interpolates the table.
@@ -51,11 +51,6 @@ impl Curve {
             }
         }
         table[0]
-    }
-
-    /// The estimated relative error of λ, up to this amplitude.
-    pub fn error_up_to(&self, amplitude: f64) -> f64 {
-        worst(self.errors.iter().take((amplitude / self.step).ceil() as usize + 1).copied())
     }
 
     /// The amplitudes, from `from` to `to`, at which `f` changes sign.

@@ -3,8 +3,8 @@
 use super::Exit;
 use super::options::Compute;
 use super::terminal::print;
-use crate::engine::Engines;
 use crate::engine::simd::InstructionSet;
+use crate::engine::{Engines, Request};
 use crate::harness::bench::{Step, peak};
 use crate::harness::error::Error;
 use crate::harness::run::on_threads;
@@ -23,9 +23,11 @@ pub struct Arguments {
 
 pub fn run(Arguments { compute, json }: &Arguments) -> Result<Exit, Error> {
     let text = on_threads(compute.threads, || {
-        let (step, mut engines) =
-            (Step::stepanov(BATCH)?, Engines::open(compute.engine, compute.device)?);
-        let seconds = step.time(engines.single.as_mut(), Duration::from_secs(1))?;
+        let (step, mut engines) = (
+            Step::stepanov(BATCH)?,
+            Engines::open(Request { choice: compute.engine, device: compute.device, size: None })?,
+        );
+        let seconds = step.time(engines.single.as_mut(), Duration::from_millis(400))?;
         let (step_ms, gflops) = (1e3 * seconds, 1e-9 * step.operations() / seconds);
         let (engine, threads, instructions) =
             (engines.single_name, rayon::current_num_threads(), InstructionSet::preferred());

@@ -4,11 +4,14 @@
 mod baseline;
 mod bench;
 mod check;
+mod compare;
+mod doctor;
 mod eval;
 mod list;
 mod options;
 mod replicate;
 mod report;
+mod sweep;
 mod terminal;
 
 use crate::harness::error::Error;
@@ -41,10 +44,16 @@ enum Command {
     Eval(eval::Arguments),
     /// Redraw the report from saved results
     Report(report::Arguments),
+    /// Compare the accuracy and speed of two releases
+    Compare(compare::Arguments),
+    /// Run suites over many seeds, here or on Slurm
+    Sweep(sweep::Arguments),
     /// Regenerate or verify the stored baselines
     Baseline(baseline::Arguments),
     /// Time one gradient step of the paper's Stepanov network
     Bench(bench::Arguments),
+    /// Show which engines work here, and why the others do not
+    Doctor,
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -82,6 +91,9 @@ pub fn main() -> ExitCode {
         Command::Report(arguments) => report::run(&arguments),
         Command::Baseline(arguments) => baseline::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Doctor => doctor::run(),
         Command::Completions { shell } => completions(shell),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| terminal::complain(&error)) as u8)

@@ -22,6 +22,9 @@ pub struct Flags {
     /// Where results and the report go
     #[arg(long, value_name = "DIR", default_value = "reports/latest")]
     out: PathBuf,
+    /// Save the results, but draw no report
+    #[arg(long)]
+    no_report: bool,
 }
 
 #[derive(Args)]
@@ -51,7 +54,7 @@ fn show(result: &RunResult, quiet: bool) -> Result<(), Error> {
     let heading = format!(
         "{}: {} ({}, {} steps, {:.1} s)",
         result.suite,
-        tables::verdict(result),
+        result.verdict(),
         result.engine,
         result.steps,
         result.seconds
@@ -92,7 +95,7 @@ fn write_report(out: &Path) -> Result<PathBuf, Error> {
 pub fn run(Arguments { selection, flags }: &Arguments) -> Result<Exit, Error> {
     let options = flags.training.options(flags.seed, flags.out.clone());
     let suites = selection.prepare(&options)?;
-    Engines::open(options.engine, options.device)?;
+    Engines::open(options.request(None))?;
     terminal::catch_interrupts();
     let (mut exit, mut results) = (Exit::Success, Vec::new());
     for (_, prepared) in suites.iter().take_while(|_| !terminal::interrupted()) {
@@ -110,7 +113,7 @@ pub fn run(Arguments { selection, flags }: &Arguments) -> Result<Exit, Error> {
     if results.len() > 1 {
         print(&(tables::summary(&results.iter().collect::<Vec<_>>()).plain() + "\n"))?;
     }
-    if !results.is_empty() {
+    if !results.is_empty() && !flags.no_report {
         print(&format!("Report: {}\n", write_report(&flags.out)?.display()))?;
     }
     Ok(if terminal::interrupted() { Exit::Interrupted } else { exit })

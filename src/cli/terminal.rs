@@ -109,3 +109,12 @@ impl Drop for Display {
         self.bar.finish_and_clear();
     }
 }
+
+/// Says nothing, but still hears Ctrl-C.
+pub struct Hushed;
+
+impl Audience for Hushed {
+    fn interrupted(&self) -> bool {
+        interrupted()
+    }
+}

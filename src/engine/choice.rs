@@ -1,5 +1,7 @@
 //! Turns the user's choice into engines.
 
+use super::cuda::{CudaEngine, driver, layout};
+use super::self_check::self_check;
 use super::{DfdxEngine, Engine, EngineError, SimdEngine};
 use dfdx::tensor::Cpu;
 
@@ -7,16 +9,29 @@ use dfdx::tensor::Cpu;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum EngineChoice {
-    /// The fastest that works here
+    /// A GPU that passes its self-check, or else simd
     #[default]
     Auto,
     /// The fused CPU kernel
     Simd,
     /// The readable definition, on the CPU
     Dfdx,
+    /// The readable definition, on a GPU; needs the cargo feature dfdx-cuda
+    DfdxCuda,
+    /// The fused GPU kernel
+    Cuda,
 }
 
-/// An engine for each precision, and the name under which a result records it.
+/// An engine as asked for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Request {
+    pub choice: EngineChoice,
+    pub device: usize,
+    /// The network's width and channels, if they are known.
+    pub size: Option<(usize, usize)>,
+}
+
+/// An engine for each precision, and the names under which a result records them.
 pub struct Engines {
     pub single: Box<dyn Engine<f32>>,
     pub single_name: &'static str,
@@ -44,14 +59,53 @@ impl Engines {
         }
     }
 
-    pub fn open(choice: EngineChoice, _device: usize) -> Result<Self, EngineError> {
-        Ok(match choice {
-            EngineChoice::Auto | EngineChoice::Simd => {
-                Self::pair("simd", SimdEngine::default(), SimdEngine::default())
-            }
-            EngineChoice::Dfdx => {
-                Self::pair("dfdx", DfdxEngine(Cpu::default()), DfdxEngine(Cpu::default()))
-            }
+    fn simd() -> Self {
+        Self::pair("simd", SimdEngine::default(), SimdEngine::default())
+    }
+
+    /// The fused kernel has no f64 and no Jacobian, so those stay on the CPU.
+    fn cuda(request: Request) -> Result<Self, EngineError> {
+        let mut engine = CudaEngine::open(request.device)?;
+        request.size.map(|(width, channels)| layout::tile_size(width, channels)).transpose()?;
+        self_check(&mut engine)?;
+        Ok(Self {
+            gpu: Some(engine.card()?),
+            single: Box::new(engine),
+            single_name: "cuda",
+            ..Self::simd()
         })
+    }
+
+    #[cfg(feature = "dfdx-cuda")]
+    fn dfdx_cuda(device: usize) -> Result<Self, EngineError> {
+        let gpu = Some(driver::open(device)?.name()?);
+        let card = dfdx::tensor::Cuda::try_build(device, 0).map_err(|error| {
+            EngineError(format!("dfdx cannot open GPU {device}: {error}. Use --engine cuda"))
+        })?;
+        self_check(&mut DfdxEngine(card.clone()))?;
+        Ok(Self { gpu, ..Self::pair("dfdx-cuda", DfdxEngine(card.clone()), DfdxEngine(card)) })
+    }
+
+    #[cfg(not(feature = "dfdx-cuda"))]
+    fn dfdx_cuda(_: usize) -> Result<Self, EngineError> {
+        Err(EngineError("this build has no dfdx-cuda engine. Build with `--features dfdx-cuda`, which needs the CUDA toolkit, or use --engine cuda".into()))
+    }
+
+    pub fn open(request: Request) -> Result<Self, EngineError> {
+        match request.choice {
+            EngineChoice::Simd => Ok(Self::simd()),
+            EngineChoice::Dfdx => {
+                Ok(Self::pair("dfdx", DfdxEngine(Cpu::default()), DfdxEngine(Cpu::default())))
+            }
+            EngineChoice::DfdxCuda => Self::dfdx_cuda(request.device),
+            EngineChoice::Cuda => Self::cuda(request),
+            EngineChoice::Auto if driver::device_count().unwrap_or(0) == 0 => Ok(Self::simd()),
+            EngineChoice::Auto => Self::cuda(request).or_else(|error| {
+                Ok(Self {
+                    warning: Some(format!("a GPU was found but is not used: {error}")),
+                    ..Self::simd()
+                })
+            }),
+        }
     }
 }

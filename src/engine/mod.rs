@@ -3,14 +3,16 @@
 //! The boundary is [`Engine`]. Every cost and optimiser is written once, above it.
 
 mod choice;
+pub mod cuda;
 mod dfdx;
 mod jets;
+mod self_check;
 pub mod simd;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use self::dfdx::DfdxEngine;
-pub use choice::{EngineChoice, Engines};
+pub use choice::{EngineChoice, Engines, Request};
 pub use jets::Jets;
 pub use simd::SimdEngine;
 

@@ -4,6 +4,7 @@ pub mod baselines;
 pub mod bench;
 mod checkpoint;
 pub mod checks;
+pub mod compare;
 pub mod error;
 pub mod figures;
 pub mod files;
@@ -17,6 +18,7 @@ pub mod result;
 pub mod run;
 pub mod source;
 pub mod suite;
+pub mod sweep;
 mod syntax;
 mod truth;
 

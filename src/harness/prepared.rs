@@ -1,12 +1,14 @@
 //! A suite resolved for one profile, checked through, and ready to run.
 
 use super::error::Error;
+use super::result::RunResult;
 use super::source::Source;
 use super::suite::{Changes, Suite};
 use super::{baselines, checks, digest_of, syntax};
 use crate::baseline::{Answer, Baseline};
-use crate::engine::EngineChoice;
+use crate::engine::{EngineChoice, Request};
 use crate::problem::{Invalid, Problem, Task};
+use crate::solver::Status;
 use crate::solver::recipe::{Plan, Recipe};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -66,6 +68,13 @@ impl Default for Options {
             max_steps: None,
             resume: false,
         }
+    }
+}
+
+impl Options {
+    /// `size` is the network's width and channels.
+    pub(crate) fn request(&self, size: Option<(usize, usize)>) -> Request {
+        Request { choice: self.engine, device: self.device, size }
     }
 }
 
@@ -152,6 +161,13 @@ impl Prepared {
             &Suite { recipe: self.plan.recipe(&self.task.problem), ..self.suite.clone() },
             3,
         )
+    }
+
+    /// Whether a saved result is the end of this very run.
+    pub fn finished_in(&self, result: &RunResult, options: &Options) -> bool {
+        result.status != Status::Stopped
+            && result.suite_hash == self.suite_hash()
+            && (result.seed, result.profile) == (options.seed, options.profile)
     }
 
     /// Identifies the suite as written, checks included.

@@ -55,6 +55,16 @@ pub struct RunResult {
 }
 
 impl RunResult {
+    /// The outcome in a word or two.
+    pub(crate) fn verdict(&self) -> String {
+        match (self.status, self.passed()) {
+            (_, true) if self.checks.is_empty() => "converged".into(),
+            (_, true) => "pass".into(),
+            (Status::Converged, _) => "FAIL".into(),
+            (status, _) => format!("FAIL ({status})"),
+        }
+    }
+
     /// Whether the run converged and every check holds.
     pub fn passed(&self) -> bool {
         self.status == Status::Converged && self.checks.iter().all(|check| check.passed)
@@ -86,11 +96,17 @@ pub struct Eigenvalue {
     /// The standard error that the finite number of points leaves.
     #[serde(deserialize_with = "null_as_nan")]
     pub sampling_error: f64,
+    /// An estimate, from below, of how much a residual can be magnified in the eigenvalue. It is 1 for a
+    /// symmetric operator, and is not measured for the entries of `spectrum`.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub condition: f64,
 }
 
 impl Eigenvalue {
-    pub(crate) fn of(&Estimate { value, index, residual, sampling_error }: &Estimate) -> Self {
-        Self { re: value.re, im: value.im, index, residual, sampling_error }
+    pub(crate) fn of(
+        &Estimate { value, index, residual, sampling_error, condition }: &Estimate,
+    ) -> Self {
+        Self { re: value.re, im: value.im, index, residual, sampling_error, condition }
     }
 }
 
@@ -163,6 +179,15 @@ impl Check {
 
     pub(crate) fn beside(self, paper: &Option<String>) -> Self {
         Self { paper: paper.clone(), ..self }
+    }
+}
+
+/// An error or a tolerance, to two digits.
+pub fn brief(value: f64) -> String {
+    match value {
+        _ if value.is_nan() => "not measured".into(),
+        _ if value.fract() == 0.0 && value.abs() < 1e3 => format!("{value}"),
+        _ => format!("{value:.1e}"),
     }
 }
 

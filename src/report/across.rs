@@ -2,9 +2,9 @@
 
 use super::Run;
 use super::table::Table;
-use super::tables::{brief, summary};
+use super::tables::summary;
 use crate::harness::figures::{Axis, Chart, Figure, Mark, Series};
-use crate::harness::result::{Check, RunResult};
+use crate::harness::result::{Check, RunResult, brief};
 use crate::math::worst;
 use std::collections::BTreeMap;
 

@@ -8,7 +8,7 @@ use base64::Engine;
 use plotters::prelude::*;
 use std::ops::Range;
 
-const HEIGHT: u32 = 350;
+const HEIGHT: u32 = 372;
 const BAR_WIDTH: u32 = 80;
 
 type Rectangle = (Range<i32>, Range<i32>);
@@ -71,7 +71,7 @@ pub fn draw(map: &Map) -> Drawn<String> {
             Some((x, y)) => {
                 frame(&left, (x, y), (fixed(x), fixed(y)), false)?.plotting_area().get_pixel_range()
             }
-            None => left.shrink((16, 2), (316, 316)).get_pixel_range(),
+            None => left.shrink((6, 2), (330, 330)).get_pixel_range(),
         };
         Ok((picture, colour_bar(&right, map.range)?))
     })?;

@@ -81,7 +81,7 @@ impl Section {
             name: suite.clone(),
             title: result.title.clone(),
             group,
-            verdict: tables::verdict(result),
+            verdict: result.verdict(),
             notes: result.notes.clone(),
             tables,
             facts,

@@ -3,30 +3,10 @@
 use super::table::Table;
 use crate::harness::error::Error;
 use crate::harness::history::{text_cell, to_csv};
-use crate::harness::result::{Check, Point, RunResult, show, show_complex};
-use crate::solver::Status;
-
-/// An error or a tolerance, to two digits.
-pub fn brief(value: f64) -> String {
-    match value {
-        _ if value.is_nan() => "not measured".into(),
-        _ if value.fract() == 0.0 && value.abs() < 1e3 => format!("{value}"),
-        _ => format!("{value:.1e}"),
-    }
-}
+use crate::harness::result::{Check, Point, RunResult, brief, show, show_complex};
 
 fn check_verdict(check: &Check) -> String {
     if check.passed { "pass" } else { "FAIL" }.into()
-}
-
-/// A run's outcome in a word or two.
-pub fn verdict(result: &RunResult) -> String {
-    match (result.status, result.passed()) {
-        (_, true) if result.checks.is_empty() => "converged".into(),
-        (_, true) => "pass".into(),
-        (Status::Converged, _) => "FAIL".into(),
-        (status, _) => format!("FAIL ({status})"),
-    }
 }
 
 pub fn errors(result: &RunResult) -> Table {
@@ -99,7 +79,7 @@ pub fn summary(results: &[&RunResult]) -> Table {
             result.engine.clone(),
             checks,
             format!("{:.1}", result.seconds),
-            verdict(result),
+            result.verdict(),
         ]
     };
     Table::new(

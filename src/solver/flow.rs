@@ -142,11 +142,7 @@ impl Flow {
         let spectrum = (1..length / 8)
             .map(|k| (TAU * k as f64 / (length as f64 * interval), power[k] * density))
             .collect();
-        let mut scattered = start.to_vec();
-        for (axis, row) in scattered.iter_mut().enumerate() {
-            *row += Row::from_fn(|_| 2.0 * region.half_width(axis) * random.uniform());
-        }
-        Run { path, spectrum, order: self.order(&scattered, dt, random) }
+        Run { path, spectrum, order: self.order(start, dt, random) }
     }
 }
 
@@ -161,9 +157,16 @@ pub(super) fn integrate(job: Job) -> Result<Solution, SolveError> {
         region.bounds(axis).0
             + 2.0 * region.half_width(axis) * (0.618_034 * (axis + 1) as f64).fract()
     };
-    let start: Vec<Row> = (0..region.dim())
-        .map(|axis| Row::splat(start.as_ref().map_or_else(|| golden(axis), |start| start[axis])))
-        .collect();
+    let mut random = Random::new(job.seed, Purpose::Initialisation, 0);
+    // The first path is the one that is drawn. The others start anywhere.
+    let scattered = |axis: usize| {
+        let mut row = Row::from_fn(|_| {
+            region.bounds(axis).0 + 2.0 * region.half_width(axis) * random.uniform()
+        });
+        row[0] = start.as_ref().map_or_else(|| golden(axis), |start| start[axis]);
+        row
+    };
+    let start: Vec<Row> = (0..region.dim()).map(scattered).collect();
     let steps = (duration / time_step).round() as usize;
     let run = |noise: Option<f64>| {
         let mut random = Random::new(job.seed, Purpose::Noise, u64::from(noise.is_some()));

@@ -6,6 +6,7 @@ use super::products::{Combine, Correlate, CorrelatePerPoint};
 use crate::math::{Real, Row};
 use crate::network::{Layer, Network, Shape};
 use pulp::Arch;
+use std::ops::Range;
 
 /// A thread's working memory.
 #[derive(Default)]
@@ -53,7 +54,13 @@ impl<T: Real> Kernel<T> {
         self.shape.depth * self.hidden_len()
     }
 
-    fn linear(&self, layer: Layer, inputs: &[Row<T>], outputs: &mut [Row<T>]) {
+    fn linear(
+        &self,
+        layer: Layer,
+        inputs: &[Row<T>],
+        outputs: &mut [Row<T>],
+        upcoming: Range<*const Row<T>>,
+    ) {
         let weights = &self.weights[layer.range()];
         let strides = (layer.columns(), 1);
         self.arch.dispatch(Combine {
@@ -62,6 +69,7 @@ impl<T: Real> Kernel<T> {
             channels: self.channels,
             from: inputs,
             to: outputs,
+            upcoming,
         });
         for (jet, row) in outputs.chunks_mut(self.channels).zip(weights.chunks(layer.columns())) {
             jet[0].iter_mut().for_each(|value| *value += row[layer.inputs]);
@@ -89,10 +97,12 @@ impl<T: Real> Kernel<T> {
     ) -> &'a [Row<T>] {
         let (len, total) = (self.hidden_len(), tape.len());
         let slot = |index: usize| index * len % total..index * len % total + len;
-        self.linear(self.shape.layer(0), inputs, &mut tape[slot(0)]);
+        let upcoming = tape[slot(1)].as_ptr_range();
+        self.linear(self.shape.layer(0), inputs, &mut tape[slot(0)], upcoming);
         for index in 1..self.shape.depth {
             let activated = self.activate(&tape[slot(index - 1)], scratch);
-            self.linear(self.shape.layer(index), activated, &mut tape[slot(index)]);
+            let upcoming = tape[slot((index + 1).min(self.shape.depth - 1))].as_ptr_range();
+            self.linear(self.shape.layer(index), activated, &mut tape[slot(index)], upcoming);
         }
         &tape[slot(self.shape.depth - 1)]
     }
@@ -110,7 +120,12 @@ impl<T: Real> Kernel<T> {
             None => sized(&mut spare, self.hidden_len()),
         };
         let last = self.hidden_layers(inputs, tape, scratch);
-        self.linear(self.shape.layer(self.shape.depth), self.activate(last, scratch), outputs);
+        self.linear(
+            self.shape.layer(self.shape.depth),
+            self.activate(last, scratch),
+            outputs,
+            last[..0].as_ptr_range(),
+        );
         scratch.tape = spare;
     }
 
@@ -137,7 +152,8 @@ impl<T: Real> Kernel<T> {
             self.weight_gradient(layer, from, self.activate(before, scratch), &mut sink);
             let to = sized(&mut next, len);
             let (weights, strides) = (&self.weights[layer.range()], (1, layer.columns()));
-            self.arch.dispatch(Combine { weights, strides, channels, from, to });
+            let upcoming = tape[index.saturating_sub(2) * len..][..len].as_ptr_range();
+            self.arch.dispatch(Combine { weights, strides, channels, from, to, upcoming });
             let derivatives = &scratch.derivatives[..self.shape.width];
             self.arch.dispatch(ActivateAdjoint { before, derivatives, cotangents: to });
             std::mem::swap(&mut current, &mut next);

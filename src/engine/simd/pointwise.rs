@@ -87,11 +87,11 @@ fn adjoint<T: Real>(before: &[Row<T>], d: &[Row<T>; 3], cotangents: &mut [Row<T>
             slope_bar[p] = d[0][p] * slope_bar[p] + pull[p] * slope[p];
         }
     }
-    for p in 0..BLOCK {
-        value_bar[p] += d[1][p] * (products[p] + operator_bar[p] * operator[p])
-            + d[2][p] * operator_bar[p] * squares[p];
-        operator_bar[p] = d[0][p] * operator_bar[p];
-    }
+    // Whole rows are computed before they are stored: updated in place, they would not vectorise.
+    let bend = Row::from_fn(|p| products[p] + operator_bar[p] * operator[p]);
+    *value_bar =
+        Row::from_fn(|p| value_bar[p] + d[1][p] * bend[p] + d[2][p] * operator_bar[p] * squares[p]);
+    *operator_bar = Row::from_fn(|p| d[0][p] * operator_bar[p]);
 }
 
 impl<T: Real> WithSimd for ActivateAdjoint<'_, T> {

@@ -4,6 +4,20 @@
 
 use crate::math::{BLOCK, Real, Row};
 use pulp::{Simd, WithSimd};
+use std::ops::Range;
+
+const CACHE_LINE: usize = 64;
+
+/// Asks for a cache line, where the processor takes such hints.
+#[inline(always)]
+fn prefetch<T>(_address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing, whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(_address.cast());
+    }
+}
 
 #[inline(always)]
 fn vectors<T: Real, S: Simd>(rows: &[Row<T>]) -> &[T::Vector<S>] {
@@ -49,6 +63,9 @@ pub struct Combine<'a, T> {
     pub channels: usize,
     pub from: &'a [Row<T>],
     pub to: &'a mut [Row<T>],
+    /// The part of the tape that is needed next. It is fetched during the arithmetic, as a batch's tape is
+    /// larger than a core's cache.
+    pub upcoming: Range<*const Row<T>>,
 }
 
 impl<T: Real> Combine<'_, T> {
@@ -67,7 +84,10 @@ impl<T: Real> Combine<'_, T> {
         assert!((terms - 1) * line + column + N <= from.len());
         assert!((first + M - 1) * across + (terms - 1) * along < self.weights.len());
         let mut sums = [[T::zero().splat(simd); N]; M];
+        let fetched = self.upcoming.start.min(self.upcoming.end);
+        self.upcoming.start = fetched.wrapping_byte_add(terms * CACHE_LINE);
         for k in 0..terms {
+            prefetch(fetched.wrapping_byte_add(k * CACHE_LINE));
             // SAFETY: the largest indices are asserted above.
             let inputs =
                 unsafe { *from.as_ptr().add(k * line + column).cast::<[T::Vector<S>; N]>() };

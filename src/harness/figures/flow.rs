@@ -35,7 +35,7 @@ pub fn figures(flow: &Trajectories) -> Vec<Figure> {
     });
     let caption = format!(
         "The start of a trajectory without and with noise, and the power spectrum of x1 over the whole run, by Welch's method; \
-         the noisy one is a mean over 64 paths. The total variation of log₁₀ power is {:.0} without noise and {:.0} with it.",
+         each is a mean over 64 paths from the same scattered starts. The total variation of log₁₀ power is {:.0} without noise and {:.0} with it.",
         deterministic.roughness(),
         noisy.roughness()
     );

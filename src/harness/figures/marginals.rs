@@ -12,7 +12,7 @@ use crate::solver::trial::values;
 const PLACES: usize = 41;
 const BLOCKS: usize = 256;
 /// A marginal cancels when the other axes leave less than this of what they would for a one-signed mode.
-const CANCELLED: f64 = 0.2;
+const CANCELLED: f64 = 0.5;
 
 /// The means of ψ, |ψ| and ψ² at each place along an axis.
 fn means(modes: &Modes, axis: usize, places: &[f64]) -> Result<[Vec<f64>; 3], Error> {

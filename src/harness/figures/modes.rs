@@ -242,7 +242,7 @@ fn spectrum(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Fi
     let chart = |title: &str, reference: Series, mark: Option<Series>| -> Panel {
         let ours = [
             Series::new("spare modes", Mark::Dots, 0, points(&modes.spectrum)),
-            Series::new("asked for", Mark::Dots, 1, points(&modes.eigenvalues)),
+            Series::new("asked for", Mark::Crosses, 1, points(&modes.eigenvalues)),
         ];
         Chart::panel(
             title,

@@ -12,7 +12,7 @@ use super::outcome::Outcome;
 use super::prepared::{Options, Prepared};
 use crate::engine::Engines;
 use crate::problem::Problem;
-use crate::solver::{self, Job, Progress, State, Status};
+use crate::solver::{self, Job, Progress, State};
 use watcher::Watcher;
 
 const MAX_THREADS: usize = 1024;
@@ -44,27 +44,24 @@ pub fn on_threads<T: Send>(
     pool.map_err(|error| Error::Other(format!("cannot start the threads: {error}")))?.install(work)
 }
 
-/// The run in the folder, if it is this very run and has finished.
-fn finished(folder: &RunFolder, prepared: &Prepared, identity: &Identity) -> Option<Outcome> {
-    let outcome = Outcome::read(&folder.path).ok()?;
-    let result = &outcome.result;
-    let same = result.suite_hash == prepared.suite_hash()
-        && (result.seed, result.profile, &result.engine)
-            == (identity.seed, identity.profile, &identity.engine);
-    (same && result.status != Status::Stopped).then_some(outcome)
-}
-
 fn run_here(
     prepared: &Prepared,
     options: &Options,
     audience: &dyn Audience,
 ) -> Result<Outcome, Error> {
-    let mut engines = Engines::open(options.engine, options.device)?;
-    let engine = if matches!(prepared.task.problem, Problem::Gelfand { .. }) {
-        engines.double_name
-    } else {
-        engines.single_name
+    let size = prepared
+        .task
+        .problem
+        .find()
+        .and(Some((prepared.plan.width, prepared.task.region()?.dim() + 2)));
+    let mut engines = Engines::open(options.request(size))?;
+    let engine = match prepared.task.problem {
+        Problem::Gelfand { .. } => engines.double_name,
+        // A flow has no network, and is integrated on the CPU.
+        Problem::Flow { .. } => "simd",
+        _ => engines.single_name,
     };
+    let gpu = engines.gpu.clone().filter(|_| engine != "simd");
     engines.warning.iter().for_each(|warning| audience.warn(warning));
     let identity = Identity {
         suite: prepared.suite.name.clone(),
@@ -81,7 +78,9 @@ fn run_here(
         (Some(path), _) if options.resume => Checkpoint::load(&path, &identity)?,
         (None, Some(folder))
             if options.resume
-                && let Some(outcome) = finished(folder, prepared, &identity) =>
+                && let Ok(outcome) = Outcome::read(&folder.path)
+                && prepared.finished_in(&outcome.result, options)
+                && outcome.result.engine == engine =>
         {
             audience.warn("already finished, so not run again");
             return Ok(outcome);
@@ -124,13 +123,8 @@ fn run_here(
         &mut watcher,
     )?;
     let checkpoint = watcher.finish(&state, solution.status)?;
-    let (outcome, files) = conclude::conclude(
-        prepared,
-        &solution,
-        &checkpoint,
-        engines.gpu.clone(),
-        folder.is_some(),
-    )?;
+    let (outcome, files) =
+        conclude::conclude(prepared, &solution, &checkpoint, gpu, folder.is_some())?;
     if let Some(folder) = folder
         && folder.save(&outcome.result, &files)?
     {

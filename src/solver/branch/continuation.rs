@@ -86,7 +86,8 @@ fn extend(
     let next = corrector.next(last, amplitude)?;
     let mut monotone = vec![last.clone()];
     // Where λ has levelled off, its slope changes sign by error alone.
-    let noise = 0.1 * last.residual.max(next.residual) * last.lambda.abs() / last.amplitude;
+    let noise =
+        0.1 * last.residual.max(next.residual).max(1e-6) * last.lambda.abs() / last.amplitude;
     if (last.slope > 0.0) != (next.slope > 0.0) && (last.slope - next.slope).abs() > noise {
         monotone.push(BranchPoint {
             role: Role::Fold,

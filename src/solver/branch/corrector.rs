@@ -50,13 +50,6 @@ fn features(region: &Region, focus: &Focus) -> Vec<Feature> {
     features
 }
 
-/// The point moved by `step`, whose last entry is in log |λ|.
-fn moved(model: &Model, lambda: f64, step: &[f64], length: f64) -> (Model, f64) {
-    let mut model = model.clone();
-    model.network.weights.iter_mut().zip(step).for_each(|(weight, step)| *weight += length * step);
-    (model, lambda * (length * step[step.len() - 1]).exp())
-}
-
 impl Corrector<'_> {
     fn draw(&self, focus: &Focus, purpose: Purpose, points: usize) -> Vec<Block> {
         let key = Random::new(self.job.seed, purpose, self.steps as u64).bits();
@@ -95,19 +88,19 @@ impl Corrector<'_> {
         profile.mix(Mat::full(1, 1, 1.0 / height).as_ref());
         focus.centre = place;
         let blocks = self.draw(&focus, Purpose::Training, plan.batch);
-        let terms = Equations::new(&profile, &self.f, amplitude, &focus, blocks)
-            .terms(&profile, self.engine)?;
-        let lambda = -dot(&terms.laplacian, &terms.source) / dot(&terms.source, &terms.source);
-        let guess = BranchPoint {
+        let (peak, width) = (focus.centre.clone(), focus.width);
+        let mut guess = BranchPoint {
             role: Role::Step,
             amplitude,
-            lambda,
+            lambda: 0.0,
             slope: 0.0,
             residual: f64::NAN,
-            peak: focus.centre,
-            width: focus.width,
+            peak,
+            width,
             profile,
         };
+        let terms = Equations::new(&guess, &self.f, &focus, blocks).terms(&guess, self.engine)?;
+        guess.lambda = -dot(&terms.laplacian, &terms.source) / dot(&terms.source, &terms.source);
         self.solve(&guess, amplitude, FIRST_POINT_EFFORT * plan.iterations)
     }
 
@@ -174,8 +167,7 @@ impl Corrector<'_> {
         let (mut residual, mut size) = (0.0, 0.0);
         for chunk in blocks.chunks(32) {
             let terms =
-                Equations::new(&point.profile, &self.f, point.amplitude, focus, chunk.to_vec())
-                    .terms(&point.profile, self.engine)?;
+                Equations::new(point, &self.f, focus, chunk.to_vec()).terms(point, self.engine)?;
             residual += norm(&terms.residuals(point.lambda)).powi(2) * chunk.len() as f64;
             size += norm(&terms.laplacian).powi(2) * chunk.len() as f64;
         }
@@ -192,11 +184,11 @@ impl Corrector<'_> {
     ) -> Result<(), Halt> {
         const PROBE: f64 = 0.1;
         let blocks = self.draw(focus, Purpose::Training, self.job.plan.batch);
-        let mut equations = Equations::new(&point.profile, &self.f, point.amplitude, focus, blocks);
+        let mut equations = Equations::new(point, &self.f, focus, blocks);
         let mut linear = Linearisation { jacobian: Mat::new(), by_amplitude: Vec::new() };
         let mut normal = Mat::new();
-        let mut residuals = equations.residuals(&point.profile, point.lambda, self.engine)?;
-        let size = norm(&equations.terms(&point.profile, self.engine)?.laplacian);
+        let mut residuals = equations.residuals(point, self.engine)?;
+        let size = norm(&equations.terms(point, self.engine)?.laplacian);
         let mut damping = 0.01 * dot(&residuals, &residuals);
         let mut history = vec![norm(&residuals)];
         point.slope = f64::NAN;
@@ -205,15 +197,14 @@ impl Corrector<'_> {
                 return Err(Halt::Stopped);
             }
             self.steps += 1;
-            equations.linearise(&point.profile, point.lambda, self.engine, &mut linear)?;
+            equations.linearise(point, &residuals, self.engine, &mut linear)?;
             normal_matrix(&linear.jacobian, &mut normal);
             let mut accepted = None;
             for _ in 0..12 {
                 if let Some(damped) = Damped::new(&linear.jacobian, &mut normal, damping) {
                     let velocity = damped.cancel(&residuals);
                     let mut along = |step: &[f64], length: f64| {
-                        let (profile, lambda) = moved(&point.profile, point.lambda, step, length);
-                        equations.residuals(&profile, lambda, self.engine)
+                        equations.residuals(&point.moved(step, length), self.engine)
                     };
                     let (ahead, behind) = (along(&velocity, PROBE)?, along(&velocity, -PROBE)?);
                     let bend =
@@ -223,8 +214,9 @@ impl Corrector<'_> {
                     let step: Vec<f64> =
                         velocity.iter().zip(&acceleration).map(|(v, a)| v + 0.5 * a).collect();
                     if norm(&along(&step, 1.0)?) < norm(&residuals) {
-                        point.slope =
-                            point.lambda * damped.cancel(&linear.by_amplitude)[step.len() - 1];
+                        point.slope = point.lambda
+                            * damped.cancel(&linear.by_amplitude)
+                                [point.profile.network.weights.len()];
                         accepted = Some(step);
                         break;
                     }
@@ -233,10 +225,10 @@ impl Corrector<'_> {
             }
             let Some(step) = accepted else { break };
             damping /= 3.0;
-            (point.profile, point.lambda) = moved(&point.profile, point.lambda, &step, 1.0);
+            *point = point.moved(&step, 1.0);
             point.peak = climb(&point.profile, &point.peak, focus.width, self.engine)?.place;
-            equations.move_peak(&point.profile, &point.peak);
-            residuals = equations.residuals(&point.profile, point.lambda, self.engine)?;
+
+            residuals = equations.residuals(point, self.engine)?;
             history.push(norm(&residuals));
             let stalled =
                 matches!(history[..], [.., old, _, _, _, _, _, _, _, new] if new > 0.97 * old);

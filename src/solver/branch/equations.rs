@@ -4,13 +4,17 @@
 //! w (Δv + λ f(Av)/A) = 0 at each point,    v(peak) = 1.
 //! ```
 //!
-//! The unknowns are the weights and then log |λ|. Moving the peak does not change the maximum to first
-//! order, so the last equation's derivative is that of v at a fixed place.
+//! The unknowns are the weights, log |λ|, and the centre of the network's inputs. A narrow peak can
+//! slide at almost no cost in residual, and the weights alone would correct its place very slowly.
+//!
+//! Moving the peak does not change the maximum to first order, so the last equation's derivative is
+//! that of v at a fixed place.
 
+use super::BranchPoint;
 use super::collocation::Focus;
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::{BLOCK, Row};
-use crate::network::Model;
+use crate::network::Feature;
 use crate::problem::{Jet, Nonlinearity};
 use crate::solver::sampling::Block;
 use crate::solver::trial::Trial;
@@ -55,39 +59,67 @@ pub struct Linearisation {
     pub by_amplitude: Vec<f64>,
 }
 
+impl BranchPoint {
+    /// The point whose unknowns have changed by `length` × `step`.
+    pub(super) fn moved(&self, step: &[f64], length: f64) -> Self {
+        let mut point = self.clone();
+        let (weights, rest) = step.split_at(point.profile.network.weights.len());
+        let shift = |values: &mut [f64], step: &[f64]| {
+            values.iter_mut().zip(step).for_each(|(value, step)| *value += length * step)
+        };
+        shift(&mut point.profile.network.weights, weights);
+        point.lambda *= (length * rest[0]).exp();
+        // In units of the domain, as the weights are of order one.
+        let slide: Vec<f64> =
+            rest[1..].iter().map(|step| step * self.profile.region.half_diameter()).collect();
+        shift(&mut point.peak, &slide);
+        if let Some(Feature::Peak { centre, .. }) = point.profile.features.first_mut() {
+            shift(centre, &slide);
+        }
+        point
+    }
+}
+
 impl<'a> Equations<'a> {
     pub fn new(
-        model: &Model,
+        point: &BranchPoint,
         f: &'a Nonlinearity,
-        amplitude: f64,
         focus: &Focus,
         blocks: Vec<Block>,
     ) -> Self {
         let root_count = ((blocks.len() * BLOCK) as f64).sqrt();
         let weights = blocks
             .iter()
-            .map(|block| focus.equation_weights(&model.region, block) / root_count)
+            .map(|block| focus.equation_weights(&point.profile.region, block) / root_count)
             .collect();
-        let trial = Trial::laplacian(model, &blocks);
-        let mut equations = Self {
+        Self {
             f,
-            amplitude,
+            amplitude: point.amplitude,
             blocks,
             weights,
-            trial,
+            trial: Trial::default(),
             summit: Trial::default(),
             rows: Vec::new(),
-        };
-        equations.move_peak(model, &focus.centre);
-        equations
+        }
     }
 
-    pub fn move_peak(&mut self, model: &Model, peak: &[f64]) {
-        self.summit.prepare(model, &Block::pack(&[peak.to_vec()]), 1, Jet::values);
+    fn prepare(&mut self, point: &BranchPoint) {
+        self.trial.prepare(&point.profile, &self.blocks, point.peak.len() + 2, Jet::laplacian);
+        self.summit.prepare(
+            &point.profile,
+            &Block::pack(std::slice::from_ref(&point.peak)),
+            1,
+            Jet::values,
+        );
     }
 
-    pub fn terms(&self, model: &Model, engine: &mut dyn Engine<f64>) -> Result<Terms, EngineError> {
-        let outputs = engine.forward(&model.network, &self.trial.inputs)?;
+    pub fn terms(
+        &mut self,
+        point: &BranchPoint,
+        engine: &mut dyn Engine<f64>,
+    ) -> Result<Terms, EngineError> {
+        self.prepare(point);
+        let outputs = engine.forward(&point.profile.network, &self.trial.inputs)?;
         let block = |index: usize| {
             let (v, weights) =
                 (&self.trial.functions(&outputs, index).jets[0], self.weights[index]);
@@ -104,26 +136,28 @@ impl<'a> Equations<'a> {
     }
 
     pub fn residuals(
-        &self,
-        model: &Model,
-        lambda: f64,
+        &mut self,
+        point: &BranchPoint,
         engine: &mut dyn Engine<f64>,
     ) -> Result<Vec<f64>, EngineError> {
-        let mut residuals = self.terms(model, engine)?.residuals(lambda);
+        let mut residuals = self.terms(point, engine)?.residuals(point.lambda);
         residuals.push(
-            HEIGHT_WEIGHT * (self.summit.evaluate(model, engine)?[0].jets[0].value()[0] - 1.0),
+            HEIGHT_WEIGHT
+                * (self.summit.evaluate(&point.profile, engine)?[0].jets[0].value()[0] - 1.0),
         );
         Ok(residuals)
     }
 
-    /// Fills `result`, whose memory is reused.
+    /// Fills `result`, whose memory is reused, at a point with these `residuals`.
     pub fn linearise(
         &mut self,
-        model: &Model,
-        lambda: f64,
+        point: &BranchPoint,
+        residuals: &[f64],
         engine: &mut dyn Engine<f64>,
         result: &mut Linearisation,
     ) -> Result<(), EngineError> {
+        let (model, lambda, dim) = (&point.profile, point.lambda, point.peak.len());
+        self.prepare(point);
         let (count, points, amplitude) =
             (model.network.weights.len(), self.blocks.len() * BLOCK, self.amplitude);
         let functions = self.trial.evaluate(model, engine)?;
@@ -152,13 +186,13 @@ impl<'a> Equations<'a> {
         );
         engine.jacobian(&model.network, &self.summit.inputs, &height, summit_rows)?;
 
-        result.jacobian.resize_with(points + 1, count + 1, |_, _| 0.0);
+        result.jacobian.resize_with(points + 1, count + 1 + dim, |_, _| 0.0);
         let columns: Vec<_> = result
             .jacobian
             .col_iter_mut()
             .filter_map(|column| column.try_as_col_major_mut())
             .collect();
-        columns.into_par_iter().enumerate().for_each(|(j, column)| {
+        columns.into_par_iter().take(count + 1).enumerate().for_each(|(j, column)| {
             let column = column.as_slice_mut();
             for (block, entries) in column.chunks_exact_mut(BLOCK).enumerate() {
                 entries.copy_from_slice(if j < count {
@@ -170,6 +204,19 @@ impl<'a> Equations<'a> {
             column[points] = summit_rows.get(j).map_or(0.0, |row| row[0]);
         });
         result.by_amplitude = by_amplitude.iter().flat_map(|row| row.0).chain([0.0]).collect();
+
+        // The centre's few columns are differences. They only steer, so the answer does not inherit their error.
+        let nudge = 1e-5 * point.width / model.region.half_diameter();
+        for j in count + 1..count + 1 + dim {
+            let step: Vec<f64> =
+                (0..count + 1 + dim).map(|unknown| f64::from(unknown == j)).collect();
+            let moved = self.residuals(&point.moved(&step, nudge), engine)?;
+            for ((entry, moved), residual) in
+                result.jacobian.col_as_slice_mut(j).iter_mut().zip(moved).zip(residuals)
+            {
+                *entry = (moved - residual) / nudge;
+            }
+        }
         Ok(())
     }
 }

@@ -5,6 +5,7 @@
 
 mod annealing;
 mod axes;
+mod conditioning;
 mod moments;
 pub mod rayleigh;
 mod release;
@@ -33,6 +34,8 @@ pub struct Estimate {
     pub residual: f64,
     /// The standard error of the value, from independent samples.
     pub sampling_error: f64,
+    /// The estimated condition number κ. It is 1 for a symmetric operator, and until it has been measured.
+    pub condition: f64,
 }
 
 /// The modes that a run found.

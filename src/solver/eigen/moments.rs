@@ -24,8 +24,8 @@ pub type Combination = Vec<Complex64>;
 #[derive(Clone)]
 pub struct Moments {
     pub s: Mat<f64>,
-    h: Mat<f64>,
-    g: Mat<f64>,
+    pub h: Mat<f64>,
+    pub g: Mat<f64>,
 }
 
 /// a* M b.
@@ -127,7 +127,13 @@ impl Measurement {
         let scatter: f64 =
             self.replicates.iter().map(|one| (one.quotient(mode) - value).norm_sqr()).sum();
         let sampling_error = (scatter / (REPLICATES * (REPLICATES - 1)) as f64).sqrt();
-        Estimate { value, index: None, residual: squared_residual.abs().sqrt(), sampling_error }
+        Estimate {
+            value,
+            index: None,
+            condition: 1.0,
+            residual: squared_residual.abs().sqrt(),
+            sampling_error,
+        }
     }
 }
 

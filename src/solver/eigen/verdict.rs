@@ -6,6 +6,8 @@ use super::rayleigh::Group;
 use super::selection::{SAME_MODE, Selection};
 use crate::solver::recipe::Plan;
 
+const ILL_CONDITIONED: f64 = 30.0;
+
 /// Something wrong with the modes. Each kind has its own cure.
 pub enum Fault {
     /// More steps may help.
@@ -28,12 +30,17 @@ impl Standard<'_> {
         self.ceiling.map_or(0.0, |ceiling| ceiling - estimate.value.re).max(self.plan.scale)
     }
 
-    /// A symmetric operator's eigenvalue is off by about residual²/gap (Kato and Temple), and any
-    /// other's by about the residual.
+    /// A symmetric operator's eigenvalue is off by about residual²/gap (Kato and Temple), and any other's
+    /// by up to κ × residual. A trained residual is rough and the adjoint mode smooth, so that bound is
+    /// approached only when κ is large.
     pub fn estimated_error(&self, estimate: &Estimate) -> f64 {
-        let second_order =
-            if self.symmetric { (estimate.residual / self.gap(estimate)).min(1.0) } else { 1.0 };
-        estimate.residual * second_order + 3.0 * estimate.sampling_error
+        let factor = match self.symmetric {
+            true => (estimate.residual / self.gap(estimate)).min(1.0),
+            false => {
+                (estimate.condition * (estimate.condition / ILL_CONDITIONED).min(1.0)).max(1.0)
+            }
+        };
+        estimate.residual * factor + 3.0 * estimate.sampling_error
     }
 
     pub fn allowed_error(&self, estimate: &Estimate) -> f64 {
@@ -56,7 +63,7 @@ impl Standard<'_> {
     ) -> Vec<Fault> {
         let mut faults = Vec::new();
         for (index, mode) in selection.wanted.iter().enumerate() {
-            let (number, estimate) = (index + 1, &mode.estimate);
+            let (number, estimate) = (mode.estimate.index.unwrap_or(index + 1), &mode.estimate);
             let constant = slopes[index].iter().sum::<f64>() < 1e-2;
             let strayed = groups.get(index).is_some_and(|group| {
                 (group.target - estimate.value).norm() > 0.25 * self.plan.scale
@@ -74,6 +81,12 @@ impl Standard<'_> {
                     "modes {} and {number} are one mode, found twice (λ = {:.5}). Move one of their targets, or remove it",
                     earlier + 1,
                     estimate.value
+                )));
+            } else if !self.accepts(estimate) && estimate.condition > ILL_CONDITIONED {
+                faults.push(Fault::Inaccurate(format!(
+                    "mode {number} cannot be trusted: its eigenvalue is ill-conditioned (κ ≥ {:.0e}), so the residual \
+                     of {:.1e} says little. Raise the diffusion, or remove a gradient drift by a change of variable",
+                    estimate.condition, estimate.residual
                 )));
             } else if !self.accepts(estimate) {
                 faults.push(Fault::Inaccurate(format!(

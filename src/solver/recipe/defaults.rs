@@ -20,7 +20,9 @@ fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
     }
 }
 
-fn stages(task: &Task, find: &Find, effort: usize) -> Vec<Stage> {
+/// A step costs as much as the dimension, and high dimensions tend to have smooth modes, so those start
+/// with fewer steps and rely on the extensions.
+fn stages(task: &Task, find: &Find, dim: usize, effort: usize) -> Vec<Stage> {
     let mut stages = match find {
         Find::Lowest(_) | Find::Index(_) => vec![stage("subspace", 2000, (1.0, 0.5), 0.0)],
         Find::Near(_) => vec![
@@ -41,6 +43,7 @@ fn stages(task: &Task, find: &Find, effort: usize) -> Vec<Stage> {
     }
     let precision = stage("precision", 4000 * effort, (0.5, 0.0), 0.0);
     stages.push(Stage { select: task.anneal.is_none(), spare_weight: 0.1, ..precision });
+    stages.iter_mut().for_each(|stage| stage.steps = stage.steps * 15 / dim.max(15));
     stages
 }
 
@@ -63,18 +66,19 @@ pub fn choose(task: &Task, effort: usize) -> Result<Plan, Invalid> {
         spare: 0,
         sampler: SamplerKind::Uniform,
         optimiser: OptimiserKind::Soap,
-        rate: 3e-3,
+        rate: 6e-3,
         scale: 1.0,
         steps: 1,
         stages: vec![Stage::default()],
         extensions: 0,
         restarts: 0,
         amplitude_step: 0.5,
-        iterations: 40 * effort,
-        goal: 3e-5 / (effort * effort) as f64,
+        iterations: 30 + 10 * effort,
+        goal: 3e-5 / effort as f64,
     };
     let Some(find) = task.problem.find() else { return Ok(plain) };
-    let survey = Survey::new(&Operator::new(task, 0.0)?, find);
+    let operator = Operator::new(task, 0.0)?;
+    let survey = Survey::new(&operator, find);
     let (spare, together) = match find {
         Find::Lowest(k) | Find::Index(k) => {
             let spare = 2 + k / 4 + dim.min(10) / 2;
@@ -85,21 +89,22 @@ pub fn choose(task: &Task, effort: usize) -> Result<Plan, Invalid> {
     };
     Ok(Plan {
         width: (24 + together + dim).next_multiple_of(8).min(256),
-        depth: 3,
+        // Drift draws modes out into thin layers, for which depth helps more than width.
+        depth: if operator.is_symmetric() { 4 } else { 6 },
         activation: Activation::Sine,
         gain: rounded(survey.waves.sqrt().clamp(1.0, 3.0)),
-        batch: (16 * together).next_power_of_two().clamp(512, 4096),
-        validation: 1 << 17,
+        batch: (16 * together).next_power_of_two().clamp(if dim <= 2 { 256 } else { 512 }, 4096),
+        validation: if dim <= 15 { 1 << 17 } else { 1 << 15 },
         accuracy: 1e-3,
-        harmonics: if dim <= 3 { 3 } else { 1 },
+        harmonics: if dim <= 6 { 3 } else { 1 },
         seam: survey.jumps,
         zoom: (0..dim).any(|axis| survey.is_narrow(&region, axis)),
         envelope: true,
         spare,
         sampler: SamplerKind::Vegas,
         scale: rounded(survey.scale),
-        stages: stages(task, find, effort),
-        extensions: 2,
+        stages: stages(task, find, dim, effort),
+        extensions: 3,
         restarts: 2,
         ..plain
     })

@@ -3,6 +3,7 @@
 use super::{STEERING_POINTS, Training, find};
 use crate::math::random::Purpose;
 use crate::problem::{Find, Operator};
+use crate::solver::eigen::conditioning::{condition, hidden_basis};
 use crate::solver::eigen::moments::adopt;
 use crate::solver::eigen::selection::{select, tied};
 use crate::solver::eigen::verdict::{Fault, Standard};
@@ -25,11 +26,11 @@ impl Training {
         let find = find(job)?;
         let symmetric = Operator::new(job.task, self.annealed(job))?.is_symmetric();
         let mut standard = Standard { plan: job.plan, symmetric, ceiling: None };
-        let measurement = self.measure(job, Purpose::Validation, points)?;
+        let measurement = self.measure(job, &self.model, Purpose::Validation, points)?;
         let selection = select(&measurement, find, &self.groups, self.complex, |estimate| {
             standard.accepts(estimate)
         });
-        let Some(selection) = selection.filter(|_| !self.diverged) else {
+        let Some(mut selection) = selection.filter(|_| !self.diverged) else {
             adopt(&mut modes.model, &[], self.complex, &measurement.total, 1.0);
             let cause = "the cost became NaN or infinite, or the modes lost their independence";
             let fault = format!(
@@ -39,6 +40,13 @@ impl Training {
             return Ok((modes, vec![Fault::Lost(fault)]));
         };
         adopt(&mut modes.model, &selection.combinations(), self.complex, &measurement.total, 1.0);
+        if self.complex {
+            let (basis, combinations) = hidden_basis(&modes.model);
+            let moments = self.measure(job, &basis, Purpose::Probing, STEERING_POINTS)?.total;
+            for (mode, combination) in selection.wanted.iter_mut().zip(&combinations) {
+                mode.estimate.condition = condition(&moments, combination);
+            }
+        }
         modes.eigenvalues = selection.estimates();
         for other in selection.others.iter().chain(&self.seen) {
             let new =

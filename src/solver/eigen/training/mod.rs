@@ -135,13 +135,14 @@ impl Training {
     fn measure(
         &self,
         job: Job,
+        model: &Model,
         purpose: Purpose,
         points: usize,
     ) -> Result<Measurement, SolveError> {
         let operator = Operator::new(job.task, self.annealed(job))?;
         let mut random = Random::new(job.seed, purpose, self.steps as u64);
         Ok(Measurement::take(
-            &self.model,
+            model,
             &operator,
             &self.sampler,
             job.plan.points,
@@ -158,7 +159,7 @@ impl Training {
 
     /// The wanted modes as they stand, and a model that has them as its own.
     fn current_modes(&self, job: Job) -> Result<Option<(Selection, Model)>, SolveError> {
-        let measurement = self.measure(job, Purpose::Ordering, STEERING_POINTS)?;
+        let measurement = self.measure(job, &self.model, Purpose::Ordering, STEERING_POINTS)?;
         let promising = |estimate: &Estimate| estimate.residual < 0.25 * job.plan.scale;
         let Some(selection) =
             select(&measurement, find(job)?, &self.groups, self.complex, promising)

@@ -1,0 +1,73 @@
+set positional-arguments
+
+eigenbench := "cargo run --release --"
+
+# List the recipes
+default:
+    @just --list
+
+# Train, check and report; all built-in suites by default
+replicate *arguments:
+    {{ eigenbench }} replicate "$@"
+
+# The same on dfdx's CUDA device; needs the CUDA toolkit and a card
+replicate-cuda *arguments:
+    cargo run --release --features dfdx-cuda -- replicate --engine dfdx-cuda "$@"
+
+# The accuracy gates and every other quick test
+test:
+    cargo test
+
+# Several seeds of both profiles and of every known problem. A second call goes on where the first stopped
+test-long out="target/long":
+    {{ eigenbench }} sweep --seeds 1-5 --out "$1/quick"
+    {{ eigenbench }} sweep --seeds 1-3 --suites tests/problems --out "$1/problems"
+    {{ eigenbench }} sweep --seeds 1-5 --profile full --out "$1/full"
+    {{ eigenbench }} sweep --seeds 1 --suites suites/extra --out "$1/extra"
+
+# The CUDA tests and a suite on a real card; fails where there is none
+test-gpu:
+    cargo test --lib on_a_card -- --ignored
+    {{ eigenbench }} replicate stepanov --engine cuda --out target/gpu
+
+# The CUDA kernel and its host code on the host shim, plain and under both sanitizers; needs g++
+test-cuda-shim:
+    tests/cuda_shim/run cargo test on_a_card -- --ignored
+    tests/cuda_shim/run cargo test on_the_shim -- --ignored
+    SHIM_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all" tests/cuda_shim/run cargo test --lib on_a_card_the_kernel -- --ignored
+    SHIM_FLAGS="-fsanitize=thread" tests/cuda_shim/run setarch -R cargo test --lib on_a_card_the_kernel -- --ignored
+
+# Compile the kernel for real architectures; needs NVRTC on LD_LIBRARY_PATH and ptxas on PATH
+test-cuda-compile:
+    cargo test --lib with_nvrtc -- --ignored
+
+# A sweep on a private Slurm cluster; needs root and Slurm's daemons
+test-slurm:
+    tests/slurm/run cargo test on_slurm -- --ignored
+
+# rustfmt, clippy and cargo check
+lint:
+    cargo fmt --check
+    cargo check
+    cargo clippy --all-targets -- -D warnings
+    cargo clippy --all-targets --features dfdx-cuda,dfdx/ci-check -- -D warnings
+
+# Rewrite the snapshots. A gate that fails still fails
+bless:
+    INSTA_UPDATE=always cargo test
+
+# The gradient step on both CPU engines
+bench:
+    cargo bench --bench step
+
+# Build a git revision beside the working tree, and time the two in alternation
+compare revision:
+    #!/usr/bin/env bash
+    set -euo pipefail
+    commit=$(git rev-parse --verify --end-of-options "$1^{commit}")
+    work="${CARGO_TARGET_DIR:-target}/compare"
+    rm -rf "$work/source" && mkdir -p "$work/source"
+    # -m gives the files today's date, or cargo would take an older revision for one it has built.
+    git archive "$commit" | tar -xm -C "$work/source"
+    cargo build --release --manifest-path "$work/source/Cargo.toml" --target-dir "$work"
+    {{ eigenbench }} compare --programs "$work/release/eigenbench" "$work/../release/eigenbench"

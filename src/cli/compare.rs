@@ -1,0 +1,71 @@
+//! `compare`.
+
+use super::Exit;
+use super::terminal::print;
+use crate::harness::compare::{Comparison, Line, Verdict, timing};
+use crate::harness::error::Error;
+use crate::harness::{files, folder};
+use crate::report::Run;
+use crate::report::table::{Table, markdown_text};
+use clap::builder::RangedU64ValueParser;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The output folder of the old release
+    old: PathBuf,
+    /// That of the new one
+    new: PathBuf,
+    /// OLD and NEW are eigenbench programs instead: time them in alternation
+    #[arg(long)]
+    programs: bool,
+    /// Pairs of timings for each measure
+    #[arg(long, default_value_t = 12, requires = "programs", value_parser = RangedU64ValueParser::<usize>::new().range(3..=1000))]
+    rounds: usize,
+    /// Where the table goes as Markdown; by default, comparison.md in the folder NEW
+    #[arg(long, value_name = "FILE")]
+    markdown: Option<PathBuf>,
+}
+
+fn saved(Arguments { old, new, .. }: &Arguments) -> Result<Comparison, Error> {
+    let old = Run::find(std::slice::from_ref(old), 3)?;
+    // A new folder without results is a regression of every suite, not a wrong call.
+    let new = folder::find_runs(new, 3)?
+        .iter()
+        .map(|run| folder::read_result(run))
+        .collect::<Result<Vec<_>, _>>()?;
+    Ok(Comparison::of(
+        &old.iter().map(|run| &run.result).collect::<Vec<_>>(),
+        &new.iter().collect::<Vec<_>>(),
+    ))
+}
+
+pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
+    let Comparison { lines, notes } = if arguments.programs {
+        timing::compare([&arguments.old, &arguments.new], arguments.rounds)?
+    } else {
+        saved(arguments)?
+    };
+    let regressions = lines.iter().filter(|line| line.verdict == Verdict::Regression).count();
+    let rows = lines.into_iter().map(|Line { suite, measure, old, new, ratio, verdict }| {
+        vec![suite, measure, old, new, ratio, verdict.to_string()]
+    });
+    let table = Table::new(&["suite", "measure", "old", "new", "new/old", "verdict"], rows);
+    let summary = if regressions == 0 {
+        "No regression.".into()
+    } else {
+        format!("{regressions} regression(s).")
+    };
+    let closing: Vec<String> =
+        notes.iter().map(|note| format!("Note: {note}.")).chain([summary]).collect();
+    print(&format!("{}\n{}\n", table.plain(), closing.join("\n")))?;
+    if let Some(path) = arguments
+        .markdown
+        .clone()
+        .or_else(|| (!arguments.programs).then(|| arguments.new.join("comparison.md")))
+    {
+        let paragraphs: Vec<String> = closing.iter().map(|line| markdown_text(line)).collect();
+        files::write(&path, format!("{}\n{}\n", table.markdown(), paragraphs.join("\n\n")))?;
+    }
+    Ok(Exit::from_success(regressions == 0))
+}

@@ -1,0 +1,75 @@
+//! A run that goes wrong says so, with a remedy, and exits with 1.
+
+use crate::support::*;
+
+fn circle(targets: &str, recipe: &str) -> Desk {
+    Desk::with(&format!(
+        r#"(name: "circle", problem: Kolmogorov(domain: Periodic(dim: 1, from: 0, to: "2*pi"), diffusion: 0.5, drift: [2], find: Near([{targets}])),
+            recipe: (width: 8, depth: 1, batch: 64, validation: 4096, spare: 0, {recipe}))"#
+    ))
+}
+
+#[test]
+fn collapse_to_the_constant() {
+    // Nothing holds the mode at its target, and a small gain starts it nearly constant.
+    let desk =
+        circle("(re: -8, im: 8)", "gain: 0.01, restarts: 1, stages: [(steps: 600, rate: (1, 0))]");
+    desk.run("run suite.ron")
+        .exits(1)
+        .says("started again")
+        .says("collapsed to the constant mode. Hold it");
+    assert_eq!(desk.result("reports/latest/circle")["status"], "not-converged");
+}
+
+#[test]
+fn one_mode_found_twice() {
+    circle("(re: -0.4, im: 2.1), (re: -0.6, im: 1.9)", "restarts: 0, steps: 1500")
+        .run("run suite.ron")
+        .exits(1)
+        .says("found twice")
+        .says("Move one");
+}
+
+#[test]
+fn nan() {
+    let desk = circle("(re: -0.4, im: 2.1)", "rate: 1e9, restarts: 0");
+    desk.run("run suite.ron").exits(1).says("NaN").says("Lower `rate`");
+    assert_eq!(desk.result("reports/latest/circle")["status"], "diverged");
+}
+
+#[test]
+fn too_few_steps() {
+    Desk::with(&edited(WELL, "steps: 900", "steps: 10, extensions: 0"))
+        .run("run suite.ron")
+        .exits(1)
+        .says("not accurate enough");
+}
+
+#[test]
+fn a_wrong_expected_value() {
+    Desk::with(&edited(WELL, "2*pi^2", "19.7")).run("run suite.ron").exits(1).says("FAIL");
+}
+
+#[test]
+fn an_escape_during_annealing() {
+    // The ground state jumps from one well to the other as their depths cross.
+    let desk = Desk::with(
+        r#"(name: "wells", constants: {"c": 0.5}, anneal: (constant: "c", to: 2),
+            problem: Schrodinger(domain: Box(dim: 1, from: -2, to: 2), diffusion: 0.05, potential: "2*(x1^2 - 1)^2 + 0.3*(c - 1.1)*x1", find: Lowest(1)),
+            recipe: (width: 16, depth: 2, batch: 128, steps: 2000, validation: 4096, restarts: 0))"#,
+    );
+    desk.run("run suite.ron").exits(1).says("escaped to another between c = 1.072e0 and 1.149e0");
+}
+
+#[test]
+fn a_branch_that_cannot_go_on_keeps_its_part_and_says_why() {
+    let desk = Desk::with(
+        r#"(name: "ring", problem: Gelfand(domain: Ball(dim: 2, holes: [(centre: [0, 0], radius: 0.4)]), nonlinearity: "exp(u)", amplitude: (from: 0.2, to: 30)),
+            recipe: (width: 8, depth: 2, batch: 512, validation: 1024))"#,
+    );
+    desk.run("run suite.ron")
+        .exits(1)
+        .says("the branch ends at max u =")
+        .says("maximum is not one point");
+    assert!(!desk.result("reports/latest/ring")["branch"].as_array().unwrap().is_empty());
+}
