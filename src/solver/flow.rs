@@ -10,7 +10,7 @@ use rustfft::FftPlanner;
 use std::f64::consts::TAU;
 
 /// The most samples in one segment of Welch's estimate.
-const SEGMENT: usize = 4096;
+const SEGMENT: usize = 16_384;
 /// Time steps between samples of the signal.
 const STRIDE: usize = 4;
 /// Points kept of the path that is drawn.
@@ -139,7 +139,7 @@ impl Flow {
         // One-sided density in angular frequency. The window's mean square is 3/2.
         let interval = dt * STRIDE as f64;
         let density = 2.0 * interval / (TAU * 1.5 * (length * segments) as f64);
-        let spectrum = (1..length / 8)
+        let spectrum = (1..length / 16)
             .map(|k| (TAU * k as f64 / (length as f64 * interval), power[k] * density))
             .collect();
         Run { path, spectrum, order: self.order(start, dt, random) }

@@ -37,6 +37,16 @@ fn nan() {
     assert_eq!(desk.result("reports/latest/circle")["status"], "diverged");
 }
 
+/// Every λ from about −400 to 0 has a function with a tiny residual. The nearest eigenvalue is −409.87.
+#[test]
+fn a_pseudo_eigenvalue_is_not_called_converged() {
+    let desk = Desk::with(
+        r#"(name: "gale", problem: Kolmogorov(domain: Box(dim: 1, from: 0, to: 1), diffusion: 1, drift: [40], find: Near([(re: -300)])),
+            recipe: (depth: 3, steps: 3000, validation: 8192, extensions: 0))"#,
+    );
+    desk.run("run suite.ron").exits(1).says("ill-conditioned");
+}
+
 #[test]
 fn too_few_steps() {
     Desk::with(&edited(WELL, "steps: 900", "steps: 10, extensions: 0"))

@@ -131,6 +131,7 @@ impl Corrector<'_> {
             let fresh = self.draw(&focus, Purpose::Validation, self.job.plan.validation);
             point.residual = self.relative_residual(&point, &focus, &fresh)?;
             let own = climb(&point.profile, &point.peak, point.width, self.engine)?;
+            point.residual = point.residual.hypot(own.height - 1.0);
             let far = |place: &[f64]| distance(place, &point.peak) > 0.5 * point.width;
             let start = highest(&values(&point.profile, &fresh)?[0], &fresh, far)
                 .unwrap_or(point.peak.clone());
@@ -142,7 +143,7 @@ impl Corrector<'_> {
                 _ => "",
             };
             if rival.height <= own.height + 0.1 * accuracy.min(1e-3) {
-                let holds = point.residual <= accuracy && (own.height - 1.0).abs() <= accuracy;
+                let holds = point.residual <= accuracy;
                 let cause = format!(
                     "the residual stays at {:.1e}, where {accuracy:.1e} is allowed{doubt}",
                     point.residual
@@ -213,22 +214,22 @@ impl Corrector<'_> {
                         damped.cancel(&(0..residuals.len()).map(bend).collect::<Vec<_>>());
                     let step: Vec<f64> =
                         velocity.iter().zip(&acceleration).map(|(v, a)| v + 0.5 * a).collect();
-                    if norm(&along(&step, 1.0)?) < norm(&residuals) {
-                        point.slope = point.lambda
-                            * damped.cancel(&linear.by_amplitude)
-                                [point.profile.network.weights.len()];
-                        accepted = Some(step);
+                    let mut next = point.moved(&step, 1.0);
+                    next.peak = climb(&next.profile, &next.peak, focus.width, self.engine)?.place;
+                    let next_residuals = equations.residuals(&next, self.engine)?;
+                    if norm(&next_residuals) < norm(&residuals) {
+                        let by_amplitude = damped.cancel(&linear.by_amplitude);
+                        next.slope =
+                            point.lambda * by_amplitude[point.profile.network.weights.len()];
+                        accepted = Some((next, next_residuals));
                         break;
                     }
                 }
                 damping *= 4.0;
             }
-            let Some(step) = accepted else { break };
+            let Some(next) = accepted else { break };
+            (*point, residuals) = next;
             damping /= 3.0;
-            *point = point.moved(&step, 1.0);
-            point.peak = climb(&point.profile, &point.peak, focus.width, self.engine)?.place;
-
-            residuals = equations.residuals(point, self.engine)?;
             history.push(norm(&residuals));
             let stalled =
                 matches!(history[..], [.., old, _, _, _, _, _, _, _, new] if new > 0.97 * old);

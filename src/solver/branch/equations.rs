@@ -60,6 +60,12 @@ pub struct Linearisation {
 }
 
 impl BranchPoint {
+    /// The length that is one unit of the centre's unknowns. It is small, so that the damping keeps a
+    /// broad peak's centre, which the equations hardly fix, from wandering.
+    fn slide_unit(&self) -> f64 {
+        0.01 * self.profile.region.half_diameter()
+    }
+
     /// The point whose unknowns have changed by `length` × `step`.
     pub(super) fn moved(&self, step: &[f64], length: f64) -> Self {
         let mut point = self.clone();
@@ -69,9 +75,8 @@ impl BranchPoint {
         };
         shift(&mut point.profile.network.weights, weights);
         point.lambda *= (length * rest[0]).exp();
-        // In units of the domain, as the weights are of order one.
-        let slide: Vec<f64> =
-            rest[1..].iter().map(|step| step * self.profile.region.half_diameter()).collect();
+
+        let slide: Vec<f64> = rest[1..].iter().map(|step| step * self.slide_unit()).collect();
         shift(&mut point.peak, &slide);
         if let Some(Feature::Peak { centre, .. }) = point.profile.features.first_mut() {
             shift(centre, &slide);
@@ -206,7 +211,7 @@ impl<'a> Equations<'a> {
         result.by_amplitude = by_amplitude.iter().flat_map(|row| row.0).chain([0.0]).collect();
 
         // The centre's few columns are differences. They only steer, so the answer does not inherit their error.
-        let nudge = 1e-5 * point.width / model.region.half_diameter();
+        let nudge = 1e-5 * point.width / point.slide_unit();
         for j in count + 1..count + 1 + dim {
             let step: Vec<f64> =
                 (0..count + 1 + dim).map(|unknown| f64::from(unknown == j)).collect();

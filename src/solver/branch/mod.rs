@@ -35,7 +35,8 @@ pub struct BranchPoint {
     pub lambda: f64,
     /// dλ/dA.
     pub slope: f64,
-    /// ‖w(Δu + λf(u))‖/‖wΔu‖ on fresh points, with the weight w that makes every scale count alike.
+    /// ‖w(Δu + λf(u))‖/‖wΔu‖ on fresh points, with the weight w that makes every scale count alike,
+    /// together with the relative miss of the amplitude.
     pub residual: f64,
     /// Where u is largest, and the width of that peak.
     pub peak: Vec<f64>,
