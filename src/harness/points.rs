@@ -28,7 +28,7 @@ fn reader<R: Read>(source: R, delimiter: u8) -> csv::Reader<R> {
         .from_reader(source)
 }
 
-/// A record's cells, trimmed, without the empty ones at its end. A comment has none.
+/// A record's cells, trimmed, without the empty ones at its end.
 fn cells(record: &ByteRecord, delimiter: u8) -> Vec<String> {
     let padding = |c: char| {
         c.is_whitespace()
@@ -40,6 +40,14 @@ fn cells(record: &ByteRecord, delimiter: u8) -> Vec<String> {
         cells.filter(|cell| delimiter != b' ' || !cell.is_empty()).collect();
     cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     cells
+}
+
+/// A spreadsheet's `#N/A` or `####` is a damaged cell, not a comment.
+fn is_comment(row: &[String]) -> bool {
+    let rest = row.first().and_then(|first| first.strip_prefix('#'));
+    rest.is_some_and(|rest| {
+        rest.is_empty() || rest.contains(|c: char| c.is_lowercase()) || rest.starts_with(' ')
+    })
 }
 
 fn number(cell: &str) -> Option<f64> {
@@ -81,7 +89,11 @@ impl Layout {
         let header = candidates
             .filter(|(_, (_, (_, row)))| count(row) > 0)
             .max_by_key(|(delimiter, (index, (_, row)))| (count(row), *delimiter != b' ', *index));
-        if let Some((delimiter, (index, (line, row)))) = header {
+        if let Some((delimiter, (index, (line, mut row)))) = header {
+            // numpy writes its header behind a comment sign.
+            if delimiter == b' ' && row[0] == "#" {
+                row.remove(0);
+            }
             if let Some(beyond) = row.iter().find(|cell| axis(cell) == Some(dim)) {
                 return Err((
                     line,
@@ -132,9 +144,8 @@ impl Layout {
         let doubtful = |row: &[String]| {
             row.len() == dim && dim > 1 || row.first().is_some_and(|cell| number(cell).is_some())
         };
-        if let Some((_, (line, row))) = rows(delimiter)
-            .take(skipped)
-            .find(|(_, (_, row))| doubtful(row) && !row[0].starts_with('#'))
+        if let Some((_, (line, row))) =
+            rows(delimiter).take(skipped).find(|(_, (_, row))| doubtful(row) && !is_comment(row))
         {
             return Err((
                 line,
@@ -230,11 +241,9 @@ impl Points {
                 .map_err(|error| Error::Other(format!("{}: {error}", self.file)))?
         {
             let row = cells(&record, self.layout.delimiter);
-            if row.first().is_some_and(|first| {
-                !first.starts_with('#')
-                    || row.len() == self.layout.width
-                        && self.layout.columns.iter().all(|at| *at > 0)
-            }) {
+            let could_be_a_label =
+                row.len() == self.layout.width && !self.layout.columns.contains(&0);
+            if !row.is_empty() && (could_be_a_label || !is_comment(&row)) {
                 let line = record.position().map(|at| at.line() as usize);
                 points.push(self.point(&row).map_err(|cause| Error::Input {
                     file: self.file.clone(),
@@ -299,6 +308,8 @@ mod tests {
             ("x1,x2\n1\n", ":2: x2 is missing"),
             ("x1,x2\n0,5,1,5\n", "need semicolons"),
             ("x1;x2\n0,5;1.234\n", "thousands"),
+            ("x1,x2\n#DIV/0!,2\n", ":2: x1 is \"#DIV/0!\""),
+            ("#N/A,2\n1,2\n", "neither a point nor a header"),
             ("1,2,3\n", "Add a header"),
             ("y,x\n1,2\n", "neither a point nor a header"),
             ("1,oops\n1,2\n", "neither a point nor a header"),

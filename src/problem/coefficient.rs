@@ -82,6 +82,7 @@ impl Serialize for Coefficient {
 /// A bound of a box.
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
+#[non_exhaustive]
 pub enum PerAxis {
     /// The same on every axis.
     All(Coefficient),
@@ -92,6 +93,7 @@ pub enum PerAxis {
 /// The matrix Q of Tr(Q D²).
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
+#[non_exhaustive]
 pub enum Diffusion {
     /// This value times the identity.
     Scalar(Coefficient),

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 /// An equation, its domain, and what is wanted of it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub enum Problem {
     /// Tr(Q D²φ) + F·∇φ + cφ = λφ.
     Kolmogorov {
@@ -54,6 +55,7 @@ fn default_time_step() -> f64 {
 /// Where an equation holds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub enum Domain {
     /// A box whose opposite faces are joined.
     Periodic { dim: usize, from: PerAxis, to: PerAxis },
@@ -79,6 +81,7 @@ pub struct Hole {
 /// Which eigenvalues are wanted.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub enum Find {
     /// One near each target.
     Near(Vec<Target>),

@@ -44,7 +44,7 @@ fn the_dfdx_engine_trains_every_kind() {
 
 #[test]
 fn eval_gives_the_modes() {
-    let desk = Desk::with(WELL);
+    let desk = Desk::with(&edited(WELL, "steps: 900, validation: 8192", "steps: 4000"));
     desk.run("run suite.ron --out out").exits(0);
     desk.write("points.csv", "X2;note;x1\n0,5;a;0,25\n1;b;0,5\n0,5;c;7\n");
     let reply =

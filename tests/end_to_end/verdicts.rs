@@ -74,8 +74,8 @@ fn an_escape_during_annealing() {
 #[test]
 fn a_branch_that_cannot_go_on_keeps_its_part_and_says_why() {
     let desk = Desk::with(
-        r#"(name: "ring", problem: Gelfand(domain: Ball(dim: 2, holes: [(centre: [0, 0], radius: 0.4)]), nonlinearity: "exp(u)", amplitude: (from: 0.2, to: 30)),
-            recipe: (width: 8, depth: 2, batch: 512, validation: 1024))"#,
+        r#"(name: "ring", problem: Gelfand(domain: Ball(dim: 2, holes: [(centre: [0, 0], radius: 0.4)]), nonlinearity: "exp(u)", amplitude: (from: 0.2, to: 300)),
+            recipe: (width: 8, depth: 2, batch: 512, validation: 1024, accuracy: 2e-4))"#,
     );
     desk.run("run suite.ron")
         .exits(1)

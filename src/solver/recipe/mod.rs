@@ -218,9 +218,12 @@ impl Plan {
         limits::check(&plan, task)?;
         let listed: usize = plan.stages.iter().map(|stage| stage.steps).sum();
         if recipe.steps.is_some_and(|steps| steps != listed) {
+            // Rounding the ends of the stages, not their lengths, keeps the total exact.
+            let (mut end, mut stretched_end) = (0, 0);
             for stage in &mut plan.stages {
-                stage.steps =
-                    (stage.steps as u128 * plan.steps as u128 / listed as u128).max(1) as usize;
+                end += stage.steps as u128;
+                let next = (end * plan.steps as u128 / listed as u128) as usize;
+                stage.steps = (next - std::mem::replace(&mut stretched_end, next)).max(1);
             }
         }
         plan.steps = plan.stages.iter().map(|stage| stage.steps).sum();

@@ -27,9 +27,12 @@ impl Training {
         let symmetric = Operator::new(job.task, self.annealed(job))?.is_symmetric();
         let mut standard = Standard { plan: job.plan, symmetric, ceiling: None };
         let measurement = self.measure(job, &self.model, Purpose::Validation, points)?;
-        let selection = select(&measurement, find, &self.groups, self.complex, |estimate| {
-            standard.accepts(estimate)
-        });
+        // `Explore` gives up on a mode that is not accurate, but only after one extension.
+        let patient = self.stage < job.plan.stages.len() + job.plan.extensions.min(1);
+        let good = |estimate: &Estimate| {
+            standard.accepts(estimate) || (patient && estimate.residual < 0.25 * job.plan.scale)
+        };
+        let selection = select(&measurement, find, &self.groups, self.complex, good);
         let Some(mut selection) = selection.filter(|_| !self.diverged) else {
             adopt(&mut modes.model, &[], self.complex, &measurement.total, 1.0);
             let cause = "the cost became NaN or infinite, or the modes lost their independence";
