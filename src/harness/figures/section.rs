@@ -17,15 +17,7 @@ pub struct Section {
 impl Section {
     /// The whole plane of two axes through a point.
     pub fn new(region: &Region, axes: [usize; 2], through: &[f64]) -> Self {
-        Self::window(region, axes, through, axes.map(|axis| region.bounds(axis)))
-    }
-
-    pub fn window(
-        region: &Region,
-        axes: [usize; 2],
-        through: &[f64],
-        ranges: [(f64, f64); 2],
-    ) -> Self {
+        let ranges = axes.map(|axis| region.bounds(axis));
         let along = |(from, to): (f64, f64), cell: usize| {
             from + (to - from) * (cell as f64 + 0.5) / SIDE as f64
         };

@@ -37,7 +37,8 @@ impl Training {
             adopt(&mut modes.model, &[], self.complex, &measurement.total, 1.0);
             let cause = "the cost became NaN or infinite, or the modes lost their independence";
             let fault = format!(
-                "training diverged at step {}: {cause}. Lower `rate` or `gain` in the recipe",
+                "training diverged at step {}: {cause}. Lower `rate` or `gain` in the recipe, \
+                 and make sure that every coefficient is finite everywhere",
                 self.steps
             );
             return Ok((modes, vec![Fault::Lost(fault)]));
