@@ -82,6 +82,19 @@ impl Training {
         Ok((modes, faults))
     }
 
+    /// A warning for each mode that went far after its release. It may be right, so this is no fault.
+    fn wanderers(&self, job: Job, modes: &Modes) -> Vec<String> {
+        let aimed =
+            matches!(job.task.problem.find(), Some(Find::Near(_))) && job.task.anneal.is_none();
+        let pairs = (1..).zip(self.groups.iter().zip(&modes.eigenvalues)).filter(|_| aimed);
+        pairs
+            .filter(|(_, (group, mode))| (mode.value - group.target).norm() > job.plan.scale)
+            .map(|(number, (group, mode))| {
+                format!("mode {number} moved from {:.3} to {:.3} after its release, so a nearer eigenvalue may exist", group.target, mode.value)
+            })
+            .collect()
+    }
+
     fn solution(
         &self,
         status: Status,
@@ -135,6 +148,7 @@ impl Training {
             (false, true) => Status::Converged,
         };
         let remarks = faults.into_iter().map(|(Fault::Lost(text) | Fault::Inaccurate(text))| text);
+        let remarks: Vec<String> = self.wanderers(job, &modes).into_iter().chain(remarks).collect();
         Ok(Some(self.solution(status, modes, remarks)))
     }
 }
