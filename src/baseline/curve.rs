@@ -1,6 +1,6 @@
 //! λ as a function of the amplitude, tabulated on an even grid.
 
-use crate::math::bisect;
+use crate::math::{bisect, significant};
 use serde::{Deserialize, Serialize};
 
 /// Nodes of the polynomial that interpolates the table.
@@ -28,7 +28,7 @@ impl Curve {
             .iter()
             .zip(coarse)
             .map(|(fine, coarse)| if fine == coarse { 0.0 } else { (coarse / fine - 1.0).abs() });
-        let rounded = errors.map(|error| format!("{error:.0e}").parse().unwrap_or(error));
+        let rounded = errors.map(|error| significant(error, 1));
         Self { step, errors: rounded.collect(), lambdas: fine }
     }
 
@@ -51,6 +51,11 @@ impl Curve {
             }
         }
         table[0]
+    }
+
+    /// Of a λ found at this amplitude.
+    pub fn relative_error(&self, amplitude: f64, lambda: f64) -> f64 {
+        (lambda / self.lambda(amplitude) - 1.0).abs()
     }
 
     /// The amplitudes, from `from` to `to`, at which `f` changes sign.

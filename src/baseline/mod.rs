@@ -13,6 +13,7 @@ mod shape;
 mod tests;
 
 pub use curve::Curve;
+pub use separated::wells;
 pub use shape::ModeShape;
 
 use crate::math::worst;
@@ -71,6 +72,19 @@ pub struct Spectral {
     pub shapes: Vec<ModeShape>,
 }
 
+impl Spectral {
+    /// The place in the spectrum, counted from 1, that is nearest to `value`. None above all that are listed.
+    pub fn nearest_index(&self, value: f64) -> Option<usize> {
+        let distance = |place: &usize| (self.spectrum[*place] - value).abs();
+        let nearest =
+            (0..self.spectrum.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
+        // An eigenvalue's own small error must not take it past the end of the list.
+        let span = self.spectrum[self.spectrum.len() - 1] - self.spectrum[0];
+        let listed = self.spectrum.len() == 1 || value <= self.spectrum[0] + 1.01 * span + 1e-3;
+        (listed && value.is_finite()).then_some(nearest + 1)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Answer {
     Modes(Spectral),
@@ -100,8 +114,7 @@ fn gelfand(task: &Task) -> Result<(Nonlinearity, f64), Invalid> {
         return Err(unsuited("this method is for Gelfand problems"));
     };
     let f = Nonlinearity::new(task)?;
-    let uniform = (0..task.region()?.dim()).all(|axis| !f.0.uses(axis));
-    if uniform {
+    if f.is_autonomous(task.region()?.dim()) {
         Ok((f, amplitude.to))
     } else {
         Err(unsuited("the nonlinearity may depend on u alone"))

@@ -7,7 +7,7 @@ use crate::math::dense::generalised_eigen;
 use crate::math::quadrature::{gauss_legendre, legendre};
 use crate::math::random::{Purpose, Random};
 use crate::math::worst;
-use crate::problem::{Find, Invalid, Operator, Task};
+use crate::problem::{Find, Invalid, Operator, Problem, Task};
 use faer::Mat;
 
 /// An eigenvalue of the whole, and its level on each axis.
@@ -76,6 +76,33 @@ fn separates(operator: &Operator) -> bool {
         let sum = potential.at(&middle) + (0..region.dim()).map(alone).sum::<f64>();
         (potential.at(&point) - sum).abs() <= 1e-10 * (1.0 + sum.abs())
     })
+}
+
+/// How many local minima the potential has, if it is a sum over the axes of a periodic box. Each holds a
+/// metastable state.
+pub fn wells(task: &Task) -> Option<usize> {
+    const PLACES: usize = 1000;
+    let operator = Operator::new(task, 1.0).ok()?;
+    (matches!(task.problem, Problem::Schrodinger { .. })
+        && operator.region.is_periodic()
+        && separates(&operator))
+    .then_some(())?;
+    let along = |axis: usize| {
+        let (mut point, (from, to)) = (operator.region.middle(), operator.region.bounds(axis));
+        let mut levels: Vec<f64> = (0..PLACES)
+            .map(|place| {
+                point[axis] = from + (to - from) * (place as f64 + 0.3) / PLACES as f64;
+                operator.multiplier.at(&point)
+            })
+            .collect();
+        levels.dedup();
+        let level = |place: usize| levels[place % levels.len()];
+        (1..=levels.len())
+            .filter(|at| level(*at) < level(at - 1) && level(*at) <= level(at + 1))
+            .count()
+            .max(1)
+    };
+    (0..operator.region.dim()).map(along).try_fold(1, usize::checked_mul)
 }
 
 pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64), Invalid> {

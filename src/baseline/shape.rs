@@ -6,6 +6,9 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
+/// Far more than any solver here can reach. It bounds the work that a damaged file can ask for.
+const MAX_WAVENUMBER: usize = 4096;
+
 /// A mode of mean square 1, in coordinates t scaled to [−1, 1].
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,6 +29,18 @@ fn series(coefficients: &[f64], t: f64) -> f64 {
         .sum()
 }
 
+/// exp(ikθ) for k from 0 to `reach`, by repeated multiplication.
+fn waves(angle: f64, reach: usize) -> Vec<Complex64> {
+    let step = Complex64::cis(angle);
+    std::iter::successors(Some(Complex64::ONE), |wave| Some(wave * step)).take(reach + 1).collect()
+}
+
+/// For a k of either sign. NaN beyond the table.
+fn wave(waves: &[Complex64], k: i32) -> Complex64 {
+    let wave = waves.get(k.unsigned_abs() as usize).copied().unwrap_or(f64::NAN.into());
+    if k < 0 { wave.conj() } else { wave }
+}
+
 impl ModeShape {
     /// The value at the scaled point whose coordinates `t` gives.
     pub fn at(&self, t: impl Fn(usize) -> f64) -> Complex64 {
@@ -38,17 +53,18 @@ impl ModeShape {
                 .into(),
             Self::Fourier { axes, unit, rows } => {
                 let (a, b) = (PI * t(axes.0), PI * t(axes.1));
-                let reach = rows.iter().map(|row| row.2.len() / 2).max().unwrap_or(0);
-                let waves: Vec<Complex64> =
-                    (0..reach).map(|k| Complex64::cis(k as f64 * b)).collect();
+                let ends = |(j, first, parts): &(i32, i32, Vec<i64>)| {
+                    j.unsigned_abs().max(first.unsigned_abs()) as usize + parts.len() / 2
+                };
+                let reach = rows.iter().map(ends).max().unwrap_or(0).min(MAX_WAVENUMBER);
+                let (along_a, along_b) = (waves(a, reach), waves(b, reach));
                 let row =
                     |(j, first, parts): &(i32, i32, Vec<i64>)| {
                         let terms =
-                            parts.as_chunks().0.iter().zip(&waves).map(|([re, im], wave)| {
+                            parts.as_chunks().0.iter().zip(&along_b).map(|([re, im], wave)| {
                                 Complex64::new(*re as f64, *im as f64) * wave
                             });
-                        terms.sum::<Complex64>()
-                            * Complex64::cis(f64::from(*j) * a + f64::from(*first) * b)
+                        terms.sum::<Complex64>() * wave(&along_a, *j) * wave(&along_b, *first)
                     };
                 rows.iter().map(row).sum::<Complex64>() * unit
             }

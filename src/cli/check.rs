@@ -2,8 +2,9 @@
 
 use super::Exit;
 use super::terminal::{print, remark};
+use crate::baseline::wells;
 use crate::harness::error::Error;
-use crate::harness::prepared::{Options, Prepared, Profile};
+use crate::harness::prepared::{Options, Prepared, Profile, TUNED};
 use crate::harness::source::Source;
 use crate::problem::{Coefficient, Diffusion, Find, Problem, Region};
 use num_complex::Complex64;
@@ -16,6 +17,9 @@ pub struct Arguments {
     /// The profile whose recipe is shown
     #[arg(long, value_enum, default_value_t)]
     profile: Profile,
+    /// The recipe that is shown
+    #[arg(long, value_name = "NAME", default_value = TUNED)]
+    recipe: String,
     /// Print the suite with every default written out instead
     #[arg(long)]
     resolved: bool,
@@ -123,7 +127,7 @@ fn equation(problem: &Problem) -> Lines {
 }
 
 fn describe(prepared: &Prepared) -> Result<String, Error> {
-    let Prepared { suite, task, plan, baseline } = prepared;
+    let Prepared { suite, task, plan, baseline, .. } = prepared;
     let mut lines: Lines =
         vec![("suite".into(), suite.name.clone()), ("domain".into(), domain(&task.region()?))];
     lines.extend(equation(&suite.problem));
@@ -150,6 +154,7 @@ fn describe(prepared: &Prepared) -> Result<String, Error> {
             format!("{} steps of {:?} on {} points each", plan.steps, plan.optimiser, plan.batch),
         ));
     }
+    lines.extend(wells(task).map(|count| ("wells".into(), count.to_string())));
     lines.extend(baseline.iter().map(|baseline| ("baseline".into(), baseline.method.to_string())));
     Ok(lines.iter().map(|(name, text)| format!("{name:9} {text}\n")).collect())
 }
@@ -157,12 +162,21 @@ fn describe(prepared: &Prepared) -> Result<String, Error> {
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let source = Source::named(&arguments.suite)?;
     let suite = source.parse()?;
-    let prepare = |profile: Profile| {
-        Prepared::new(&source, &suite, &Options { profile, ..Options::default() })
+    let prepare = |profile: Profile, recipe: &str| {
+        Prepared::new(
+            &source,
+            &suite,
+            &Options { profile, recipe: recipe.into(), ..Options::default() },
+        )
     };
-    // A fault in either profile is a fault of the file.
-    let (quick, full) = (prepare(Profile::Quick)?, prepare(Profile::Full)?);
-    let prepared = if arguments.profile == Profile::Full { full } else { quick };
+    // A fault in any profile or recipe is a fault of the file.
+    let named = suite.recipes.keys().map(|name| (Profile::Quick, name.as_str()));
+    for (profile, recipe) in
+        [(Profile::Quick, TUNED), (Profile::Full, TUNED)].into_iter().chain(named)
+    {
+        prepare(profile, recipe)?;
+    }
+    let prepared = prepare(arguments.profile, &arguments.recipe)?;
     if prepared.baseline_is_stale() {
         remark(
             "warning: the problem has changed since its baseline was made. Run `eigenbench baseline` on it",

@@ -36,8 +36,8 @@ pub struct Training {
     /// How long to train
     #[arg(long, value_enum, default_value_t)]
     pub profile: Profile,
-    /// How to train
-    #[arg(long, default_value = TUNED, value_parser = [TUNED])]
+    /// How to train: tuned, paper, or another of the suite's recipes
+    #[arg(long, value_name = "NAME", default_value = TUNED)]
     pub recipe: String,
     #[command(flatten)]
     pub compute: Compute,
@@ -57,6 +57,7 @@ impl Training {
         let Compute { engine, threads, device } = self.compute;
         Options {
             profile: self.profile,
+            recipe: self.recipe.clone(),
             seed,
             threads,
             engine,

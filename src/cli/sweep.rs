@@ -60,10 +60,17 @@ impl Arguments {
         let engine = compute.engine.to_possible_value().unwrap_or_else(|| "auto".into());
         let (engine, threads, device) = (engine.get_name(), self.threads(), compute.device);
         let mut flags = format!(
-            "--seed {seed} --profile {profile} --recipe {recipe} --engine {engine} --threads {threads} --device {device} --resume --no-report"
+            "--seed {seed} --profile {profile}  --engine {engine} --threads {threads} --device {device} --resume --no-report"
         );
         flags.extend(max_steps.map(|steps| format!(" --max-steps {steps}")));
-        let start = [program.into(), "run".into(), suite.into(), "--out".into(), out.into()];
+        let start = [
+            program.into(),
+            "run".into(),
+            suite.into(),
+            "--out".into(),
+            out.into(),
+            format!("--recipe={recipe}").into(),
+        ];
         Ok(start.into_iter().chain(flags.split(' ').map(OsString::from)).collect())
     }
 }
@@ -137,7 +144,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     }
     print(&format!(
         "{}\n{} of {} tasks passed\n",
-        across::over_seeds(&runs.iter().collect::<Vec<_>>()).plain(),
+        across::over_seeds(&runs.iter().collect::<Vec<_>>(), 1).plain(),
         tasks.len() - failed,
         tasks.len()
     ))?;

@@ -7,7 +7,7 @@ use super::source::Source;
 use super::suite::{Changes, Suite, Tolerances};
 use super::{digest_of, syntax};
 use crate::baseline::{Answer, Baseline, Curve, Method};
-use crate::math::worst;
+use crate::math::{significant, worst};
 use crate::problem::{Invalid, Problem, Task};
 use crate::solver::Status;
 
@@ -30,6 +30,7 @@ fn trained_lambdas(suite: &Suite, seed: u64) -> Result<Vec<f64>, Error> {
     let full = Changes { tolerances: Tolerances::default(), ..suite.full.clone() };
     let mut suite = Suite {
         baseline: None,
+        recipes: Default::default(),
         expect: None,
         tolerances: Tolerances::default(),
         full,
@@ -74,7 +75,7 @@ pub fn compute(source: &Source, suite: &Suite) -> Result<Option<Baseline>, Error
     } else {
         method.solve(&suite.task()).map_err(|invalid| source.locate(&invalid))?
     };
-    let estimated_error = format!("{error:.0e}").parse().unwrap_or(error);
+    let estimated_error = significant(error, 1);
     Ok(Some(Baseline {
         format: FORMAT,
         problem_hash: problem_hash(&suite.task()),

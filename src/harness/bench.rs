@@ -15,7 +15,7 @@ use crate::solver::sampling::Sampler;
 use std::time::{Duration, Instant};
 
 /// The paper's first stage.
-const WEIGHTS: Weights = Weights { residual: 15.0, norm: 2.0, target: 10.0 };
+const WEIGHTS: Weights = Weights { residual: 15.0, norm: 2.0, target: 10.0, boundary: 0.0 };
 
 /// A network, and a batch made ready for it.
 pub struct Step {
@@ -50,15 +50,12 @@ impl Step {
             outputs: 2 * groups.len(),
             activation: Activation::Swish,
         };
-        let features = (0..region.dim())
-            .map(|axis| Feature::Coordinate { axis, centre: 0.0, width: 1.0 })
-            .collect();
         let network =
             Network::orthogonal(shape, 1.5, &mut Random::new(1, Purpose::Initialisation, 0));
         let blocks =
             Sampler::Uniform.draw(&region, &[], Sequence::MonteCarlo, 1, points.div_ceil(BLOCK));
         let (model, mut batch) =
-            (Model { region, features, envelope: false, network }, Batch::default());
+            (Model::new(region, Feature::raw(shape.inputs), network), Batch::default());
         batch.prepare(&model, operator, 1.0, &blocks);
         Self { model, batch, groups }
     }

@@ -1,8 +1,10 @@
 //! The course of a training, in a bounded number of records.
 
 use super::error::Error;
+use super::files;
 use crate::solver::Progress;
 use serde::{Deserialize, Serialize};
+use std::path::Path;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
@@ -12,7 +14,7 @@ pub struct Record {
     /// Means over the steps since the last record.
     pub cost: f64,
     pub residual: f64,
-    /// The worst mode's L² error against the baseline.
+    /// Against the baseline: the worst mode's L² error, or the relative error of λ at a branch point.
     pub error: Option<f64>,
 }
 
@@ -60,6 +62,13 @@ impl History {
         });
         to_csv(&["step", "stage", "seconds", "cost", "residual", "error"], rows)
     }
+}
+
+/// The seconds and the errors in a saved history. A report does without those that it cannot read.
+pub fn read_errors(path: &Path) -> Vec<(f64, f64)> {
+    let text = files::read_text(path, 64 << 20).unwrap_or_default();
+    let records = csv::Reader::from_reader(text.as_bytes()).into_deserialize::<Record>();
+    records.flatten().filter_map(|record| Some((record.seconds, record.error?))).collect()
 }
 
 /// A user's text, marked so that no spreadsheet takes it for a formula.

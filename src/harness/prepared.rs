@@ -5,15 +5,15 @@ use super::result::RunResult;
 use super::source::Source;
 use super::suite::{Changes, Suite};
 use super::{baselines, checks, digest_of, syntax};
-use crate::baseline::{Answer, Baseline};
+use crate::baseline::{Answer, Baseline, Curve, Spectral};
 use crate::engine::{EngineChoice, Request};
-use crate::problem::{Invalid, Problem, Task};
+use crate::problem::{Find, Invalid, Problem, Target, Task};
 use crate::solver::Status;
 use crate::solver::recipe::{Plan, Recipe};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
-/// The only recipe that suites have.
+/// The name of a suite's own recipe.
 pub const TUNED: &str = "tuned";
 /// How much longer than `quick` the default budgets of `full` are.
 const FULL_EFFORT: usize = 4;
@@ -41,6 +41,8 @@ impl std::fmt::Display for Profile {
 #[non_exhaustive]
 pub struct Options {
     pub profile: Profile,
+    /// `tuned`, or the name of one of the suite's other `recipes`, such as `paper`.
+    pub recipe: String,
     /// One seed gives one result on one machine, whatever the threads.
     pub seed: u64,
     /// By default, one per core.
@@ -60,6 +62,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             profile: Profile::Quick,
+            recipe: TUNED.into(),
             seed: 1,
             threads: None,
             engine: EngineChoice::Auto,
@@ -82,20 +85,58 @@ impl Options {
 pub struct Prepared {
     /// With the profile's changes made. Its recipe is still as written.
     pub suite: Suite,
+    /// What the solver is given.
     pub task: Task,
     pub plan: Plan,
     pub baseline: Option<Baseline>,
+    /// What sets a named recipe apart.
+    pub about: Option<String>,
+    pub as_built_in: bool,
 }
 
-fn with_profile(suite: &Suite, profile: Profile) -> Result<Suite, Invalid> {
-    let changes = if profile == Profile::Full { &suite.full } else { &suite.quick };
-    let (recipe, tolerances) =
-        (changes.recipe.over(&suite.recipe), changes.tolerances.over(&suite.tolerances));
+/// A named recipe, with its gaps filled by those that it extends.
+fn named_recipe(suite: &Suite, name: &str) -> Result<Changes, Invalid> {
+    let (mut changes, mut next) = (Changes::default(), Some(name));
+    for _ in 0..=suite.recipes.len() {
+        let Some(name) = next else { return Ok(changes) };
+        let found = suite.recipes.get(name).ok_or_else(|| {
+            let known: Vec<&str> =
+                [TUNED].into_iter().chain(suite.recipes.keys().map(String::as_str)).collect();
+            Invalid::new(
+                "recipes",
+                format!("none is named `{name}`. This suite has {}", known.join(", ")),
+            )
+        })?;
+        changes = Changes {
+            recipe: changes.recipe.over(&found.recipe),
+            tolerances: changes.tolerances.over(&found.tolerances),
+            amplitude_to: changes.amplitude_to.or(found.amplitude_to),
+        };
+        next = found.extends.as_deref();
+    }
+    Err(Invalid::new("extends", format!("`{name}` extends itself in the end")))
+}
+
+/// The suite with only the recipe and the profile that were chosen.
+fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
+    let cause = "`tuned` names the suite's own `recipe`; choose another name";
+    Invalid::unless(!suite.recipes.contains_key(TUNED), "recipes", cause)?;
+    let changes = if options.recipe == TUNED {
+        let changes = if options.profile == Profile::Full { &suite.full } else { &suite.quick };
+        Changes {
+            recipe: changes.recipe.over(&suite.recipe),
+            tolerances: changes.tolerances.over(&suite.tolerances),
+            ..changes.clone()
+        }
+    } else {
+        named_recipe(suite, &options.recipe)?
+    };
     let mut suite = Suite {
-        recipe,
-        tolerances,
+        recipe: changes.recipe,
+        tolerances: changes.tolerances,
         quick: Changes::default(),
         full: Changes::default(),
+        recipes: Default::default(),
         ..suite.clone()
     };
     match (&mut suite.problem, changes.amplitude_to) {
@@ -110,13 +151,36 @@ fn with_profile(suite: &Suite, profile: Profile) -> Result<Suite, Invalid> {
     Ok(suite)
 }
 
+fn aim_at(task: &mut Task, aim: &[Target]) -> Result<(), Invalid> {
+    let Problem::Schrodinger { find, .. } = &mut task.problem else {
+        return Err(Invalid::new("aim", "is for `Lowest` and `Index`"));
+    };
+    let asked = match *find {
+        Find::Lowest(count) => count,
+        Find::Index(_) => 1,
+        _ => 0,
+    };
+    let cause = "needs one value for each eigenvalue that `Lowest` or `Index` asks for";
+    Invalid::unless(aim.len() == asked, "aim", cause)?;
+    *find = Find::Near(aim.to_vec());
+    task.validate()
+}
+
 impl Prepared {
     pub fn new(source: &Source, suite: &Suite, options: &Options) -> Result<Self, Error> {
         let resolve = || {
             suite.check_name()?;
-            let suite = with_profile(suite, options.profile)?;
+            let about = suite
+                .recipes
+                .get(&options.recipe)
+                .map(|named| named.about.clone())
+                .filter(|about| !about.is_empty());
+            let suite = narrowed(suite, options)?;
             let mut task = suite.task();
             task.validate()?;
+            if let Some(aim) = suite.recipe.aim.as_ref().filter(|aim| !aim.is_empty()) {
+                aim_at(&mut task, aim)?;
+            }
             checks::validate(&suite)?;
             // Where a value is expected is no secret; the value itself never reaches the solver.
             if let (Problem::Gelfand { amplitude, .. }, Some(expect)) =
@@ -129,7 +193,7 @@ impl Prepared {
                 &suite.recipe,
                 if options.profile == Profile::Full { FULL_EFFORT } else { 1 },
             )?;
-            Ok(Self { suite, task, plan, baseline: None })
+            Ok(Self { suite, task, plan, baseline: None, about, as_built_in: source.is_built_in() })
         };
         let prepared = resolve().map_err(|invalid| source.locate(&invalid))?;
         Ok(Self { baseline: source.baseline(suite)?, ..prepared })
@@ -142,17 +206,27 @@ impl Prepared {
 
     /// Whether the suite's problem has been edited since its baseline was made.
     pub fn baseline_is_stale(&self) -> bool {
-        self.baseline
-            .as_ref()
-            .is_some_and(|baseline| baseline.problem_hash != baselines::problem_hash(&self.task))
+        self.baseline.as_ref().is_some_and(|baseline| baseline.problem_hash != self.problem_hash())
     }
 
     /// The baseline's answer, if it is to this problem.
-    pub fn answer(&self) -> Option<&Answer> {
+    fn answer(&self) -> Option<&Answer> {
         self.baseline
             .as_ref()
             .filter(|_| !self.baseline_is_stale())
             .map(|baseline| &baseline.answer)
+    }
+
+    pub fn modes(&self) -> Option<&Spectral> {
+        if let Some(Answer::Modes(modes)) = self.answer() { Some(modes) } else { None }
+    }
+
+    pub fn curve(&self) -> Option<&Curve> {
+        if let Some(Answer::Branch(curve)) = self.answer() { Some(curve) } else { None }
+    }
+
+    pub fn problem_hash(&self) -> String {
+        baselines::problem_hash(&self.suite.task())
     }
 
     /// The suite with every default written out.
@@ -167,7 +241,8 @@ impl Prepared {
     pub fn finished_in(&self, result: &RunResult, options: &Options) -> bool {
         result.status != Status::Stopped
             && result.suite_hash == self.suite_hash()
-            && (result.seed, result.profile) == (options.seed, options.profile)
+            && (result.seed, result.profile, &result.recipe)
+                == (options.seed, options.profile, &options.recipe)
     }
 
     /// Identifies the suite as written, checks included.

@@ -22,6 +22,12 @@ pub struct RunResult {
     pub suite: String,
     pub title: String,
     pub recipe: String,
+    /// What sets a named recipe apart.
+    #[serde(default)]
+    pub about_recipe: Option<String>,
+    /// The size of the network at the end of training.
+    #[serde(default)]
+    pub parameters: Option<usize>,
     pub profile: Profile,
     pub seed: u64,
     /// The engine that really ran.
@@ -35,6 +41,9 @@ pub struct RunResult {
     pub spectrum: Vec<Eigenvalue>,
     /// Each axis's largest share of a mode's squared slope.
     pub axis_shares: Vec<Option<f64>>,
+    /// The local minima of a potential that is a sum over the axes of a periodic box.
+    #[serde(default)]
+    pub wells: Option<usize>,
     pub branch: Vec<Point>,
     pub folds: Vec<Point>,
     /// The solutions at the values of λ that were asked for.
@@ -46,6 +55,9 @@ pub struct RunResult {
     pub fingerprint: String,
     pub problem_hash: String,
     pub suite_hash: String,
+    /// Whether the suite's text is that of a built-in one.
+    #[serde(default)]
+    pub as_built_in: bool,
     pub steps: usize,
     pub seconds: f64,
     /// When the suite's `timed_l2` error was first reached.

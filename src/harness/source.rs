@@ -27,6 +27,12 @@ pub fn built_in_baseline(name: &str) -> Result<Option<Baseline>, Error> {
         .transpose()
 }
 
+/// Identifies the problem of the built-in suite of this name, if there is one.
+pub fn built_in_problem_hash(name: &str) -> Option<String> {
+    let (_, text) = SUITES.iter().find(|(own, _)| *own == name)?;
+    Some(baselines::problem_hash(&syntax::parse::<Suite>(name, text, FORMAT).ok()?.task()))
+}
+
 fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Error {
     let list = known.clone().collect::<Vec<_>>().join(", ");
     Error::Other(format!(
@@ -130,6 +136,10 @@ impl Source {
             suites.retain(|(_, suite)| names.contains(&suite.name));
         }
         Ok(suites)
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        SUITES.iter().any(|(_, text)| *text == self.text)
     }
 
     pub fn locate(&self, invalid: &Invalid) -> Error {

@@ -6,6 +6,7 @@ use crate::baseline::Method;
 use crate::problem::{Anneal, Coefficient, Constants, Invalid, Problem, Task};
 use crate::solver::recipe::Recipe;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 pub const FORMAT: u32 = 1;
@@ -47,6 +48,22 @@ pub struct Suite {
     pub(crate) quick: Changes,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) full: Changes,
+    /// Other ways to train, which `--recipe` chooses by name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) recipes: BTreeMap<String, Alternative>,
+}
+
+/// A recipe that stands in for the suite's own, with its own tolerances. It is the same in both profiles.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Alternative {
+    /// What sets it apart, for the report.
+    pub about: String,
+    /// The name of another, which fills this one's gaps.
+    pub extends: Option<String>,
+    pub recipe: Recipe,
+    pub tolerances: Tolerances,
+    pub amplitude_to: Option<f64>,
 }
 
 /// What a profile changes.
@@ -101,6 +118,8 @@ tolerances! {
     pohozaev,
     /// The largest |u| on the boundary.
     boundary,
+    /// The mean square of u over the worst of the boundary's spheres.
+    boundary_square,
     /// How far an integrator's order may fall short of its theory.
     order,
     /// The noisy spectrum's roughness over the deterministic one's.
@@ -167,6 +186,7 @@ impl Suite {
             published: Published::default(),
             quick: Changes::default(),
             full: Changes::default(),
+            recipes: BTreeMap::new(),
         }
     }
 

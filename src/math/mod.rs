@@ -16,6 +16,11 @@ pub fn worst(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().reduce(larger).unwrap_or(f64::NAN)
 }
 
+/// The number nearest to `value` that is written with so many decimal digits.
+pub fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// `count` evenly spaced values, both ends included.
 pub fn linspace(from: f64, to: f64, count: usize) -> Vec<f64> {
     let last = (count.max(2) - 1) as f64;

@@ -17,6 +17,7 @@ pub enum Purpose {
     Noise = 7,
     Pool = 8,
     Probing = 9,
+    Faces = 10,
 }
 
 /// A stream of random numbers.

@@ -1,5 +1,6 @@
 //! What a network is fed: smooth functions of the coordinates, as jets.
 
+use super::Stretch;
 use crate::math::Row;
 use crate::problem::{Jet, Region};
 use serde::{Deserialize, Serialize};
@@ -25,14 +26,22 @@ pub enum Feature {
     /// With y = x − centre and ρ² = |y|² + width²: every yᵢ/ρ, and log ρ. They resolve a peak of
     /// that width at every scale, and unlike the paper's logarithmic map are smooth at its top.
     Peak { centre: Vec<f64>, width: f64 },
+    /// The paper's coordinates X of a ball.
+    Stretched { dim: usize, stretch: Stretch },
 }
 
 impl Feature {
+    /// The coordinates as they are.
+    pub fn raw(dim: usize) -> Vec<Self> {
+        (0..dim).map(|axis| Self::Coordinate { axis, centre: 0.0, width: 1.0 }).collect()
+    }
+
     /// How many inputs the group has.
     pub fn count(&self) -> usize {
         match self {
             Self::Harmonic { .. } => 2,
             Self::Peak { centre, .. } => centre.len() + 1,
+            Self::Stretched { dim, .. } => *dim,
             _ => 1,
         }
     }
@@ -45,7 +54,7 @@ impl Feature {
             | Self::Harmonic { axis, .. }
             | Self::Seam { axis }
             | Self::Wall { axis } => Some(axis),
-            Self::Hole { .. } | Self::Peak { .. } => None,
+            Self::Hole { .. } | Self::Peak { .. } | Self::Stretched { .. } => None,
         }
     }
 
@@ -54,6 +63,7 @@ impl Feature {
         match self {
             Self::Hole { index } => *index < region.holes().len(),
             Self::Peak { centre, .. } => centre.len() == region.dim(),
+            Self::Stretched { dim, .. } => *dim == region.dim(),
             _ => self.axis().is_some_and(|axis| axis < region.dim()),
         }
     }
@@ -114,6 +124,7 @@ impl Feature {
                     Jet::squared_distance(x, &hole.centre).inverse_root().affine(hole.radius, -0.3),
                 );
             }
+            Self::Stretched { stretch, .. } => stretch.coordinates(x).into_iter().for_each(emit),
             Self::Peak { ref centre, width } => {
                 let size = region.half_diameter();
                 let squared = Jet::squared_distance(x, centre).affine(1.0, width * width);

@@ -1,7 +1,7 @@
 //! Weights as safetensors: `model<m>.layer<l>.weight` and `.bias` in f64, with everything else that
 //! evaluation needs as JSON in the header.
 
-use super::{Feature, Model, Network, Shape};
+use super::{Feature, Lift, Model, Network, Shape};
 use crate::problem::Region;
 use safetensors::tensor::TensorView;
 use safetensors::{Dtype, SafeTensors};
@@ -34,6 +34,9 @@ struct Description {
     region: Region,
     features: Vec<Feature>,
     envelope: bool,
+    /// An earlier model that serves as the lift stands here whole, with its weights.
+    #[serde(default)]
+    lift: Lift,
     shape: Shape,
 }
 
@@ -45,7 +48,7 @@ pub fn encode(models: &[(Meaning, &Model)]) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut tensors: Vec<(String, Vec<usize>, Vec<u8>)> = Vec::new();
     let mut header = Header { format: FORMAT, models: Vec::new() };
     for (m, &(meaning, model)) in models.iter().enumerate() {
-        let Model { region, features, envelope, network: Network { shape, weights } } =
+        let Model { region, features, envelope, lift, network: Network { shape, weights } } =
             model.clone();
         for (l, layer) in shape.layers().enumerate() {
             let bytes = |columns: std::ops::Range<usize>| {
@@ -65,7 +68,7 @@ pub fn encode(models: &[(Meaning, &Model)]) -> Result<Vec<u8>, Box<dyn Error>> {
                 bytes(layer.inputs..layer.columns()),
             ));
         }
-        header.models.push(Description { meaning, region, features, envelope, shape });
+        header.models.push(Description { meaning, region, features, envelope, lift, shape });
     }
     let mut views = Vec::new();
     for (name, size, bytes) in &tensors {
@@ -73,6 +76,26 @@ pub fn encode(models: &[(Meaning, &Model)]) -> Result<Vec<u8>, Box<dyn Error>> {
     }
     let metadata = [(HEADER_KEY.to_string(), serde_json::to_string(&header)?)].into();
     Ok(safetensors::serialize(views, Some(metadata))?)
+}
+
+/// Whether a model's parts fit each other, and a file of this many bytes.
+fn is_consistent(model: &Model, bytes: usize) -> bool {
+    let Model { region, features, envelope, lift, network: Network { shape, .. } } = model;
+    let lift_fits = match lift {
+        Lift::Earlier(earlier) => {
+            is_consistent(earlier, bytes)
+                && (&earlier.region, earlier.functions()) == (region, 1)
+                && earlier.network.weights.len() == earlier.network.shape.parameters()
+        }
+        _ => true,
+    };
+    lift_fits
+        && features.iter().all(|feature| feature.fits(region))
+        && features.iter().map(Feature::count).sum::<usize>() == shape.inputs
+        && [shape.inputs, shape.width, shape.depth]
+            .iter()
+            .all(|size| (1..=bytes.min(1 << 20)).contains(size))
+        && (usize::from(*envelope)..=bytes).contains(&shape.outputs)
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Model)>, Box<dyn Error>> {
@@ -96,17 +119,18 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Model)>, Box<dyn Error>> {
     };
     let mut models = Vec::new();
     for (m, description) in Header::deserialize(header)?.models.into_iter().enumerate() {
-        let Description { meaning, region, features, envelope, shape } = description;
-        let consistent = features.iter().all(|feature| feature.fits(&region))
-            && features.iter().map(Feature::count).sum::<usize>() == shape.inputs
-            && [shape.inputs, shape.width, shape.depth]
-                .iter()
-                .all(|size| (1..=bytes.len()).contains(size))
-            && shape.outputs >= usize::from(envelope);
-        if !consistent {
+        let Description { meaning, region, features, envelope, lift, shape } = description;
+        let mut model = Model {
+            region,
+            features,
+            envelope,
+            lift,
+            network: Network { shape, weights: Vec::new() },
+        };
+        if !is_consistent(&model, bytes.len()) {
             return Err("its header contradicts itself".into());
         }
-        let mut weights = Vec::new();
+        let weights = &mut model.network.weights;
         for (l, layer) in shape.layers().enumerate() {
             let matrix = read(tensor_name(m, l, "weight"), &[layer.outputs, layer.inputs])?;
             let biases = read(tensor_name(m, l, "bias"), &[layer.outputs])?;
@@ -115,10 +139,7 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Model)>, Box<dyn Error>> {
                 weights.push(bias);
             }
         }
-        models.push((
-            meaning,
-            Model { region, features, envelope, network: Network { shape, weights } },
-        ));
+        models.push((meaning, model));
     }
     Ok(models)
 }

@@ -3,10 +3,12 @@
 mod activation;
 mod features;
 pub mod file;
+mod lift;
 mod model;
 
 pub use activation::Activation;
 pub use features::Feature;
+pub use lift::{Lift, Stretch, quarter_cosine};
 pub use model::Model;
 
 use crate::math::random::Random;

@@ -1,22 +1,34 @@
 //! A network together with what turns it into functions on a domain.
 
-use super::{Feature, Network};
+use super::{Feature, Lift, Network};
 use crate::math::{Real, Row};
 use crate::problem::{Jet, Region};
-use faer::MatRef;
+use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
 
-/// The functions B(x) × exp(a(x)) × uⱼ(x), where B is the region's boundary factor and u are the
+/// The functions B(x) × exp(a(x)) × uⱼ(x), where B is the lift and u are the
 /// network's outputs. With an `envelope`, a is one more, last, output; otherwise it is zero.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Model {
     pub region: Region,
     pub features: Vec<Feature>,
     pub envelope: bool,
+    #[serde(default)]
+    pub lift: Lift,
     pub network: Network,
 }
 
 impl Model {
+    /// With the exact lift and no envelope.
+    pub fn new(region: Region, features: Vec<Feature>, network: Network) -> Self {
+        Self { region, features, envelope: false, lift: Lift::Exact, network }
+    }
+
+    /// Multiplies a model's one function by `factor`.
+    pub fn rescale(&mut self, factor: f64) {
+        self.mix(Mat::full(1, 1, factor).as_ref());
+    }
+
     /// How many real functions there are.
     pub fn functions(&self) -> usize {
         self.network.shape.outputs - usize::from(self.envelope)

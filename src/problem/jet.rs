@@ -9,8 +9,13 @@ pub struct Jet(pub Vec<Row>);
 
 impl Jet {
     pub fn constant(value: f64, channels: usize) -> Self {
+        Self::flat(Row::splat(value), channels)
+    }
+
+    /// These values, with zero in every other channel.
+    pub fn flat(values: Row, channels: usize) -> Self {
         let mut rows = vec![Row::default(); channels];
-        rows[0] = Row::splat(value);
+        rows[0] = values;
         Self(rows)
     }
 

@@ -134,6 +134,11 @@ impl Nonlinearity {
         scope.field("nonlinearity", nonlinearity).map(Self)
     }
 
+    /// Whether f depends on u alone, in a domain of `dim` dimensions.
+    pub fn is_autonomous(&self, dim: usize) -> bool {
+        (0..dim).all(|axis| !self.0.uses(axis))
+    }
+
     /// f(u). Solutions are positive, so f need not be defined for the negative u of a trial step:
     /// there it is continued by reflection through f(0).
     pub fn value(&self, points: &[Row], u: Row) -> Row {

@@ -41,15 +41,15 @@ fn replicas<'a>(runs: &[&'a Run]) -> Vec<Vec<&'a Run>> {
     .collect()
 }
 
-/// For each suite, the success rate and the median and worst of each error over the seeds.
-pub fn over_seeds(runs: &[&Run]) -> Table {
+/// For each suite with at `least` so many runs, the success rate and the median and worst of each error over the seeds.
+pub fn over_seeds(runs: &[&Run], least: usize) -> Table {
     let mut rows = Vec::new();
-    for runs in replicas(runs) {
+    for runs in replicas(runs).into_iter().filter(|runs| runs.len() >= least) {
         let results = || runs.iter().map(|run| &run.result);
         let mut row =
             |what: &str, passed: Option<usize>, values: Vec<f64>, show: fn(f64) -> String| {
                 let (suite, passed) = (
-                    runs[0].result.suite.clone(),
+                    runs[0].label(),
                     passed.map(|passed| format!("{passed} of {}", runs.len())).unwrap_or_default(),
                 );
                 rows.push(vec![
@@ -124,7 +124,7 @@ fn seed_figure(runs: &[&Run]) -> Figure {
                 ],
             )
         };
-        Chart::panel(&runs[0].result.suite, Axis::linear("seed"), Axis::log(label), series)
+        Chart::panel(runs[0].label(), Axis::linear("seed"), Axis::log(label), series)
     };
     Figure::new(
         "seeds",
@@ -136,20 +136,12 @@ fn seed_figure(runs: &[&Run]) -> Figure {
 /// Each suite's errors and time, from release to release.
 fn history(runs: &[&Run]) -> Option<Figure> {
     let mut releases: Vec<(String, Vec<&Run>)> = grouped(runs, Run::release).into_iter().collect();
-    let version = |run: &Run| {
-        run.result
-            .provenance
-            .version
-            .split('.')
-            .map(|part| part.parse().unwrap_or(0))
-            .collect::<Vec<u64>>()
-    };
-    releases.sort_by_key(|(_, runs)| {
-        (version(runs[0]), runs.iter().map(|run| run.result.provenance.finished_at).min())
-    });
-    let kind = |run: &Run| format!("{} ({})", run.result.suite, run.result.profile);
+    releases.sort_by_key(|(_, runs)| runs.iter().map(|run| run.age()).min());
+    let kind = |run: &Run| format!("{}, {}", run.label(), run.result.profile);
     let mut panels = Vec::new();
-    for suite in grouped(runs, kind).into_keys() {
+    for (suite, _) in
+        grouped(runs, kind).into_iter().filter(|(_, runs)| grouped(runs, Run::release).len() > 1)
+    {
         let mut chart = |label: &str, value: fn(&RunResult) -> f64| {
             let point = |(number, (_, runs)): (u32, &(String, Vec<&Run>))| {
                 let values: Vec<f64> = runs
@@ -171,7 +163,7 @@ fn history(runs: &[&Run]) -> Option<Figure> {
         .map(|(number, (name, _))| format!("{number} is {name}"))
         .collect::<Vec<_>>()
         .join("; ");
-    (releases.len() > 1).then(|| {
+    (!panels.is_empty()).then(|| {
         Figure::new(
             "history",
             format!("The history of each suite, as medians over the seeds. Release {key}."),
@@ -181,13 +173,10 @@ fn history(runs: &[&Run]) -> Option<Figure> {
 }
 
 /// The branches of one dimension in one diagram.
-fn diagrams(runs: &[&Run]) -> Vec<Figure> {
-    let with_branch: Vec<&Run> = runs
-        .iter()
-        .copied()
-        .filter(|run| !run.result.branch.is_empty() && run.group() == runs[0].group())
-        .collect();
-    let figure = |(dim, runs): (usize, Vec<&Run>)| {
+fn diagrams(runs: &[&Run]) -> Option<Figure> {
+    let firsts = grouped(runs, Run::label).into_values().map(|runs| runs[0]);
+    let with_branch: Vec<&Run> = firsts.filter(|run| !run.result.branch.is_empty()).collect();
+    let panel = |((dim, recipe), runs): ((usize, String), Vec<&Run>)| {
         let series = runs.iter().enumerate().flat_map(|(colour, run)| {
             let points = run.result.branch.iter().map(|point| (point.lambda, point.amplitude));
             [
@@ -195,32 +184,25 @@ fn diagrams(runs: &[&Run]) -> Vec<Figure> {
                 Series::new(&run.result.suite, Mark::Dots, colour, points),
             ]
         });
-        let panel = Chart::panel(
-            format!("Branches in {dim}-D"),
-            Axis::linear("λ"),
-            Axis::linear("max u"),
-            series,
-        );
-        (runs.len() > 1).then(|| {
-            Figure::new(
-                "branches",
-                format!("The computed {dim}-D branches in one diagram."),
-                [panel],
-            )
-        })
+        let title = format!("{dim}-D, {recipe} recipe");
+        (runs.len() > 1)
+            .then(|| Chart::panel(title, Axis::linear("λ"), Axis::linear("max u"), series))
     };
-    grouped(&with_branch, |run| run.result.branch[0].peak.len())
-        .into_iter()
-        .filter_map(figure)
-        .collect()
+    let kind = |run: &Run| (run.result.branch[0].peak.len(), run.result.recipe.clone());
+    let panels: Vec<_> = grouped(&with_branch, kind).into_iter().filter_map(panel).collect();
+    (!panels.is_empty()).then(|| {
+        Figure::new("branches", "The computed branches of one dimension, in one diagram.", panels)
+    })
 }
 
-/// What a report opens with.
+/// What a report says of all its runs.
 pub fn overview(runs: &[&Run]) -> (Vec<Table>, Vec<Figure>) {
-    let (mut tables, mut figures) =
-        (vec![summary(&runs.iter().map(|run| &run.result).collect::<Vec<_>>())], diagrams(runs));
+    let (mut tables, mut figures) = (
+        vec![summary(&runs.iter().map(|run| &run.result).collect::<Vec<_>>())],
+        Vec::from_iter(diagrams(runs)),
+    );
     if replicas(runs).iter().any(|runs| runs.len() > 1) {
-        tables.push(over_seeds(runs));
+        tables.push(over_seeds(runs, 2));
         figures.push(seed_figure(runs));
     }
     figures.extend(history(runs));

@@ -3,9 +3,10 @@
 
 use super::chart::{Area, Drawn, FONT, WIDTH, canvas, frame};
 use super::scale::Scale;
+use crate::harness::figures::raster::encode;
 use crate::harness::figures::{Axis, Map};
-use base64::Engine;
 use plotters::prelude::*;
+use png::ColorType;
 use std::ops::Range;
 
 const HEIGHT: u32 = 372;
@@ -24,28 +25,20 @@ fn colour(map: &Map, level: u8) -> [u8; 3] {
     .into_array()
 }
 
-fn pixel(map: &Map, at: usize) -> [u8; 3] {
-    match (map.levels[at], map.light.get(at)) {
-        (0, None | Some(0)) => [255; 3],
-        (level, light) => {
-            let lit = if level == 0 { [215; 3] } else { colour(map, level) };
-            lit.map(|part| (u16::from(part) * u16::from(light.copied().unwrap_or(255)) / 255) as u8)
-        }
+/// A pixel of a view in perspective.
+fn lit(map: &Map, level: u8, light: u8) -> [u8; 3] {
+    let plain = if level == 0 { [215; 3] } else { colour(map, level) };
+    if light == 0 {
+        [255; 3]
+    } else {
+        plain.map(|part| (u16::from(part) * u16::from(light) / 255) as u8)
     }
 }
 
-fn image(pixels: &[u8], width: usize, (x, y): Rectangle) -> Drawn<String> {
-    let mut bytes = Vec::new();
-    let mut encoder =
-        png::Encoder::new(&mut bytes, width as u32, (pixels.len() / 3 / width.max(1)) as u32);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.write_header()?.write_image_data(pixels)?;
-    let data = base64::engine::general_purpose::STANDARD.encode(bytes);
+fn image(png: &str, (x, y): Rectangle) -> String {
     let place =
         format!(r#"x="{}" y="{}" width="{}" height="{}""#, x.start, y.start, x.len(), y.len());
-    Ok(format!(
-        r#"<image {place} preserveAspectRatio="none" href="data:image/png;base64,{data}"/>"#
-    ))
+    format!(r#"<image {place} preserveAspectRatio="none" href="data:image/png;base64,{png}"/>"#)
 }
 
 fn fixed(axis: &Axis) -> Scale {
@@ -75,8 +68,21 @@ pub fn draw(map: &Map) -> Drawn<String> {
         };
         Ok((picture, colour_bar(&right, map.range)?))
     })?;
-    let pixels: Vec<u8> = (0..map.levels.len()).flat_map(|at| pixel(map, at)).collect();
-    let ramp: Vec<u8> = (1..=255).rev().flat_map(|level| colour(map, level)).collect();
+    let palette: Vec<u8> =
+        [255; 3].into_iter().chain((1..=255).flat_map(|level| colour(map, level))).collect();
+    let indexed = |levels: &[u8], width: usize| encode(levels, width, ColorType::Indexed, &palette);
+    let pixels = if map.light.is_empty() {
+        indexed(&map.levels, map.side)?
+    } else {
+        let pixels: Vec<u8> = map
+            .levels
+            .iter()
+            .zip(&map.light)
+            .flat_map(|(level, light)| lit(map, *level, *light))
+            .collect();
+        encode(&pixels, map.side, ColorType::Rgb, &[])?
+    };
+    let ramp = indexed(&(1..=255).rev().collect::<Vec<u8>>(), 1)?;
     let (body, _) = svg.rsplit_once("</svg>").ok_or("plotters wrote no SVG")?;
-    Ok(format!("{body}{}\n{}\n</svg>\n", image(&pixels, map.side, picture)?, image(&ramp, 1, bar)?))
+    Ok(format!("{body}{}\n{}\n</svg>\n", image(&pixels, picture), image(&ramp, bar)))
 }

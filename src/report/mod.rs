@@ -2,54 +2,24 @@
 
 pub mod across;
 mod chart;
+mod claims;
 mod map;
 mod page;
+mod race;
+mod run;
 mod scale;
 pub mod table;
 pub mod tables;
 
+pub use run::Run;
+
 use crate::harness::error::Error;
 use crate::harness::figures::{Figure, Panel};
+use crate::harness::prepared::{Profile, TUNED};
 use crate::harness::result::RunResult;
 use crate::harness::{files, folder};
 use page::{Illustration, Picture, Section};
 use std::path::{Path, PathBuf};
-
-/// A saved run.
-pub struct Run {
-    pub result: RunResult,
-    pub folder: PathBuf,
-}
-
-impl Run {
-    /// Every run under these folders.
-    pub fn find(outs: &[PathBuf], depth: usize) -> Result<Vec<Self>, Error> {
-        let mut runs: Vec<Self> = Vec::new();
-        for out in outs {
-            let folders = folder::find_runs(out, depth)?;
-            if folders.is_empty() {
-                return Err(Error::in_file(out, "there is no result in this folder"));
-            }
-            for folder in folders {
-                if runs.iter().all(|run| run.folder != folder) {
-                    runs.push(Self { result: folder::read_result(&folder)?, folder });
-                }
-            }
-        }
-        Ok(runs)
-    }
-
-    /// The release that made it.
-    fn release(&self) -> String {
-        format!("{} ({})", self.result.provenance.version, self.result.provenance.commit)
-    }
-
-    /// What tells its group of runs from others.
-    fn group(&self) -> String {
-        let RunResult { recipe, profile, seed, .. } = &self.result;
-        format!("version {}, {recipe} recipe, {profile} profile, seed {seed}", self.release())
-    }
-}
 
 /// A name that is safe in a file name and in a link, and unlike those `taken` so far.
 fn slug(name: &str, taken: &mut Vec<String>) -> String {
@@ -98,38 +68,56 @@ fn illustrate(
 pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
     files::create_folder(&out.join("figures"))?;
     let mut runs: Vec<&Run> = runs.iter().collect();
-    runs.sort_by_key(|run| {
-        (run.release(), run.result.recipe.clone(), run.result.profile.to_string(), run.result.seed)
+    runs.sort_by_cached_key(|run| {
+        let RunResult { suite, recipe, profile, seed, .. } = &run.result;
+        let recipe = (recipe != TUNED, recipe.clone());
+        (
+            claims::place_of(suite),
+            suite.clone(),
+            recipe,
+            *profile != Profile::Full,
+            *seed,
+            run.age(),
+        )
     });
     let several = runs.iter().any(|run| run.group() != runs[0].group());
     let mut taken = Vec::new();
-    let (tables, figures) = across::overview(&runs);
+    let (tables, mut figures) = across::overview(&runs);
+    figures.splice(..0, race::figure(&runs));
     let overview = Section {
         tables,
         illustrations: illustrate(out, "all", &figures, &mut taken)?,
         ..Section::default()
     };
     let mut sections = Vec::new();
-    for run in &runs {
-        let anchor = slug(&run.result.suite, &mut taken);
+    for (at, run) in runs.iter().enumerate() {
+        let anchor = slug(&run.label().replace(['(', ')'], ""), &mut taken);
         let illustrations =
             illustrate(out, &anchor, &folder::read_figures(&run.folder)?.figures, &mut taken)?;
         sections.push(Section {
             anchor,
             illustrations,
-            ..Section::of(&run.result, several.then(|| run.group()))
+            repeats: at > 0 && runs[at - 1].label() == run.label(),
+            group: several.then(|| run.group()),
+            ..Section::of(run, out)
         });
     }
     let results: Vec<&RunResult> = runs.iter().map(|run| &run.result).collect();
     files::write(&out.join("errors.csv"), tables::errors_csv(&results)?)?;
     files::write(
         &out.join("errors.tex"),
-        results
-            .iter()
-            .map(|result| tables::errors(result).latex(&result.suite))
+        runs.iter()
+            .map(|run| {
+                tables::errors(&run.result).latex(&format!(
+                    "{}, {} profile, seed {}",
+                    run.label(),
+                    run.result.profile,
+                    run.result.seed
+                ))
+            })
             .collect::<String>(),
     )?;
-    for (name, text) in page::render(&overview, &sections)? {
+    for (name, text) in page::render(&claims::rows(&runs, out), &overview, &sections)? {
         files::write(&out.join(name), text)?;
     }
     Ok(out.join("report.html"))

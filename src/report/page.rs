@@ -1,13 +1,13 @@
 //! The report's two pages, from templates that escape every value.
 
 use super::table::{Table, markdown_text};
-use super::tables;
+use super::{Run, claims, tables};
 use crate::harness::error::Error;
 use crate::harness::result::{Provenance, RunResult};
-use crate::harness::source::Source;
 use minijinja::value::ViaDeserialize;
 use minijinja::{Environment, context};
 use serde::Serialize;
+use std::path::Path;
 
 const TEMPLATES: [(&str, &str); 2] = [
     ("report.html", include_str!("templates/report.html")),
@@ -30,7 +30,11 @@ pub struct Illustration {
 pub struct Section {
     pub anchor: String,
     pub name: String,
+    pub label: String,
+    pub recipe: String,
     pub title: String,
+    /// Whether the section before is of the same suite and recipe.
+    pub repeats: bool,
     /// Given when the report holds more than one group of runs.
     pub group: Option<String>,
     pub verdict: String,
@@ -42,20 +46,15 @@ pub struct Section {
 }
 
 impl Section {
-    pub fn of(result: &RunResult, group: Option<String>) -> Self {
-        let RunResult { suite, profile, seed, engine, steps, seconds, .. } = result;
+    pub fn of(run: &Run, out: &Path) -> Self {
+        let result = &run.result;
+        let RunResult { suite, steps, seconds, .. } = result;
         let Provenance { version, commit, cpu, instruction_set, threads, gpu, .. } =
             &result.provenance;
-        let built_in = Source::built_in(suite)
-            .and_then(|source| source.parse())
-            .map(|own| crate::harness::baselines::problem_hash(&own.task()));
-        let input = if built_in.is_ok_and(|hash| hash == result.problem_hash) {
-            suite.clone()
-        } else {
-            crate::harness::shell_word(&format!("{suite}/suite.ron"))
-        };
         let mut facts: Vec<_> =
             result.baseline.iter().map(|baseline| ("Baseline", baseline.clone())).collect();
+        facts.extend(result.about_recipe.iter().map(|about| ("Recipe", about.clone())));
+        facts.extend(result.parameters.map(|count| ("Network", format!("{count} parameters"))));
         facts.extend([
             ("Run", format!("{steps} steps in {seconds:.1} s, fingerprint {}", result.fingerprint)),
             (
@@ -66,12 +65,7 @@ impl Section {
                 ),
             ),
             ("Build", format!("eigenbench {version}, commit {commit}")),
-            (
-                "To repeat",
-                format!(
-                    "eigenbench run {input} --profile {profile} --seed {seed} --engine {engine}"
-                ),
-            ),
+            ("To repeat", run.command(out)),
         ]);
         let tables = [tables::errors(result), tables::findings(result)]
             .into_iter()
@@ -79,8 +73,9 @@ impl Section {
             .collect();
         Self {
             name: suite.clone(),
+            label: run.label(),
+            recipe: result.recipe.clone(),
             title: result.title.clone(),
-            group,
             verdict: result.verdict(),
             notes: result.notes.clone(),
             tables,
@@ -92,6 +87,7 @@ impl Section {
 
 /// Each page's file name and text.
 pub fn render(
+    claims: &[claims::Row],
     overview: &Section,
     sections: &[Section],
 ) -> Result<Vec<(&'static str, String)>, Error> {
@@ -100,7 +96,14 @@ pub fn render(
     environment.add_filter("text", |text: String| markdown_text(&text));
     environment.add_filter("table", |table: ViaDeserialize<Table>| table.markdown());
     let page = |(name, template): (&'static str, &str)| {
-        Ok((name, environment.render_named_str(name, template, context! { overview, sections })?))
+        Ok((
+            name,
+            environment.render_named_str(
+                name,
+                template,
+                context! { claims, key => claims::KEY, overview, sections },
+            )?,
+        ))
     };
     TEMPLATES
         .into_iter()

@@ -2,6 +2,7 @@
 //! range that is finite and not empty.
 
 use crate::harness::figures::Axis;
+use crate::math::significant;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
 use std::ops::Range;
@@ -96,7 +97,7 @@ impl Ranged for Scale {
 impl ValueFormatter<f64> for Scale {
     fn format_ext(&self, place: &f64) -> String {
         let value = if self.log { 10f64.powf(*place) } else { *place };
-        let value: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+        let value = significant(value, 7);
         let small = if self.log { 0.01 } else { 0.001 };
         let text = if value == 0.0 || (small..1e6).contains(&value.abs()) {
             format!("{}", value + 0.0)

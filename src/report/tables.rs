@@ -74,16 +74,28 @@ pub fn summary(results: &[&RunResult]) -> Table {
         let (profile, seed) = (result.profile.to_string(), result.seed.to_string());
         vec![
             result.suite.clone(),
+            result.recipe.clone(),
             profile,
             seed,
             result.engine.clone(),
+            result.provenance.threads.to_string(),
             checks,
             format!("{:.1}", result.seconds),
             result.verdict(),
         ]
     };
     Table::new(
-        &["suite", "profile", "seed", "engine", "checks passed", "seconds", "verdict"],
+        &[
+            "suite",
+            "recipe",
+            "profile",
+            "seed",
+            "engine",
+            "threads",
+            "checks passed",
+            "seconds",
+            "verdict",
+        ],
         results.iter().map(row),
     )
 }

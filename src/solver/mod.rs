@@ -84,16 +84,37 @@ pub trait Observer {
 pub enum State {
     Eigen(Box<eigen::Training>),
     Branch(Box<branch::Continuation>),
+    Descent(Box<branch::Descent>),
     Flow,
 }
 
 impl State {
     pub fn start(job: Job) -> Result<Self, SolveError> {
         Ok(match job.task.problem {
-            Problem::Gelfand { .. } => Self::Branch(Box::default()),
+            Problem::Gelfand { .. } if job.plan.descent.is_empty() => Self::Branch(Box::default()),
+            Problem::Gelfand { .. } => Self::Descent(Box::new(branch::Descent::start(job)?)),
             Problem::Flow { .. } => Self::Flow,
             _ => Self::Eigen(Box::new(eigen::Training::start(job, 0)?)),
         })
+    }
+
+    /// The size of the network in training.
+    pub fn parameters(&self) -> Option<usize> {
+        let model = match self {
+            Self::Eigen(training) => &training.model,
+            Self::Descent(descent) => &descent.model,
+            _ => &self.branch().last()?.model(),
+        };
+        Some(model.network.weights.len())
+    }
+
+    /// The points of a branch so far.
+    pub fn branch(&self) -> &[branch::BranchPoint] {
+        match self {
+            Self::Branch(continuation) => &continuation.points,
+            Self::Descent(descent) => &descent.points,
+            _ => &[],
+        }
     }
 
     /// The model being trained to eigenmodes, and whether they are complex.
@@ -134,6 +155,7 @@ pub fn solve(
             State::Branch(continuation) => {
                 continuation.advance(job, engines.double.as_mut(), observer)?
             }
+            State::Descent(descent) => descent.advance(job, engines.single.as_mut(), observer)?,
             State::Flow => Advance::Done(flow::integrate(job)?),
         };
         match advance {

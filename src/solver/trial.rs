@@ -4,7 +4,7 @@
 use super::sampling::Block;
 use crate::engine::{Engine, EngineError, Jets, SimdEngine};
 use crate::math::{Real, Row};
-use crate::network::Model;
+use crate::network::{Lift, Model, quarter_cosine};
 use crate::problem::Jet;
 use rayon::prelude::*;
 
@@ -21,6 +21,22 @@ pub struct Functions {
     pub jets: Vec<Jet>,
     /// What the network's outputs were multiplied by.
     factor: Option<Jet>,
+}
+
+/// A model's lift on one block, if it has one.
+fn lift(model: &Model, x: &[Jet]) -> Option<Jet> {
+    match &model.lift {
+        Lift::Exact => model.region.boundary_factor(x),
+        Lift::Cosine(stretch) => Some(quarter_cosine(&stretch.radius(x))),
+        Lift::CosineOfSquare => {
+            Some(quarter_cosine(&Jet::squared_distance(x, &model.region.middle())))
+        }
+        Lift::Earlier(earlier) => {
+            let trial = Trial::new(earlier, &[Block::default()], x[0].channels(), |_| x.to_vec());
+            let outputs = SimdEngine::<f64>::default().outputs(&earlier.network, &trial.inputs);
+            trial.functions(&outputs, 0).jets.pop()
+        }
+    }
 }
 
 impl<T: Real> Trial<T> {
@@ -53,7 +69,7 @@ impl<T: Real> Trial<T> {
         let prepare = |(inputs, block): (&mut [Row<T>], &Block)| {
             let coordinates = coordinates(&block.points);
             model.write_inputs(&coordinates, inputs);
-            model.region.boundary_factor(&coordinates)
+            lift(model, &coordinates)
         };
         self.inputs.par_blocks_mut().zip(blocks).map(prepare).collect_into_vec(&mut self.boundary);
     }

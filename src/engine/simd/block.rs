@@ -2,7 +2,7 @@
 
 use super::InstructionSet;
 use super::pointwise::{Activate, ActivateAdjoint};
-use super::products::{Combine, Correlate, CorrelatePerPoint};
+use super::products::{Combine, Correlate, CorrelatePerPoint, pack};
 use crate::math::{Real, Row};
 use crate::network::{Layer, Network, Shape};
 use pulp::Arch;
@@ -28,7 +28,10 @@ pub enum Sink<'a, T> {
 pub struct Kernel<T> {
     arch: Arch,
     pub shape: Shape,
+    /// In each layer's own range: its packed matrix, and then its biases.
     weights: Vec<T>,
+    /// Likewise, with the matrices transposed.
+    transposed: Vec<T>,
     channels: usize,
 }
 
@@ -41,8 +44,22 @@ fn sized<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
 
 impl<T: Real> Kernel<T> {
     pub fn new(instructions: InstructionSet, network: &Network, channels: usize) -> Self {
-        let weights = network.weights.iter().map(|weight| T::of(*weight)).collect();
-        Self { arch: instructions.arch, shape: network.shape, weights, channels }
+        let packed = |transposed: bool| {
+            let mut packed = Vec::with_capacity(network.weights.len());
+            for layer in network.shape.layers() {
+                let weights = &network.weights[layer.range()];
+                let entry =
+                    |output: usize, input: usize| T::of(weights[output * layer.columns() + input]);
+                match transposed {
+                    false => pack(layer.outputs, layer.inputs, entry, &mut packed),
+                    true => pack(layer.inputs, layer.outputs, |m, k| entry(k, m), &mut packed),
+                }
+                packed.extend((0..layer.outputs).map(|output| entry(output, layer.inputs)));
+            }
+            packed
+        };
+        let (weights, transposed) = rayon::join(|| packed(false), || packed(true));
+        Self { arch: instructions.arch, shape: network.shape, weights, transposed, channels }
     }
 
     fn hidden_len(&self) -> usize {
@@ -61,18 +78,16 @@ impl<T: Real> Kernel<T> {
         outputs: &mut [Row<T>],
         upcoming: Range<*const Row<T>>,
     ) {
-        let weights = &self.weights[layer.range()];
-        let strides = (layer.columns(), 1);
+        let (weights, biases) = self.weights[layer.range()].split_at(layer.outputs * layer.inputs);
         self.arch.dispatch(Combine {
             weights,
-            strides,
             channels: self.channels,
             from: inputs,
             to: outputs,
             upcoming,
         });
-        for (jet, row) in outputs.chunks_mut(self.channels).zip(weights.chunks(layer.columns())) {
-            jet[0].iter_mut().for_each(|value| *value += row[layer.inputs]);
+        for (jet, bias) in outputs.chunks_mut(self.channels).zip(biases) {
+            jet[0].iter_mut().for_each(|value| *value += *bias);
         }
     }
 
@@ -110,13 +125,13 @@ impl<T: Real> Kernel<T> {
     pub fn forward(
         &self,
         inputs: &[Row<T>],
-        tape: Option<&mut Vec<Row<T>>>,
+        tape: Option<&mut [Row<T>]>,
         outputs: &mut [Row<T>],
         scratch: &mut Scratch<T>,
     ) {
         let mut spare = std::mem::take(&mut scratch.tape);
         let tape = match tape {
-            Some(tape) => sized(tape, self.tape_len()),
+            Some(tape) => tape,
             None => sized(&mut spare, self.hidden_len()),
         };
         let last = self.hidden_layers(inputs, tape, scratch);
@@ -151,9 +166,9 @@ impl<T: Real> Kernel<T> {
             let before = &tape[(index - 1) * len..][..len];
             self.weight_gradient(layer, from, self.activate(before, scratch), &mut sink);
             let to = sized(&mut next, len);
-            let (weights, strides) = (&self.weights[layer.range()], (1, layer.columns()));
+            let weights = &self.transposed[layer.range()];
             let upcoming = tape[index.saturating_sub(2) * len..][..len].as_ptr_range();
-            self.arch.dispatch(Combine { weights, strides, channels, from, to, upcoming });
+            self.arch.dispatch(Combine { weights, channels, from, to, upcoming });
             let derivatives = &scratch.derivatives[..self.shape.width];
             self.arch.dispatch(ActivateAdjoint { before, derivatives, cotangents: to });
             std::mem::swap(&mut current, &mut next);

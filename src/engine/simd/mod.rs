@@ -3,6 +3,7 @@
 
 mod block;
 mod isa;
+mod memory;
 mod pointwise;
 mod products;
 
@@ -22,7 +23,9 @@ const TAPE_BYTES: usize = 96 << 20;
 pub struct SimdEngine<T> {
     instructions: InstructionSet,
     tape_bytes: usize,
-    tapes: Vec<Vec<Row<T>>>,
+    tapes: Vec<Row<T>>,
+    /// The outputs and their cotangents.
+    ends: [Jets<T>; 2],
     shares: Vec<T>,
     /// One for each thread.
     scratch: Vec<Mutex<Scratch<T>>>,
@@ -45,6 +48,7 @@ impl<T: Real> SimdEngine<T> {
             instructions,
             tape_bytes: TAPE_BYTES,
             tapes: Vec::new(),
+            ends: Default::default(),
             shares: Vec::new(),
             scratch: Vec::new(),
         }
@@ -60,25 +64,33 @@ impl<T: Real> SimdEngine<T> {
         Kernel::new(self.instructions, network, inputs.channels)
     }
 
-    /// The forward pass, which keeps the tapes of the first `taped` blocks.
-    fn run(&mut self, kernel: &Kernel<T>, inputs: &Jets<T>, taped: usize) -> Jets<T> {
-        let mut outputs = Jets::zeros(inputs.blocks(), kernel.shape.outputs, inputs.channels);
-        self.tapes.resize_with(inputs.blocks().max(self.tapes.len()), Vec::new);
-        let scratch = &self.scratch;
-        (outputs.par_blocks_mut().zip(&mut self.tapes).enumerate()).for_each(
-            |(index, (outputs, tape))| {
-                let tape = (index < taped).then_some(tape);
-                kernel.forward(inputs.block(index), tape, outputs, &mut own(scratch));
-            },
-        );
+    /// The forward pass, which on this engine cannot fail.
+    pub fn outputs(&mut self, network: &Network, inputs: &Jets<T>) -> Jets<T> {
+        let kernel = self.kernel(network, inputs);
+        let mut outputs = Jets::default();
+        self.run(&kernel, inputs, 0, &mut outputs);
         outputs
+    }
+
+    /// The forward pass, which keeps the tapes of the first `taped` blocks.
+    fn run(&mut self, kernel: &Kernel<T>, inputs: &Jets<T>, taped: usize, outputs: &mut Jets<T>) {
+        outputs.resize(inputs.blocks(), kernel.shape.outputs, inputs.channels);
+        if self.tapes.len() < taped * kernel.tape_len() {
+            self.tapes = memory::on_huge_pages(taped * kernel.tape_len());
+        }
+        let mut tapes: Vec<_> =
+            self.tapes.chunks_mut(kernel.tape_len()).take(taped).map(Some).collect();
+        tapes.resize_with(inputs.blocks(), || None);
+        let scratch = &self.scratch;
+        outputs.par_blocks_mut().zip(tapes).enumerate().for_each(|(index, (outputs, tape))| {
+            kernel.forward(inputs.block(index), tape, outputs, &mut own(scratch));
+        });
     }
 }
 
 impl<T: Real> Engine<T> for SimdEngine<T> {
     fn forward(&mut self, network: &Network, inputs: &Jets<T>) -> Result<Jets<T>, EngineError> {
-        let kernel = self.kernel(network, inputs);
-        Ok(self.run(&kernel, inputs, 0))
+        Ok(self.outputs(network, inputs))
     }
 
     fn gradient(
@@ -88,16 +100,20 @@ impl<T: Real> Engine<T> for SimdEngine<T> {
         pullback: Pullback<T>,
     ) -> Result<Vec<f64>, EngineError> {
         let kernel = self.kernel(network, inputs);
-        let taped = self.tape_bytes / (kernel.tape_len() * size_of::<Row<T>>());
-        let outputs = self.run(&kernel, inputs, taped);
-        let mut cotangents = Jets::zeros(outputs.blocks(), outputs.units, outputs.channels);
+        let len = kernel.tape_len();
+        let taped = inputs.blocks().min(self.tape_bytes / (len * size_of::<Row<T>>()));
+        let [mut outputs, mut cotangents] = std::mem::take(&mut self.ends);
+        self.run(&kernel, inputs, taped, &mut outputs);
+        cotangents.rows.clear();
+        cotangents.resize(outputs.blocks(), outputs.units, outputs.channels);
         pullback(&outputs, &mut cotangents);
 
         let count = network.weights.len();
         self.shares.resize(inputs.blocks() * count, T::zero());
         let (tapes, scratch) = (&self.tapes, &self.scratch);
-        self.shares.par_chunks_mut(count).enumerate().for_each(|(index, share)| {
-            let tape = (index < taped).then(|| tapes[index].as_slice());
+        // The newest tapes are the likeliest to be still in a cache.
+        self.shares.par_chunks_mut(count).enumerate().rev().for_each(|(index, share)| {
+            let tape = (index < taped).then(|| &tapes[index * len..][..len]);
             kernel.backward(
                 inputs.block(index),
                 tape,
@@ -106,6 +122,7 @@ impl<T: Real> Engine<T> for SimdEngine<T> {
                 &mut own(scratch),
             );
         });
+        self.ends = [outputs, cotangents];
         let mut gradient = vec![0.0; count];
         for share in self.shares.chunks(count) {
             gradient.iter_mut().zip(share).for_each(|(sum, term)| *sum += term.wide());

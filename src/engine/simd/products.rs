@@ -2,22 +2,13 @@
 //!
 //! A block of jets is a matrix with one line per unit, each line `channels` rows long.
 
+use super::memory::prefetch;
 use crate::math::{BLOCK, Real, Row};
 use pulp::{Simd, WithSimd};
 use std::ops::Range;
 
 const CACHE_LINE: usize = 64;
-
-/// Asks for a cache line, where the processor takes such hints.
-#[inline(always)]
-fn prefetch<T>(_address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch reads nothing, whatever the address.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(_address.cast());
-    }
-}
+const TILE_LINES: usize = 6;
 
 #[inline(always)]
 fn vectors<T: Real, S: Simd>(rows: &[Row<T>]) -> &[T::Vector<S>] {
@@ -56,10 +47,18 @@ macro_rules! with_constant {
     };
 }
 
-/// to[m] = Σₖ weights[m × strides.0 + k × strides.1] × from[k]. Swapping the strides transposes.
+/// Appends a matrix in the order in which [`Combine`] reads it.
+pub fn pack<T>(lines: usize, terms: usize, entry: impl Fn(usize, usize) -> T, packed: &mut Vec<T>) {
+    for (first, size) in tiles(lines, TILE_LINES) {
+        for k in 0..terms {
+            packed.extend((first..first + size).map(|m| entry(m, k)));
+        }
+    }
+}
+
+/// to[m] = Σₖ weights[m, k] × from[k], for a matrix that [`pack`] has laid out.
 pub struct Combine<'a, T> {
     pub weights: &'a [T],
-    pub strides: (usize, usize),
     pub channels: usize,
     pub from: &'a [Row<T>],
     pub to: &'a mut [Row<T>],
@@ -80,22 +79,19 @@ impl<T: Real> Combine<'_, T> {
         column: usize,
     ) {
         let (from, to) = (vectors::<T, S>(self.from), vectors_mut::<T, S>(self.to));
-        let (across, along) = self.strides;
+
         assert!((terms - 1) * line + column + N <= from.len());
-        assert!((first + M - 1) * across + (terms - 1) * along < self.weights.len());
+        let weights = self.weights[first * terms..][..M * terms].as_chunks::<M>().0;
         let mut sums = [[T::zero().splat(simd); N]; M];
         let fetched = self.upcoming.start.min(self.upcoming.end);
         self.upcoming.start = fetched.wrapping_byte_add(terms * CACHE_LINE);
-        for k in 0..terms {
+        for (k, weights) in weights.iter().enumerate() {
             prefetch(fetched.wrapping_byte_add(k * CACHE_LINE));
-            // SAFETY: the largest indices are asserted above.
+            // SAFETY: the largest index is asserted above.
             let inputs =
                 unsafe { *from.as_ptr().add(k * line + column).cast::<[T::Vector<S>; N]>() };
             for m in 0..M {
-                // SAFETY: likewise.
-                let weight =
-                    unsafe { self.weights.get_unchecked((first + m) * across + k * along) }
-                        .splat(simd);
+                let weight = weights[m].splat(simd);
                 for n in 0..N {
                     sums[m][n] = T::fma(simd, weight, inputs[n], sums[m][n]);
                 }
@@ -110,7 +106,7 @@ impl<T: Real> Combine<'_, T> {
     fn run<S: Simd, const N: usize>(&mut self, simd: S) {
         let line = vectors::<T, S>(&self.from[..self.channels]).len();
         let terms = self.from.len() / self.channels;
-        let lines = tiles(self.to.len() / self.channels, 6);
+        let lines = tiles(self.to.len() / self.channels, TILE_LINES);
         for column in (0..line).step_by(N) {
             for (first, size) in lines.clone() {
                 with_constant!(M = size, [1 2 3 4 5 6], self.tile::<S, M, N>(simd, line, terms, first, column));

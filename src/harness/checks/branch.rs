@@ -7,9 +7,9 @@ use crate::harness::result::{Check, show};
 use crate::harness::source::built_in_baseline;
 use crate::harness::suite::{Expect, Suite};
 use crate::math::random::{Purpose, Random};
-use crate::math::{BLOCK, Row, norm, worst};
+use crate::math::{BLOCK, dot, norm, worst};
 use crate::problem::{Amplitudes, Cavity, Invalid, Nonlinearity, Problem};
-use crate::solver::branch::collocation::{along, rays};
+use crate::solver::branch::collocation::on_sphere;
 use crate::solver::branch::{BranchPoint, Role, pohozaev};
 use crate::solver::recipe::Sequence;
 use crate::solver::sampling::Block;
@@ -92,18 +92,20 @@ fn solution_error(curve: &Curve, point: &BranchPoint, key: u64) -> Result<f64, E
     Ok(worst((0..found.len()).into_par_iter().map(error).collect::<Vec<_>>()) / point.amplitude)
 }
 
-fn boundary_error(point: &BranchPoint, key: u64) -> Result<f64, Error> {
+/// The largest |u| on the boundary, and the largest mean square of u over one of its spheres.
+fn boundary_errors(point: &BranchPoint, key: u64) -> Result<[f64; 2], Error> {
+    const BLOCKS: usize = 16;
     let model = point.model();
-    let (outer, (_, normals)) = (
-        Cavity { centre: model.region.middle(), radius: 1.0 },
-        rays(model.region.dim(), Sequence::Sobol, key, 0),
-    );
-    let on_sphere = |sphere: &Cavity| Block {
-        points: along(&sphere.centre, Row::splat(sphere.radius), &normals),
-        ..Block::default()
-    };
-    let blocks: Vec<Block> = model.region.holes().iter().chain([&outer]).map(on_sphere).collect();
-    Ok(worst(values(&model, &blocks)?[0].iter().map(|u| u.abs())))
+    let outer = Cavity { centre: model.region.middle(), radius: 1.0 };
+    let spheres = model.region.holes().iter().chain([&outer]);
+    let blocks: Vec<Block> = spheres
+        .flat_map(|sphere| (0..BLOCKS).map(|index| on_sphere(sphere, Sequence::Sobol, key, index)))
+        .collect();
+    let u = values(&model, &blocks)?.remove(0);
+    Ok([
+        worst(u.iter().map(|u| u.abs())),
+        worst(u.chunks(BLOCKS * BLOCK).map(|u| dot(u, u) / u.len() as f64)),
+    ])
 }
 
 fn against_baseline(
@@ -120,7 +122,7 @@ fn against_baseline(
         let errors = branch
             .iter()
             .filter(|point| point.amplitude <= end)
-            .map(|point| (point.lambda / curve.lambda(point.amplitude) - 1.0).abs());
+            .map(|point| curve.relative_error(point.amplitude, point.lambda));
         let reached = branch.last().is_some_and(|last| last.amplitude >= end);
         checks.push(Check::new(
             format!("branch to max u = {end}: relative error of λ"),
@@ -202,18 +204,20 @@ fn against_expected(
 pub fn judge(prepared: &Prepared, branch: &[BranchPoint], seed: u64) -> Result<Vec<Check>, Error> {
     let (suite, key, mut checks) =
         (&prepared.suite, Random::new(seed, Purpose::Checking, 0).bits(), Vec::new());
-    if let (Some(Answer::Branch(curve)), Problem::Gelfand { amplitude, solutions_at, .. }) =
-        (prepared.answer(), &suite.problem)
+    if let (Some(curve), Problem::Gelfand { amplitude, solutions_at, .. }) =
+        (prepared.curve(), &suite.problem)
     {
         checks.extend(against_baseline(suite, curve, amplitude, solutions_at, branch, key)?);
     }
-    if let Some(tolerance) = suite.tolerances.boundary {
-        let errors =
-            branch.iter().map(|point| boundary_error(point, key)).collect::<Result<Vec<_>, _>>()?;
-        checks.push(
-            Check::new("boundary: largest |u|", worst(errors), tolerance)
-                .beside(&suite.published.boundary_error),
-        );
+    let on_boundary = [
+        ("boundary: largest |u|", suite.tolerances.boundary),
+        ("boundary: mean square of u", suite.tolerances.boundary_square),
+    ];
+    for (kind, (name, tolerance)) in on_boundary.into_iter().enumerate() {
+        let Some(tolerance) = tolerance else { continue };
+        let errors = branch.iter().map(|point| Ok(boundary_errors(point, key)?[kind]));
+        let error = worst(errors.collect::<Result<Vec<_>, Error>>()?);
+        checks.push(Check::new(name, error, tolerance).beside(&suite.published.boundary_error));
     }
     if let Some(tolerance) = suite.tolerances.pohozaev {
         let f = Nonlinearity::new(&prepared.task)?;

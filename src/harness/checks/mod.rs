@@ -20,8 +20,8 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
         (Problem::Gelfand { .. }, method) => {
             let (region, f) = (task.region()?, Nonlinearity::new(&task)?);
             if matches!(region, Region::Ball { .. }) {
-                names.push("boundary");
-                names.extend((0..region.dim()).all(|axis| !f.0.uses(axis)).then_some("pohozaev"));
+                names.extend(["boundary", "boundary_square"]);
+                names.extend(f.is_autonomous(region.dim()).then_some("pohozaev"));
             }
             names.extend(method.iter().flat_map(|_| ["lambda", "lambda_up_to", "fold"]));
             names.extend(matches!(method, Some(Method::Radial { .. })).then_some("solution"));
@@ -93,13 +93,12 @@ pub fn judge(prepared: &Prepared, found: &Found, seed: u64) -> Result<Vec<Check>
         Found::Branch(found) => branch::judge(prepared, found, seed)?,
         Found::Flow(found) => flow(&prepared.suite, found),
     };
-    if prepared.baseline.is_some()
-        && !matches!(
-            (found, prepared.answer()),
-            (Found::Modes(_), Some(crate::baseline::Answer::Modes(_)))
-                | (Found::Branch(_), Some(crate::baseline::Answer::Branch(_)))
-        )
-    {
+    let answered = match found {
+        Found::Modes(_) => prepared.modes().is_some(),
+        Found::Branch(_) => prepared.curve().is_some(),
+        Found::Flow(_) => false,
+    };
+    if prepared.baseline.is_some() && !answered {
         checks.insert(0, Check::new("the baseline is for this problem", 1.0, 0.0));
     }
     Ok(checks)

@@ -1,6 +1,6 @@
 //! The checks of eigenvalues and modes.
 
-use crate::baseline::{Answer, Spectral};
+use crate::baseline::Spectral;
 use crate::harness::error::Error;
 use crate::harness::prepared::Prepared;
 use crate::harness::result::{Check, show_complex};
@@ -56,15 +56,9 @@ fn against_baseline(
             );
         }
         if let Some(index) = index {
-            let distance = |place: &usize| {
-                found.map_or(f64::NAN, |found| (answer.spectrum[*place] - found.re).abs())
-            };
-            let nearest = (0..answer.spectrum.len())
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                .filter(|_| found.is_some());
             // Of a repeated eigenvalue, any copy is the right one.
-            let place = nearest.map_or(0, |place| {
-                if (answer.spectrum[place] - exact.re).abs() < 1e-9 { index } else { place + 1 }
+            let place = found.and_then(|found| answer.nearest_index(found.re)).map_or(0, |place| {
+                if (answer.spectrum[place - 1] - exact.re).abs() < 1e-9 { index } else { place }
             });
             checks.push(Check::count(format!("{name}: index in the exact spectrum"), index, place));
         }
@@ -73,8 +67,8 @@ fn against_baseline(
 }
 
 pub fn judge(prepared: &Prepared, modes: &Modes, seed: u64) -> Result<Vec<Check>, Error> {
-    let mut checks = match prepared.answer() {
-        Some(Answer::Modes(answer)) => against_baseline(prepared, answer, modes, seed)?,
+    let mut checks = match prepared.modes() {
+        Some(answer) => against_baseline(prepared, answer, modes, seed)?,
         _ => Vec::new(),
     };
     let suite = &prepared.suite;

@@ -167,10 +167,18 @@ impl Comparison {
             let candidates = new.iter().copied().filter(|other| {
                 other.suite == result.suite && (!several || other.seed == result.seed)
             });
-            let counterpart = candidates
-                .min_by_key(|other| (other.seed != result.seed, other.profile != result.profile));
+            let counterpart = candidates.min_by_key(|other| {
+                (
+                    other.recipe != result.recipe,
+                    other.seed != result.seed,
+                    other.profile != result.profile,
+                )
+            });
             let suite = if several {
-                format!("{}, seed {}", result.suite, result.seed)
+                format!(
+                    "{}, {}, {}, seed {}",
+                    result.suite, result.recipe, result.profile, result.seed
+                )
             } else {
                 result.suite.clone()
             };

@@ -10,8 +10,14 @@ use std::process::Command;
 const CONFIDENCE: f64 = 0.99;
 /// Two builds of one source can differ by this factor, through the layout of their code alone.
 const NOISE: f64 = 1.03;
+/// Timing goes on until a slowdown by this factor has been either shown or ruled out, for up to so many
+/// times the rounds asked for.
+const NOTABLE: f64 = 1.12;
+const PATIENCE: usize = 6;
+/// The share of the pairs that is trimmed from each end, since a busy machine spoils single timings.
+const TRIMMED: f64 = 0.2;
 /// Suites whose first so many steps are timed: one for each kind of training.
-const TRAININGS: [(&str, usize); 2] = [("stepanov", 150), ("gelfand-3d", 10)];
+const TRAININGS: [(&str, usize); 2] = [("stepanov", 80), ("gelfand-3d", 8)];
 
 fn kernel_time(program: &Path) -> Result<f64, Error> {
     let output = Command::new(program)
@@ -43,16 +49,40 @@ fn training_time(program: &Path, suite: &str, steps: usize) -> Result<f64, Error
     Ok(1e3 * result.seconds / result.steps as f64)
 }
 
-/// The geometric mean of new over old, and its confidence interval, by Student's t on the logarithms.
+/// The trimmed geometric mean of new over old, and its confidence interval (Tukey and McLaughlin, 1963).
 fn interval(pairs: &[[f64; 2]]) -> [f64; 3] {
-    let (logs, count): (Vec<f64>, f64) =
-        (pairs.iter().map(|[old, new]| (new / old).ln()).collect(), pairs.len() as f64);
-    let mean = logs.iter().sum::<f64>() / count;
-    let error =
-        (logs.iter().map(|log| (log - mean).powi(2)).sum::<f64>() / (count * (count - 1.0))).sqrt();
+    let mut logs: Vec<f64> = pairs.iter().map(|[old, new]| (new / old).ln()).collect();
+    logs.sort_by(f64::total_cmp);
+    let cut = (TRIMMED * logs.len() as f64) as usize;
+    let kept = &logs[cut..logs.len() - cut];
+    let count = kept.len() as f64;
+    let mean = kept.iter().sum::<f64>() / count;
+    let clipped: Vec<f64> =
+        logs.iter().map(|log| log.max(kept[0]).min(kept[kept.len() - 1])).collect();
+    let centre = clipped.iter().sum::<f64>() / clipped.len() as f64;
+    let squares: f64 = clipped.iter().map(|log| (log - centre).powi(2)).sum();
+    let error = (squares / (count * (count - 1.0))).sqrt();
     let quantile = StudentsT::new(0.0, 1.0, count - 1.0)
         .map_or(f64::INFINITY, |t| t.inverse_cdf(0.5 + CONFIDENCE / 2.0));
     [mean, mean - quantile * error, mean + quantile * error].map(f64::exp)
+}
+
+/// Times side 0 and side 1 in pairs: `rounds` of them, and more while the answer is open.
+fn alternate(
+    rounds: usize,
+    mut time: impl FnMut(usize) -> Result<f64, Error>,
+) -> Result<Vec<[f64; 2]>, Error> {
+    let mut pairs = Vec::new();
+    let is_open = |[_, low, high]: [f64; 3]| low <= NOISE && high >= NOTABLE;
+    while pairs.len() < rounds || (pairs.len() < PATIENCE * rounds && is_open(interval(&pairs))) {
+        let mut pair = [0.0; 2];
+        // Who goes first changes, so that a drift favours neither.
+        for side in [pairs.len() % 2, 1 - pairs.len() % 2] {
+            pair[side] = time(side)?;
+        }
+        pairs.push(pair);
+    }
+    Ok(pairs)
 }
 
 fn line(suite: &str, pairs: &[[f64; 2]]) -> Line {
@@ -70,7 +100,7 @@ fn line(suite: &str, pairs: &[[f64; 2]]) -> Line {
     };
     Line {
         suite: suite.into(),
-        measure: "milliseconds per step".into(),
+        measure: format!("milliseconds per step, {} pairs", pairs.len()),
         old: typical(0),
         new: typical(1),
         ratio: format!("{ratio:.3} ({low:.3} to {high:.3})"),
@@ -79,23 +109,15 @@ fn line(suite: &str, pairs: &[[f64; 2]]) -> Line {
 }
 
 pub fn compare(programs: [&Path; 2], rounds: usize) -> Result<Comparison, Error> {
-    let alternate = |time: &dyn Fn(&Path) -> Result<f64, Error>| -> Result<Vec<[f64; 2]>, Error> {
-        let round = |round: usize| {
-            let mut pair = [0.0; 2];
-            // Who goes first changes, so that a drift favours neither.
-            for side in [round % 2, 1 - round % 2] {
-                pair[side] = time(programs[side])?;
-            }
-            Ok(pair)
-        };
-        (0..rounds).map(round).collect()
-    };
-    let mut lines = vec![line("bench", &alternate(&kernel_time)?)];
+    let mut lines = vec![line("bench", &alternate(rounds, |side| kernel_time(programs[side]))?)];
     for (suite, steps) in TRAININGS {
-        lines.push(line(suite, &alternate(&|program| training_time(program, suite, steps))?));
+        lines.push(line(
+            suite,
+            &alternate(rounds, |side| training_time(programs[side], suite, steps))?,
+        ));
     }
     let note = format!(
-        "each ratio has its {:.0} % confidence interval from {rounds} pairs, and is a regression if all of that is above {NOISE}",
+        "each ratio has its {:.0} % confidence interval , and is a regression if all of that is above {NOISE}",
         100.0 * CONFIDENCE
     );
     Ok(Comparison { lines, notes: vec![note] })
@@ -110,13 +132,16 @@ mod tests {
     fn noise_raises_no_alarm_and_a_fifth_more_does() {
         let mut random = Random::new(1, Purpose::Noise, 0);
         for _ in 0..100 {
-            for (slowdown, expected) in
-                [(1.0, Verdict::Same), (1.2, Verdict::Regression), (0.8, Verdict::Better)]
-            {
-                let pairs: Vec<[f64; 2]> = (0..12)
-                    .map(|_| [1.0, slowdown].map(|time| time * (0.04 * random.normal()).exp()))
-                    .collect();
-                assert_eq!(line("", &pairs).verdict, expected);
+            for (slowdown, alarm) in [(1.0, false), (1.2, true), (0.8, false)] {
+                // One timing in ten is spoilt by something else on the machine.
+                let time = |side: usize| {
+                    let spoilt = if random.uniform() < 0.1 { 2.0 } else { 1.0 };
+                    Ok([1.0, slowdown][side] * spoilt * (0.06 * random.normal()).exp())
+                };
+                assert_eq!(
+                    line("", &alternate(12, time).unwrap()).verdict == Verdict::Regression,
+                    alarm
+                );
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use super::section::Section;
 use super::{Axis, Chart, Figure, Mark, Series};
-use crate::baseline::{Answer, Curve, Method};
+use crate::baseline::{Curve, Method};
 use crate::harness::checks::branch::built_in_curve;
 use crate::harness::error::Error;
 use crate::harness::prepared::Prepared;
@@ -31,8 +31,7 @@ fn chosen(branch: &[BranchPoint]) -> Vec<&BranchPoint> {
 }
 
 fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
-    let curve =
-        if let Some(Answer::Branch(curve)) = prepared.answer() { Some(curve) } else { None };
+    let curve = prepared.curve();
     let is_own = matches!(prepared.suite.baseline, Some(Method::EarlierResult { .. }));
     let traced = |curve: &Curve| {
         linspace(0.0, end, 300)
@@ -74,7 +73,7 @@ fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
     )];
     if let Some(curve) = curve {
         let error = |point: &BranchPoint| {
-            (point.amplitude, (point.lambda / curve.lambda(point.amplitude) - 1.0).abs())
+            (point.amplitude, curve.relative_error(point.amplitude, point.lambda))
         };
         errors.push(Series::new(
             if is_own { "change of λ" } else { "error of λ" },

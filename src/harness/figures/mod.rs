@@ -5,6 +5,7 @@ mod flow;
 mod marginals;
 mod modes;
 mod panel;
+pub mod raster;
 mod scene;
 mod section;
 

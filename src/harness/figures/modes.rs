@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use super::section::Section;
 use super::{Axis, Chart, Figure, Map, Mark, Panel, Series, marginals};
-use crate::baseline::{Answer, ModeShape, Spectral};
+use crate::baseline::{ModeShape, Spectral};
 use crate::harness::error::Error;
 use crate::harness::prepared::Prepared;
 use crate::harness::truth::{Truth, evaluate, modes_at};
@@ -227,10 +227,13 @@ fn plane(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Figur
 }
 
 fn spectrum(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Figure {
+    // A mode that was aimed at has no index of its own.
+    let index =
+        |estimate: &Estimate| estimate.index.or_else(|| answer?.nearest_index(estimate.value.re));
     let points = |estimates: &[Estimate]| {
         estimates
             .iter()
-            .filter_map(|estimate| Some((estimate.index? as f64, estimate.value.re)))
+            .filter_map(|estimate| Some((index(estimate)? as f64, estimate.value.re)))
             .collect::<Vec<_>>()
     };
     let exact: Vec<(f64, f64)> = answer
@@ -251,15 +254,19 @@ fn spectrum(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Fi
             [reference].into_iter().chain(ours).chain(mark),
         )
     };
-    let trained = modes.spectrum.len() + modes.eigenvalues.len();
+    let trained =
+        modes.spectrum.iter().chain(&modes.eigenvalues).filter_map(index).max().unwrap_or(0);
     let mut panels = vec![chart(
         "The computed spectrum",
         Series::new("exact", Mark::Rings, Series::REFERENCE, exact.iter().take(trained).copied()),
         None,
     )];
-    let mut caption = String::from(
-        "The Ritz values in order. The spare modes only fix the index, and are less accurate.",
-    );
+    let mut caption = String::from(match prepared.plan.aim.is_empty() {
+        true => {
+            "The Ritz values in order. The spare modes only fix the index, and are less accurate."
+        }
+        false => "The value that was reached, drawn at the index of the nearest exact eigenvalue.",
+    });
     if let Some(published) = prepared.suite.published.eigenvalue
         && let Some(nearest) =
             exact.iter().min_by(|a, b| (a.1 - published).abs().total_cmp(&(b.1 - published).abs()))
@@ -279,9 +286,10 @@ fn spectrum(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Fi
 }
 
 pub fn figures(prepared: &Prepared, modes: &Modes) -> Result<Vec<Figure>, Error> {
-    let answer =
-        if let Some(Answer::Modes(answer)) = prepared.answer() { Some(answer) } else { None };
-    let Some(first) = modes.eigenvalues.first() else { return Ok(Vec::new()) };
+    let answer = prepared.modes();
+    if modes.eigenvalues.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut figures = if modes.model.region.dim() == 1 {
         vec![curves(modes)?]
     } else {
@@ -290,10 +298,12 @@ pub fn figures(prepared: &Prepared, modes: &Modes) -> Result<Vec<Figure>, Error>
     if let Some(product @ ModeShape::Product(_)) = answer.and_then(|answer| answer.shapes.first()) {
         figures.insert(0, marginals::figure(modes, product)?);
     }
-    figures.push(if first.index.is_some() {
-        spectrum(prepared, modes, answer)
-    } else {
-        plane(prepared, modes, answer)
-    });
+    figures.push(
+        if matches!(prepared.suite.problem.find(), Some(Find::Lowest(_) | Find::Index(_))) {
+            spectrum(prepared, modes, answer)
+        } else {
+            plane(prepared, modes, answer)
+        },
+    );
     Ok(figures)
 }

@@ -1,5 +1,6 @@
 //! What a figure is made of. Only finite numbers get in.
 
+use crate::math::significant;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -61,8 +62,10 @@ pub struct Map {
     pub range: (f64, f64),
     pub side: usize,
     /// By rows from the top: the place on the colour scale from 1 to 255, or 0 where there is no value.
+    #[serde(with = "super::raster")]
     pub levels: Vec<u8>,
     /// For a view in perspective, each pixel's brightness; 0 is the background.
+    #[serde(with = "super::raster")]
     pub light: Vec<u8>,
 }
 
@@ -117,11 +120,10 @@ impl Series {
         colour: usize,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        let short = |value: f64| format!("{value:.6e}").parse().unwrap_or(value);
         let points = points
             .into_iter()
             .filter(|(x, y)| x.is_finite() && y.is_finite())
-            .map(|(x, y)| (short(x), short(y)));
+            .map(|(x, y)| (significant(x, 7), significant(y, 7)));
         Self { label: label.into(), mark, colour, points: points.collect() }
     }
 }

@@ -1,11 +1,12 @@
 //! Turns a solution into a result and the files that go with it.
 
+use crate::baseline;
 use crate::harness::checkpoint::Checkpoint;
 use crate::harness::error::Error;
 use crate::harness::outcome::Outcome;
-use crate::harness::prepared::{Prepared, TUNED};
+use crate::harness::prepared::Prepared;
 use crate::harness::result::{self, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
-use crate::harness::{baselines, checks, digest_of, figures, folder};
+use crate::harness::{checks, digest_of, figures, folder};
 use crate::network::Model;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
@@ -55,6 +56,7 @@ pub fn conclude(
     prepared: &Prepared,
     solution: &Solution,
     run: &Checkpoint,
+    recipe: &str,
     gpu: Option<String>,
     to_save: bool,
 ) -> Result<(Outcome, Files), Error> {
@@ -71,7 +73,9 @@ pub fn conclude(
         format: result::FORMAT,
         suite: suite.name.clone(),
         title: suite.title.clone(),
-        recipe: TUNED.into(),
+        recipe: recipe.into(),
+        about_recipe: prepared.about.clone(),
+        parameters: run.state.parameters(),
         profile: identity.profile,
         seed: identity.seed,
         engine: identity.engine.clone(),
@@ -80,6 +84,8 @@ pub fn conclude(
         eigenvalues: Vec::new(),
         spectrum: Vec::new(),
         axis_shares: Vec::new(),
+        wells: baseline::wells(&prepared.task),
+        as_built_in: prepared.as_built_in,
         branch: Vec::new(),
         folds: Vec::new(),
         solutions: Vec::new(),
@@ -88,7 +94,7 @@ pub fn conclude(
             format!("{} (estimated error {:.0e})", baseline.method, baseline.estimated_error)
         }),
         fingerprint: fingerprint(&solution.found, &models),
-        problem_hash: baselines::problem_hash(&prepared.task),
+        problem_hash: prepared.problem_hash(),
         suite_hash: prepared.suite_hash(),
         steps: solution.steps,
         seconds: run.seconds,

@@ -56,7 +56,7 @@ fn run_here(
         .and(Some((prepared.plan.width, prepared.task.region()?.dim() + 2)));
     let mut engines = Engines::open(options.request(size))?;
     let engine = match prepared.task.problem {
-        Problem::Gelfand { .. } => engines.double_name,
+        Problem::Gelfand { .. } if prepared.plan.descent.is_empty() => engines.double_name,
         // A flow has no network, and is integrated on the CPU.
         Problem::Flow { .. } => "simd",
         _ => engines.single_name,
@@ -123,8 +123,14 @@ fn run_here(
         &mut watcher,
     )?;
     let checkpoint = watcher.finish(&state, solution.status)?;
-    let (outcome, files) =
-        conclude::conclude(prepared, &solution, &checkpoint, gpu, folder.is_some())?;
+    let (outcome, files) = conclude::conclude(
+        prepared,
+        &solution,
+        &checkpoint,
+        &options.recipe,
+        gpu,
+        folder.is_some(),
+    )?;
     if let Some(folder) = folder
         && folder.save(&outcome.result, &files)?
     {

@@ -2,7 +2,7 @@
 //! tell the solver is to stop.
 
 use super::Audience;
-use crate::baseline::Answer;
+use crate::baseline::Curve;
 use crate::harness::checkpoint::Checkpoint;
 use crate::harness::error::Error;
 use crate::harness::prepared::{Options, Prepared};
@@ -20,6 +20,9 @@ pub struct Watcher<'a> {
     audience: &'a dyn Audience,
     max_steps: usize,
     truth: Option<Truth>,
+    curve: Option<&'a Curve>,
+    /// How many points of a branch the history knows of.
+    branch_points: usize,
     checkpoint: Checkpoint,
     path: Option<PathBuf>,
     period: Duration,
@@ -30,18 +33,15 @@ pub struct Watcher<'a> {
 
 impl<'a> Watcher<'a> {
     pub fn new(
-        prepared: &Prepared,
+        prepared: &'a Prepared,
         options: &Options,
         audience: &'a dyn Audience,
         checkpoint: Checkpoint,
         path: Option<PathBuf>,
     ) -> Result<Self, Error> {
-        let truth = match prepared.answer() {
-            Some(Answer::Modes(answer)) => {
-                Some(Truth::new(answer, &prepared.task.region()?, options.seed, HISTORY_POINTS))
-            }
-            _ => None,
-        };
+        let region = prepared.task.region()?;
+        let truth =
+            prepared.modes().map(|modes| Truth::new(modes, &region, options.seed, HISTORY_POINTS));
         let period = std::env::var("EIGENBENCH_CHECKPOINT_SECONDS")
             .ok()
             .and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
@@ -51,6 +51,8 @@ impl<'a> Watcher<'a> {
             audience,
             max_steps,
             truth,
+            curve: prepared.curve(),
+            branch_points: checkpoint.state.branch().len(),
             checkpoint,
             path,
             period,
@@ -61,6 +63,18 @@ impl<'a> Watcher<'a> {
 
     fn seconds(&self) -> f64 {
         self.checkpoint.seconds + self.updated.elapsed().as_secs_f64()
+    }
+
+    /// That of the worst mode, or of λ at the newest point of a branch.
+    fn error(&self, state: &State) -> Option<f64> {
+        match state.eigen_model() {
+            Some((model, complex)) => self.truth.as_ref()?.training_error(model, complex).ok(),
+            None => state
+                .branch()
+                .last()
+                .zip(self.curve)
+                .map(|(point, curve)| curve.relative_error(point.amplitude, point.lambda)),
+        }
     }
 
     fn save(&mut self, state: &State) -> Result<(), Error> {
@@ -85,13 +99,10 @@ impl<'a> Watcher<'a> {
 impl Observer for Watcher<'_> {
     fn observe(&mut self, state: &State, progress: &Progress) {
         self.audience.progress(progress);
-        let model = state.eigen_model();
-        if self.checkpoint.history.note(progress) || model.is_none() {
-            let error =
-                self.truth.as_ref().zip(model).and_then(|(truth, (model, complex))| {
-                    truth.training_error(model, complex).ok()
-                });
-            let seconds = self.seconds();
+        let (due, points) = (self.checkpoint.history.note(progress), state.branch().len());
+        let is_branch = state.eigen_model().is_none();
+        if (due && !is_branch) || points > std::mem::replace(&mut self.branch_points, points) {
+            let (seconds, error) = (self.seconds(), self.error(state));
             self.checkpoint.history.record(progress, seconds, error);
         }
         if self.updated.elapsed() >= self.period {

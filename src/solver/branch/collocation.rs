@@ -1,7 +1,7 @@
 //! Points that cover every scale around a peak.
 
 use crate::math::{BLOCK, Row, norm};
-use crate::problem::Region;
+use crate::problem::{Cavity, Region};
 use crate::solver::recipe::Sequence;
 use crate::solver::sampling::cube::{self, Cube};
 use crate::solver::sampling::{Block, Sampler};
@@ -23,6 +23,12 @@ pub fn rays(dim: usize, sequence: Sequence, key: u64, index: usize) -> (Row, Vec
 
 pub fn along(centre: &[f64], radius: Row, directions: &[Row]) -> Vec<Row> {
     directions.iter().zip(centre).map(|(direction, centre)| *direction * radius + *centre).collect()
+}
+
+/// Block `index` of a sequence of points spread evenly over a sphere.
+pub fn on_sphere(sphere: &Cavity, sequence: Sequence, key: u64, index: usize) -> Block {
+    let (_, normals) = rays(sphere.centre.len(), sequence, key, index);
+    Block { points: along(&sphere.centre, Row::splat(sphere.radius), &normals), ..Block::default() }
 }
 
 fn reach(region: &Region, centre: &[f64], directions: &[Row]) -> Row {

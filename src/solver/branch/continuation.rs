@@ -3,7 +3,7 @@
 use super::corrector::{Corrector, Halt};
 use super::{Branch, BranchPoint, Role};
 use crate::engine::Engine;
-use crate::math::bisect;
+use crate::math::{bisect, significant};
 use crate::problem::{Amplitudes, Invalid, Nonlinearity, Problem};
 use crate::solver::{Advance, Found, Job, Observer, Progress, Solution, SolveError, Status};
 use serde::{Deserialize, Serialize};
@@ -19,7 +19,7 @@ const REFINEMENTS: usize = 4;
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Continuation {
     /// Those below the range asked for are kept too, until the end.
-    points: Branch,
+    pub(in crate::solver) points: Branch,
     halvings: u32,
     steps: usize,
 }
@@ -121,8 +121,8 @@ impl Continuation {
             .max(range.to / 400.0);
         let step = round_step(natural.min(5.0 * last.amplitude)) / f64::from(1 << self.halvings);
         let multiple = ((last.amplitude / step + 0.01).floor() + 1.0) * step;
-        // Printing drops the rounding error, so that 3 × 0.1 is the 0.3 that a user would type.
-        let multiple = format!("{multiple:.12e}").parse().unwrap_or(multiple);
+        // So that 3 × 0.1 is the 0.3 that a user would type.
+        let multiple = significant(multiple, 13);
         let stops =
             range.at.iter().chain([&range.from, &range.to]).filter(|stop| **stop > last.amplitude);
         let stop = stops.copied().fold(f64::INFINITY, f64::min);

@@ -3,12 +3,12 @@
 use super::collocation::Focus;
 use super::equations::{Equations, Linearisation};
 use super::levenberg::{Damped, normal_matrix};
-use super::peak::{Peak, climb, highest};
-use super::{BranchPoint, Role};
+use super::peak::{Peak, climb, highest, width};
+use super::{BranchPoint, Role, flat_network};
 use crate::engine::{Engine, EngineError};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, distance, dot, norm};
-use crate::network::{Feature, Model, Network, Shape};
+use crate::network::{Feature, Model};
 use crate::problem::{Nonlinearity, Region};
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::values;
@@ -61,31 +61,15 @@ impl Corrector<'_> {
         let plan = self.job.plan;
         let mut focus = Focus { centre: self.region.middle(), width: self.region.half_diameter() };
         let inputs = features(&self.region, &focus).iter().map(Feature::count).sum();
-        let shape = Shape {
-            inputs,
-            width: plan.width,
-            depth: plan.depth,
-            outputs: 1,
-            activation: plan.activation,
-        };
         let mut random = Random::new(self.job.seed, Purpose::Initialisation, self.steps as u64);
-        let mut network = Network::orthogonal(shape, plan.gain, &mut random);
-        network.weights[shape.layer(shape.depth).range()]
-            .iter_mut()
-            .for_each(|weight| *weight *= 0.01);
-        network.weights[shape.parameters() - 1] = 1.0;
-        let mut profile = Model {
-            region: self.region.clone(),
-            features: features(&self.region, &focus),
-            envelope: false,
-            network,
-        };
+        let network = flat_network(plan, inputs, &mut random);
+        let mut profile = Model::new(self.region.clone(), features(&self.region, &focus), network);
 
         let blocks = Sampler::Uniform.draw(&self.region, &[], plan.points, random.bits(), 64);
         let start =
             highest(&values(&profile, &blocks)?[0], &blocks, |_| true).unwrap_or(focus.centre);
         let Peak { place, height, .. } = climb(&profile, &start, focus.width, self.engine)?;
-        profile.mix(Mat::full(1, 1, 1.0 / height).as_ref());
+        profile.rescale(1.0 / height);
         focus.centre = place;
         let blocks = self.draw(&focus, Purpose::Training, plan.batch);
         let (peak, width) = (focus.centre.clone(), focus.width);
@@ -120,9 +104,7 @@ impl Corrector<'_> {
         let lambda = from.lambda
             * (amplitude / from.amplitude).powf(from.slope * from.amplitude / from.lambda);
         let mut point = BranchPoint { role: Role::Step, amplitude, lambda, ..from.clone() };
-        // Linearising about the peak gives Δδ + λf′δ = 0, whose length scale is 1/√(λf′).
-        let stiffness = (lambda * self.f.at(&point.peak, amplitude).1).max(0.0);
-        point.width = (8.0 / stiffness).sqrt().min(self.region.half_diameter());
+        point.width = width(&self.region, &self.f, &point.peak, amplitude, lambda);
         let mut doubt = "";
         for _ in 0..3 {
             let focus = point.focus();

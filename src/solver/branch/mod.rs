@@ -1,20 +1,24 @@
 //! Branches of −Δu = λf(u), followed in the amplitude A = max u.
 //!
 //! `continuation` chooses the amplitudes. At each, `corrector` solves the `equations` on the points of
-//! `collocation` by `levenberg`–Marquardt, with the maximum found by `peak`.
+//! `collocation` by `levenberg`–Marquardt, with the maximum found by `peak`. `descent` is the paper's
+//! own method.
 
 pub mod collocation;
 mod continuation;
 mod corrector;
+mod descent;
 mod equations;
 mod levenberg;
 mod peak;
 pub mod pohozaev;
 
 pub use continuation::Continuation;
+pub use descent::Descent;
 
-use crate::network::Model;
-use faer::Mat;
+use super::recipe::Plan;
+use crate::math::random::Random;
+use crate::network::{Model, Network};
 use serde::{Deserialize, Serialize};
 
 /// Why a point was computed.
@@ -33,7 +37,7 @@ pub struct BranchPoint {
     pub role: Role,
     pub amplitude: f64,
     pub lambda: f64,
-    /// dλ/dA.
+    /// dλ/dA, or 0 where the method does not compute it.
     pub slope: f64,
     /// ‖w(Δu + λf(u))‖/‖wΔu‖ on fresh points, with the weight w that makes every scale count alike,
     /// together with the relative miss of the amplitude.
@@ -49,7 +53,7 @@ impl BranchPoint {
     /// u.
     pub fn model(&self) -> Model {
         let mut model = self.profile.clone();
-        model.mix(Mat::full(1, 1, self.amplitude).as_ref());
+        model.rescale(self.amplitude);
         model
     }
 
@@ -60,3 +64,12 @@ impl BranchPoint {
 
 /// Solutions in the order of their amplitudes.
 pub type Branch = Vec<BranchPoint>;
+
+/// A random network whose one output is nearly 1, so that a model starts as its lift.
+fn flat_network(plan: &Plan, inputs: usize, random: &mut Random) -> Network {
+    let shape = plan.shape(inputs, 1);
+    let mut network = Network::orthogonal(shape, plan.gain, random);
+    network.weights[shape.layer(shape.depth).range()].iter_mut().for_each(|weight| *weight *= 0.01);
+    network.weights[shape.parameters() - 1] = 1.0;
+    network
+}

@@ -4,8 +4,10 @@ use crate::engine::{Engine, EngineError};
 use crate::math::dense::symmetric_eigen;
 use crate::math::{BLOCK, norm};
 use crate::network::Model;
-use crate::solver::sampling::Block;
-use crate::solver::trial::Trial;
+use crate::problem::{Nonlinearity, Region};
+use crate::solver::recipe::Sequence;
+use crate::solver::sampling::{Block, Sampler};
+use crate::solver::trial::{Trial, values};
 use faer::Mat;
 
 /// A local maximum.
@@ -72,4 +74,30 @@ pub fn highest(
         (0..values.len()).filter(|at| blocks[at / BLOCK].weights[at % BLOCK] > 0.0).collect();
     order.sort_by(|a, b| values[*b].total_cmp(&values[*a]));
     order.into_iter().map(|at| blocks[at / BLOCK].point(at % BLOCK)).find(|point| admit(point))
+}
+
+/// The place and height of the maximum, from values alone: ever smaller clouds of points around the best so far.
+pub fn search(model: &Model) -> Result<(Vec<f64>, f64), EngineError> {
+    let region = &model.region;
+    let cloud = Sampler::Uniform.draw(region, &[], Sequence::Sobol, 0, 16);
+    let (middle, mut best) = (region.middle(), (region.middle(), f64::NAN));
+    for size in (0..20).map(|halvings| 0.5f64.powi(halvings)) {
+        let mut blocks = cloud.clone();
+        for (axis, row) in blocks.iter_mut().flat_map(|block| block.points.iter_mut().enumerate()) {
+            *row = (*row - middle[axis]) * size + best.0[axis];
+        }
+        let inside = |place: &[f64]| region.contains(place);
+        if let Some(place) = highest(&values(model, &blocks)?[0], &blocks, inside) {
+            let height = values(model, &Block::pack(std::slice::from_ref(&place)))?[0][0];
+            if best.1.is_nan() || height > best.1 {
+                best = (place, height);
+            }
+        }
+    }
+    Ok(best)
+}
+
+/// Linearising about the peak gives Δδ + λf′δ = 0, whose length scale is 1/√(λf′).
+pub fn width(region: &Region, f: &Nonlinearity, peak: &[f64], amplitude: f64, lambda: f64) -> f64 {
+    (8.0 / (lambda * f.at(peak, amplitude).1).max(0.0)).sqrt().min(region.half_diameter())
 }

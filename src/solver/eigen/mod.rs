@@ -7,6 +7,7 @@ mod annealing;
 mod axes;
 mod conditioning;
 mod moments;
+mod periodicity;
 pub mod rayleigh;
 mod release;
 pub mod samples;

@@ -126,7 +126,7 @@ mod tests {
     use super::*;
     use crate::math::random::{Purpose, Random};
 
-    const WEIGHTS: Weights = Weights { residual: 15.0, norm: 2.0, target: 10.0 };
+    const WEIGHTS: Weights = Weights { residual: 15.0, norm: 2.0, target: 10.0, boundary: 0.0 };
 
     fn random_samples(index: u64, columns: usize) -> Samples {
         let mut random = Random::new(1, Purpose::Checking, index);

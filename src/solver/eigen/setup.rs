@@ -2,7 +2,7 @@
 
 use super::rayleigh::Group;
 use crate::math::random::{Purpose, Random};
-use crate::network::{Feature, Model, Network, Shape};
+use crate::network::{Feature, Model, Network};
 use crate::problem::{Find, Operator, Region};
 use crate::solver::recipe::survey::Survey;
 use crate::solver::recipe::{Plan, SamplerKind};
@@ -32,6 +32,9 @@ pub fn groups(find: &Find, plan: &Plan, random: &mut Random) -> Vec<Group> {
 }
 
 fn features(region: &Region, plan: &Plan, survey: &Survey) -> Vec<Feature> {
+    if plan.raw {
+        return Feature::raw(region.dim());
+    }
     let mut features = Vec::new();
     for (axis, centre) in region.middle().into_iter().enumerate() {
         if plan.zoom && survey.is_narrow(region, axis) {
@@ -60,13 +63,8 @@ pub fn model_and_sampler(
     let region = operator.region.clone();
     let survey = Survey::new(operator, find);
     let features = features(&region, plan, &survey);
-    let shape = Shape {
-        inputs: features.iter().map(Feature::count).sum(),
-        width: plan.width,
-        depth: plan.depth,
-        outputs: functions + usize::from(plan.envelope),
-        activation: plan.activation,
-    };
+    let inputs = features.iter().map(Feature::count).sum();
+    let shape = plan.shape(inputs, functions + usize::from(plan.envelope));
     let mut network = Network::orthogonal(
         shape,
         plan.gain,
@@ -82,5 +80,5 @@ pub fn model_and_sampler(
     } else {
         Sampler::Uniform
     };
-    (Model { region, features, envelope: plan.envelope, network }, sampler)
+    (Model { envelope: plan.envelope, ..Model::new(region, features, network) }, sampler)
 }

@@ -2,13 +2,9 @@
 
 use super::survey::Survey;
 use super::{OptimiserKind, Plan, SamplerKind, Sequence, Stage, Weights};
+use crate::math::significant;
 use crate::network::Activation;
 use crate::problem::{Find, Invalid, Operator, Task};
-
-/// Three significant digits, so that a resolved suite reads well.
-fn rounded(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
-}
 
 fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
     Stage {
@@ -59,6 +55,9 @@ pub fn choose(task: &Task, effort: usize) -> Result<Plan, Invalid> {
         points: Sequence::Sobol,
         validation: 1 << 13,
         accuracy: 3e-3,
+        raw: false,
+        face_batch: 128,
+        aim: Vec::new(),
         harmonics: 1,
         seam: false,
         zoom: false,
@@ -73,6 +72,7 @@ pub fn choose(task: &Task, effort: usize) -> Result<Plan, Invalid> {
         extensions: 0,
         restarts: 0,
         amplitude_step: 0.5,
+        descent: Vec::new(),
         iterations: 30 + 10 * effort,
         goal: 3e-5 / effort as f64,
     };
@@ -92,7 +92,7 @@ pub fn choose(task: &Task, effort: usize) -> Result<Plan, Invalid> {
         // Drift draws modes out into thin layers, for which depth helps more than width.
         depth: if operator.is_symmetric() { 4 } else { 6 },
         activation: Activation::Sine,
-        gain: rounded(survey.waves.sqrt().clamp(1.0, 3.0)),
+        gain: significant(survey.waves.sqrt().clamp(1.0, 3.0), 3),
         batch: (16 * together).next_power_of_two().clamp(if dim <= 2 { 256 } else { 512 }, 4096),
         validation: if dim <= 15 { 1 << 17 } else { 1 << 15 },
         accuracy: 1e-3,
@@ -102,7 +102,7 @@ pub fn choose(task: &Task, effort: usize) -> Result<Plan, Invalid> {
         envelope: true,
         spare,
         sampler: SamplerKind::Vegas,
-        scale: rounded(survey.scale),
+        scale: significant(survey.scale, 3),
         stages: stages(task, find, dim, effort),
         extensions: 3,
         restarts: 2,

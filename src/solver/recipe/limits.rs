@@ -8,7 +8,7 @@ const MAX_PARAMETERS: usize = 2_000_000;
 /// Levenberg–Marquardt holds a matrix of this size squared.
 const MAX_GELFAND_PARAMETERS: usize = 8_000;
 const MAX_BATCH: usize = 65_536;
-const MAX_STEPS: usize = 1_000_000_000;
+pub const MAX_STEPS: usize = 1_000_000_000;
 /// Numbers in the input jets, the output jets or the Jacobian of one batch.
 const MAX_BATCH_ENTRIES: usize = 1 << 28;
 
@@ -22,6 +22,7 @@ fn check_stage(stage: &Stage, task: &Task) -> Result<(), Invalid> {
         ("residual", stage.weights.residual),
         ("norm", stage.weights.norm),
         ("target", stage.weights.target),
+        ("boundary", stage.weights.boundary),
         ("release_below", stage.release_below),
     ] {
         Invalid::outside(0.0..=1e12, field, value)?;
@@ -39,6 +40,7 @@ pub fn check(plan: &Plan, task: &Task) -> Result<(), Invalid> {
     Invalid::outside(1..=MAX_BATCH, "batch", plan.batch)?;
     Invalid::outside(1024..=1 << 26, "validation", plan.validation)?;
     Invalid::outside(1e-15..=1.0, "accuracy", plan.accuracy)?;
+    Invalid::outside(1..=4096, "face_batch", plan.face_batch)?;
     Invalid::outside(1..=32, "harmonics", plan.harmonics)?;
     Invalid::outside(0..=100, "spare", plan.spare)?;
     Invalid::outside(1e-12..=1e12, "rate", plan.rate)?;
@@ -60,6 +62,18 @@ pub fn check(plan: &Plan, task: &Task) -> Result<(), Invalid> {
     let cause = "`Residual` is for `Near` and `Explore`; use `Vegas`";
     let ordered = matches!(task.problem.find(), Some(Find::Lowest(_) | Find::Index(_)));
     Invalid::unless(!ordered || plan.sampler != SamplerKind::Residual, "sampler", cause)?;
+    let penalised = plan.raw && region.is_periodic();
+    let cause = "on a periodic domain it is for `Near` and `Explore`; give `aim` as well";
+    Invalid::unless(!(ordered && penalised), "raw", cause)?;
+    let cause = "each needs a `boundary` weight if the inputs are `raw` on a periodic domain, and none otherwise";
+    Invalid::unless(
+        plan.stages.iter().all(|stage| (stage.weights.boundary > 0.0) == penalised),
+        "stages",
+        cause,
+    )?;
+    plan.descent.iter().try_for_each(|leg| leg.check(&region))?;
+    let cause = "the legs must be in the order of their `from`";
+    Invalid::unless(plan.descent.is_sorted_by(|a, b| a.from < b.from), "descent", cause)?;
     let (functions, together) = match task.problem.find() {
         Some(Find::Near(targets)) => (2 * targets.len() * (1 + plan.spare), 1 + plan.spare),
         Some(Find::Explore { count, .. }) => (2 * count, 1),
@@ -68,13 +82,13 @@ pub fn check(plan: &Plan, task: &Task) -> Result<(), Invalid> {
     };
     let inputs = region.dim() * (2 * plan.harmonics + 2) + region.holes().len();
     let parameters = plan.width * (inputs + (plan.depth - 1) * (plan.width + 1) + functions);
-    let is_gelfand = matches!(task.problem, Problem::Gelfand { .. });
-    let limit = if is_gelfand { MAX_GELFAND_PARAMETERS } else { MAX_PARAMETERS };
+    let has_jacobian = matches!(task.problem, Problem::Gelfand { .. }) && plan.descent.is_empty();
+    let limit = if has_jacobian { MAX_GELFAND_PARAMETERS } else { MAX_PARAMETERS };
     let cause =
         format!("the network would have about {parameters} parameters, over the limit of {limit}");
     Invalid::unless(parameters <= limit, "width", cause)?;
     let per_point =
-        if is_gelfand { parameters } else { inputs.max(functions) * (region.dim() + 2) };
+        if has_jacobian { parameters } else { inputs.max(functions) * (region.dim() + 2) };
     for batch in plan.stages.iter().map(|stage| stage.batch.unwrap_or(plan.batch)) {
         let cause = format!(
             "{batch} points are over the limit of {} for this network",

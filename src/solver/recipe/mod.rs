@@ -2,11 +2,14 @@
 //! rest filled in from the problem.
 
 mod defaults;
+mod leg;
 mod limits;
 pub mod survey;
 
-use crate::network::Activation;
-use crate::problem::{Invalid, Problem, Task};
+pub use leg::Leg;
+
+use crate::network::{Activation, Shape};
+use crate::problem::{Invalid, Problem, Target, Task};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,11 +47,14 @@ pub struct Weights {
     pub norm: f64,
     /// γ_Q, on |R − μ|².
     pub target: f64,
+    /// γ_bc, on the jumps between opposite faces, for `raw` inputs on a periodic domain.
+    #[serde(skip_serializing_if = "num_traits::Zero::is_zero")]
+    pub boundary: f64,
 }
 
 impl Default for Weights {
     fn default() -> Self {
-        Self { residual: 1.0, norm: 0.0, target: 0.0 }
+        Self { residual: 1.0, norm: 0.0, target: 0.0, boundary: 0.0 }
     }
 }
 
@@ -180,6 +186,12 @@ settings! {
     /// The bound under which a run has converged: on an eigenvalue's estimated relative error, or
     /// on a branch point's relative residual.
     Trained accuracy: f64,
+    /// For `Lowest` and `Index`: do not count, but aim at these values as `Near` would.
+    Eigen aim: Vec<Target>,
+    /// The inputs are the coordinates as they are. Periodicity is then left to a penalty.
+    Eigen raw: bool,
+    /// Pairs of points per step for that penalty.
+    Eigen face_batch: usize,
     /// Pairs of sin and cos inputs per periodic axis.
     Eigen harmonics: usize,
     /// Add an input whose curvature jumps at each periodic axis's seam.
@@ -209,9 +221,16 @@ settings! {
     Gelfand iterations: usize,
     /// The relative residual at which those iterations end early.
     Gelfand goal: f64,
+    /// If there are any, the branch is followed by the paper's descent instead, in plain steps of max u.
+    Gelfand descent: Vec<Leg>,
 }
 
 impl Plan {
+    /// The plan's hidden layers between so many inputs and outputs.
+    pub fn shape(&self, inputs: usize, outputs: usize) -> Shape {
+        Shape { inputs, width: self.width, depth: self.depth, outputs, activation: self.activation }
+    }
+
     /// Completes a recipe for a valid task. `effort` multiplies the default budgets.
     pub fn new(task: &Task, recipe: &Recipe, effort: usize) -> Result<Self, Invalid> {
         let mut plan = recipe.applied_to(defaults::choose(task, effort)?, &task.problem)?;

@@ -1,10 +1,12 @@
 //! The end of a training: measure, judge, and then finish, go on for longer, or start again.
 
 use super::{STEERING_POINTS, Training, find};
-use crate::math::random::Purpose;
+use crate::engine::SimdEngine;
+use crate::math::random::{Purpose, Random};
 use crate::problem::{Find, Operator};
 use crate::solver::eigen::conditioning::{condition, hidden_basis};
 use crate::solver::eigen::moments::adopt;
+use crate::solver::eigen::periodicity::Faces;
 use crate::solver::eigen::selection::{select, tied};
 use crate::solver::eigen::verdict::{Fault, Standard};
 use crate::solver::eigen::{Estimate, Modes, axes};
@@ -76,10 +78,24 @@ impl Training {
             if aimed { &self.groups } else { &[] },
             &slopes,
         );
+        if job.plan.raw && self.model.region.is_periodic() {
+            faults.extend(self.aperiodicity(job, &modes)?);
+        }
         if let Some(anneal) = &job.task.anneal {
             faults.extend(self.path.escape(&anneal.constant).map(Fault::Lost));
         }
         Ok((modes, faults))
+    }
+
+    /// A function that is not periodic can have a small residual anywhere in the complex plane.
+    fn aperiodicity(&self, job: Job, modes: &Modes) -> Result<Option<Fault>, SolveError> {
+        let key = Random::new(job.seed, Purpose::Validation, 0).bits();
+        let faces = Faces::draw(&modes.model, job.plan.points, key, 2048);
+        let penalty = faces.penalty(&modes.model, &mut SimdEngine::default())?;
+        let jump = (penalty / modes.eigenvalues.len() as f64).sqrt();
+        Ok((jump.is_nan() || jump > job.plan.accuracy).then(|| Fault::Inaccurate(format!(
+"the modes are not periodic: they and their slopes jump by {jump:.1e} between opposite faces, \
+                 where {:.1e} is allowed. Raise the `boundary` weight, or do without `raw`", job.plan.accuracy))))
     }
 
     /// A warning for each mode that went far after its release. It may be right, so this is no fault.

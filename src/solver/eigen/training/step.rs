@@ -5,6 +5,7 @@ use crate::engine::Engine;
 use crate::math::BLOCK;
 use crate::math::random::{Purpose, Random};
 use crate::problem::Operator;
+use crate::solver::eigen::periodicity::Faces;
 use crate::solver::eigen::samples::Assessment;
 use crate::solver::eigen::selection::wanted_places;
 use crate::solver::eigen::{rayleigh, subspace};
@@ -106,7 +107,17 @@ impl Training {
         let blocks =
             self.sampler.draw(&self.model.region, &self.model.axes(), job.plan.points, key, count);
         self.prepare(job, &blocks)?;
-        let (assessment, gradient) = self.assess(job, stage, engine)?;
+        let (mut assessment, mut gradient) = self.assess(job, stage, engine)?;
+        if stage.weights.boundary > 0.0 {
+            let key = Random::new(job.seed, Purpose::Faces, self.steps as u64).bits();
+            let faces = Faces::draw(&self.model, job.plan.points, key, job.plan.face_batch);
+            let (penalty, slopes) = faces.gradient(&self.model, engine)?;
+            assessment.cost += stage.weights.boundary * penalty;
+            gradient
+                .iter_mut()
+                .zip(slopes)
+                .for_each(|(sum, slope)| *sum += stage.weights.boundary * slope);
+        }
         self.diverged =
             !(assessment.cost.is_finite() && gradient.iter().all(|entry| entry.is_finite()));
         if self.diverged {

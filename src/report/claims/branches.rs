@@ -1,0 +1,99 @@
+//! The claims about the Gelfand problem.
+
+use super::{Claim, Finding, Verdict, error};
+use crate::harness::result::{RunResult, brief};
+
+/// Where the paper gives dots on a curve, λ matches them up to this relative error.
+const DOTS: f64 = 2e-2;
+const ALONG_BRANCH: &str = "branch to max u";
+
+/// A branch is right if it has the baseline's folds, at least so many, and its λ throughout.
+fn diagram(result: &RunResult, least_folds: usize) -> Option<Finding> {
+    let (miss, folds) = (error(result, ALONG_BRANCH)?, result.folds.len());
+    let end = result.branch.last().map_or(0.0, |last| last.amplitude);
+    let right_folds = folds >= least_folds && error(result, "folds: number")? == 0.0;
+    let verdict = if right_folds { Verdict::graded(miss, DOTS) } else { Verdict::NotReproduced };
+    let accuracy = if miss.is_nan() {
+        "short of the end".into()
+    } else {
+        format!("with λ within {}", brief(miss))
+    };
+    Some((
+        verdict,
+        format!(
+            "{folds} fold{} up to max u = {end:.1}, {accuracy}",
+            if folds == 1 { "" } else { "s" }
+        ),
+    ))
+}
+
+fn radial_symmetry(runs: &[&RunResult]) -> Option<Finding> {
+    let miss = error(runs[0], "largest error of u")?;
+    Some((
+        Verdict::graded(miss, 5e-2),
+        format!("u is everywhere within {} × max u of the radial solution", brief(miss)),
+    ))
+}
+
+fn moved_fold(runs: &[&RunResult]) -> Option<Finding> {
+    Some(match (runs[0].folds.first(), runs[1].folds.first()) {
+        (Some(holed), Some(solid)) => (
+            Verdict::reproduced_if(holed.lambda > solid.lambda),
+            format!("λ = {:.4} with the hole, and {:.4} without", holed.lambda, solid.lambda),
+        ),
+        _ => (Verdict::NotReproduced, "a branch has no fold".into()),
+    })
+}
+
+fn boundary(runs: &[&RunResult]) -> Option<Finding> {
+    let (square, words) = match error(runs[0], "mean square of u") {
+        Some(square) => (square, "worst mean square"),
+        None => (error(runs[0], "largest |u|")?.powi(2), "exact by construction: u² is at most"),
+    };
+    Some((Verdict::graded(square, 1e-6), format!("{words} {}", brief(square))))
+}
+
+pub(super) const CLAIMS: &[Claim] = &[
+    Claim {
+        topic: "The 3-D Gelfand diagram (Fig. 5)",
+        says: "three folds, up to max u = 14; dots on a curve, taken as λ within 2e-2",
+        suites: &["gelfand-3d"],
+        judge: |runs| diagram(runs[0], 3),
+    },
+    Claim {
+        topic: "Radial symmetry",
+        says: "the network learns it; pictures only, taken as u within 5e-2 × max u",
+        suites: &["gelfand-3d"],
+        judge: radial_symmetry,
+    },
+    Claim {
+        topic: "The 4-D ball (Fig. 6)",
+        says: "its solutions lie on the radial curve",
+        suites: &["gelfand-4d"],
+        judge: |runs| diagram(runs[0], 1),
+    },
+    Claim {
+        topic: "The 4-D ball with a hole (Fig. 6)",
+        says: "there are at least two folds",
+        suites: &["gelfand-4d-hole"],
+        judge: |runs| diagram(runs[0], 2),
+    },
+    Claim {
+        topic: "The hole's first fold",
+        says: "it lies to the right of the whole ball's",
+        suites: &["gelfand-4d-hole", "gelfand-4d"],
+        judge: moved_fold,
+    },
+    Claim {
+        topic: "The boundary error",
+        says: "mean square 1e-6",
+        suites: &["gelfand-4d-hole"],
+        judge: boundary,
+    },
+    Claim {
+        topic: "Two holes (Fig. 7)",
+        says: "a solution past the first fold. With no classical answer, λ is held against our own earlier run",
+        suites: &["gelfand-4d-two-holes"],
+        judge: |runs| diagram(runs[0], 1),
+    },
+];

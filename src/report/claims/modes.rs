@@ -1,0 +1,238 @@
+//! The claims about the flow and the linear problems.
+
+use super::{Claim, Finding, Verdict, error};
+use crate::harness::result::{RunResult, brief, show};
+use crate::math::worst;
+use crate::solver::Status;
+
+const L2: &str = "relative L2 error";
+/// Where the paper gives pictures only, a mode matches them up to this L² error.
+const PICTURE: f64 = 0.1;
+/// The paper's Schrödinger eigenvalue, and its network's distance from it.
+const DEEP: f64 = 0.203;
+const DEEP_ERROR: f64 = 2e-3;
+
+fn one_mode(result: &RunResult, bound: f64) -> Option<Finding> {
+    let l2 = error(result, L2)?;
+    let value = result.eigenvalues.first().map(|value| {
+        format!(
+            ", at λ = {:.4} {} {:.4}i",
+            value.re,
+            if value.im < 0.0 { '-' } else { '+' },
+            value.im.abs()
+        )
+    });
+    Some((
+        Verdict::graded(l2, bound),
+        format!("L² error {}{}", brief(l2), value.unwrap_or_default()),
+    ))
+}
+
+fn smoothing(runs: &[&RunResult]) -> Option<Finding> {
+    let ratio = error(runs[0], "roughness")?;
+    Some((
+        Verdict::reproduced_if(ratio < 1.0),
+        format!("noise leaves {ratio:.2} of the spectrum's roughness"),
+    ))
+}
+
+fn four_modes(runs: &[&RunResult]) -> Option<Finding> {
+    let each = runs[0].checks.iter().filter(|check| check.name.contains(L2));
+    let each: Vec<String> = each.map(|check| brief(check.value)).collect();
+    Some((Verdict::graded(error(runs[0], L2)?, 2.6e-2), format!("L² errors {}", each.join(", "))))
+}
+
+fn essential_axes(runs: &[&RunResult]) -> Option<Finding> {
+    let share = |axis: usize| runs[0].axis_shares.get(axis).copied().flatten().unwrap_or(f64::NAN);
+    let others = worst((0..10).filter(|axis| ![0, 5].contains(axis)).map(share));
+    let (found, are_modes) =
+        (share(0) > 0.1 && share(5) > 0.1 && others < 1e-3, error(runs[0], L2)? <= PICTURE);
+    let mut text = match others == 0.0 {
+        true => {
+            "the other eight axes carried so little slope that their inputs were dropped".into()
+        }
+        false => format!("no other axis carries more than {} of the squared slope", brief(others)),
+    };
+    text += if are_modes { "" } else { ", but not every function is the right mode" };
+    Some((Verdict::reproduced_if(found && are_modes), text))
+}
+
+fn together_or_apart(runs: &[&RunResult]) -> Option<Finding> {
+    let machine =
+        |run: &RunResult| (run.provenance.cpu.clone(), run.provenance.threads, run.engine.clone());
+    let l2 = runs.iter().find_map(|run| run.time_to_accuracy)?.l2_error;
+    runs.iter().all(|run| machine(run) == machine(runs[0])).then_some(())?;
+    let seconds = |run: &&RunResult| {
+        run.time_to_accuracy
+            .filter(|timed| timed.l2_error == l2)
+            .map_or(f64::NAN, |timed| timed.seconds)
+    };
+    let (together, apart) = (seconds(&runs[0]), runs[1..].iter().map(seconds).sum::<f64>());
+    let text = match (together + apart).is_nan() {
+        true => format!("not every network reached an L² error of {}", brief(l2)),
+        false => format!(
+            "to an L² error of {}, one network takes {together:.1} s and four take {apart:.1} s",
+            brief(l2)
+        ),
+    };
+    Some((Verdict::reproduced_if(together < apart), text))
+}
+
+fn random_targets(runs: &[&RunResult]) -> Option<Finding> {
+    let known = runs[0].checks.iter().filter(|check| check.passed).count();
+    let (found, sought) = (runs[0].eigenvalues.len(), runs[0].checks.len());
+    let text = format!("{found} distinct modes, among them {known} of the {sought} known ones");
+    Some((Verdict::reproduced_if(runs[0].status == Status::Converged && known > 1), text))
+}
+
+fn escape(runs: &[&RunResult]) -> Option<Finding> {
+    let l2 = error(runs[0], L2)?;
+    Some(match runs[0].notes.iter().find(|note| note.contains("escaped")) {
+        Some(note) => (Verdict::Reproduced, note.split(". ").next()?.into()),
+        None if l2 <= PICTURE => (
+            Verdict::Exceeded,
+            format!("no escape down to ε = 0.001, where the L² error is {}", brief(l2)),
+        ),
+        None => (
+            Verdict::NotReproduced,
+            format!("no escape was seen, and the L² error is {}", brief(l2)),
+        ),
+    })
+}
+
+/// The eigenvalue, and its index in the exact spectrum; 0 if it lies above all that are known.
+fn reached(result: &RunResult) -> Option<(f64, usize)> {
+    let check = result.checks.iter().find(|check| check.name.contains("index"))?;
+    Some((
+        result.eigenvalues.first().map_or(f64::NAN, |value| value.re),
+        check.found.as_ref()?.parse().ok()?,
+    ))
+}
+
+fn forty_fifth(runs: &[&RunResult]) -> Option<Finding> {
+    let (value, index) = reached(runs[0])?;
+    Some(match index {
+        45 if (value - DEEP).abs() <= DEEP_ERROR => {
+            (Verdict::Reproduced, format!("the 45th is {}", show(value)))
+        }
+        45 if runs[0].status == Status::Converged => (
+            Verdict::Contradicted,
+            format!("counted from the ground state, the 45th is {}", show(value)),
+        ),
+        0 => (
+            Verdict::NotReproduced,
+            format!("it reaches {value:.4}, above every eigenvalue listed"),
+        ),
+        _ => (
+            Verdict::NotReproduced,
+            format!("it reaches {value:.4}, and the nearest exact eigenvalue is number {index}"),
+        ),
+    })
+}
+
+fn deep_mode(runs: &[&RunResult]) -> Option<Finding> {
+    let ((value, index), converged) = (reached(runs[0])?, runs[0].status == Status::Converged);
+    if index == 45 {
+        let (miss, l2) = (error(runs[0], "eigenvalue error")?, error(runs[0], L2)?);
+        return Some((
+            Verdict::graded(miss, DEEP_ERROR),
+            format!("on the 45th, eigenvalue error {} and L² error {}", brief(miss), brief(l2)),
+        ));
+    }
+    // The spectrum is so dense there that any value is near an eigenvalue. Only the residual shows a mode.
+    let (miss, residual) = (
+        (value - DEEP).abs(),
+        runs[0].eigenvalues.first().map_or(f64::NAN, |value| value.residual),
+    );
+    let text = format!(
+        "{} from its target, with a residual of {}; the run is {}",
+        brief(miss),
+        brief(residual),
+        runs[0].status
+    );
+    Some((Verdict::reproduced_if(converged && miss <= DEEP_ERROR), text))
+}
+
+fn metastable_states(runs: &[&RunResult]) -> Option<Finding> {
+    let wells = runs[0].wells?;
+    let verdict = if wells == 32 { Verdict::Reproduced } else { Verdict::Contradicted };
+    Some((
+        verdict,
+        format!("the stated potential has {wells} well{}", if wells == 1 { "" } else { "s" }),
+    ))
+}
+
+pub(super) const CLAIMS: &[Claim] = &[
+    Claim {
+        topic: "Noise and the spectrum (Fig. 1)",
+        says: "noise smooths the bumps of the flow's power spectrum",
+        suites: &["stepanov-flow"],
+        judge: smoothing,
+    },
+    Claim {
+        topic: "Four modes in 10-D (Fig. 2)",
+        says: "L² errors from 3e-3 to 2.6e-2",
+        suites: &["stepanov"],
+        judge: four_modes,
+    },
+    Claim {
+        topic: "The essential variables",
+        says: "the network finds x1 and x6 by itself",
+        suites: &["stepanov"],
+        judge: essential_axes,
+    },
+    Claim {
+        topic: "Annealing (Fig. 3)",
+        says: "a mode is followed to ε = 0.005; pictures only, taken as an L² error of 0.1",
+        suites: &["annealing"],
+        judge: |runs| one_mode(runs[0], PICTURE),
+    },
+    Claim {
+        topic: "Below ε = 0.005",
+        says: "the network in the end escapes from the mode",
+        suites: &["annealing-1e-3"],
+        judge: escape,
+    },
+    Claim {
+        topic: "The low-frequency mode",
+        says: "L² error 2.4e-2; we take it to be the mode near −1.2 + 0.3i",
+        suites: &["stepanov-low-frequency"],
+        judge: |runs| one_mode(runs[0], 2.4e-2),
+    },
+    Claim {
+        topic: "Random targets",
+        says: "they find modes without a search of the plane",
+        suites: &["stepanov-explore"],
+        judge: random_targets,
+    },
+    Claim {
+        topic: "One multivalued network",
+        says: "it is faster than a network for each mode",
+        suites: &[
+            "stepanov",
+            "stepanov-mode-1",
+            "stepanov-mode-2",
+            "stepanov-mode-3",
+            "stepanov-mode-4",
+        ],
+        judge: together_or_apart,
+    },
+    Claim {
+        topic: "A deep Schrödinger mode (Fig. 4)",
+        says: "its eigenvalue is found to 2e-3",
+        suites: &["schrodinger"],
+        judge: deep_mode,
+    },
+    Claim {
+        topic: "The 45th eigenvalue",
+        says: "it is 0.203",
+        suites: &["schrodinger"],
+        judge: forty_fifth,
+    },
+    Claim {
+        topic: "Metastable states",
+        says: "there are 32",
+        suites: &["schrodinger"],
+        judge: metastable_states,
+    },
+];

@@ -1,0 +1,82 @@
+//! A saved run, and where it belongs among others.
+
+use crate::harness::error::Error;
+use crate::harness::prepared::TUNED;
+use crate::harness::result::RunResult;
+use crate::harness::source::built_in_problem_hash;
+use crate::harness::{folder, shell_word};
+use std::path::{Path, PathBuf};
+
+pub struct Run {
+    pub result: RunResult,
+    pub folder: PathBuf,
+}
+
+impl Run {
+    /// Every run under these folders.
+    pub fn find(outs: &[PathBuf], depth: usize) -> Result<Vec<Self>, Error> {
+        let mut runs: Vec<Self> = Vec::new();
+        for out in outs {
+            let folders = folder::find_runs(out, depth)?;
+            if folders.is_empty() {
+                return Err(Error::in_file(out, "there is no result in this folder"));
+            }
+            for folder in folders {
+                if runs.iter().all(|run| run.folder != folder) {
+                    runs.push(Self { result: folder::read_result(&folder)?, folder });
+                }
+            }
+        }
+        Ok(runs)
+    }
+
+    /// The release that made it.
+    pub(super) fn release(&self) -> String {
+        format!("{} ({})", self.result.provenance.version, self.result.provenance.commit)
+    }
+
+    /// Orders releases: by version, and within one by date.
+    pub(super) fn age(&self) -> (Vec<u64>, u64) {
+        let origin = &self.result.provenance;
+        (
+            origin.version.split('.').map(|part| part.parse().unwrap_or(0)).collect(),
+            origin.finished_at,
+        )
+    }
+
+    /// What tells its group of runs from others.
+    pub(super) fn group(&self) -> String {
+        let RunResult { recipe, profile, seed, .. } = &self.result;
+        format!("version {}, {recipe} recipe, {profile} profile, seed {seed}", self.release())
+    }
+
+    /// The suite's name, with the recipe's unless that is the suite's own.
+    pub(super) fn label(&self) -> String {
+        let RunResult { suite, recipe, .. } = &self.result;
+        if recipe == TUNED { suite.clone() } else { format!("{suite} ({recipe})") }
+    }
+
+    /// Whether it solves the problem of the built-in suite of its name, if there is one.
+    pub(super) fn is_built_in(&self) -> Option<bool> {
+        built_in_problem_hash(&self.result.suite).map(|hash| hash == self.result.problem_hash)
+    }
+
+    /// What repeats it, from the folder `out` of a report.
+    pub(super) fn command(&self, out: &Path) -> String {
+        let RunResult { suite, recipe, profile, seed, engine, .. } = &self.result;
+        let input = if self.is_built_in() == Some(true) && self.result.as_built_in {
+            format!("{suite} --recipe {}", shell_word(recipe))
+        } else {
+            // The saved suite has its recipe written out.
+            let path = match self.folder.strip_prefix(out) {
+                Ok(inside) => Path::new(".").join(inside),
+                Err(_) => std::path::absolute(&self.folder).unwrap_or(self.folder.clone()),
+            };
+            shell_word(&path.join(folder::SUITE).to_string_lossy())
+        };
+        format!(
+            "eigenbench run {input} --profile {profile} --seed {seed} --engine {}",
+            shell_word(engine)
+        )
+    }
+}

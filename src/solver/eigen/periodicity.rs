@@ -1,0 +1,143 @@
+//! The paper's penalty C_bc, for a network that is fed raw coordinates on a periodic box:
+//!
+//! ```text
+//! Σ over functions and axes of the mean over a face of |φ(a) − φ(b)|² + |∇φ(a) − ∇φ(b)|²,
+//! ```
+//!
+//! where b lies opposite a. The paper's is unsquared and over the whole volume; this one has a gradient
+//! at its minimum, and asks nothing of the network outside the box.
+
+use crate::engine::{Engine, EngineError, Jets};
+use crate::math::{BLOCK, Real, Row};
+use crate::network::Model;
+use crate::problem::Jet;
+use crate::solver::recipe::Sequence;
+use crate::solver::sampling::{Block, Sampler};
+use crate::solver::trial::{Functions, Trial};
+
+/// Pairs of opposite points, the axes taking turns.
+pub struct Faces {
+    /// Those on the lower faces, and then those on the upper ones. A weight is a pair's share of its face.
+    blocks: Vec<Block>,
+}
+
+impl Faces {
+    pub fn draw(model: &Model, sequence: Sequence, key: u64, pairs: usize) -> Self {
+        let (region, dim) = (&model.region, model.region.dim());
+        let count = pairs.max(dim).div_ceil(BLOCK);
+        let inside = Sampler::Uniform.draw(region, &[], sequence, key, count);
+        let side = |end: fn((f64, f64)) -> f64| {
+            let mut blocks = inside.clone();
+            for at in 0..count * BLOCK {
+                let (block, axis) = (&mut blocks[at / BLOCK], at % dim);
+                block.points[axis][at % BLOCK] = end(region.bounds(axis));
+                block.weights[at % BLOCK] = 1.0 / (count * BLOCK - axis).div_ceil(dim) as f64;
+            }
+            blocks
+        };
+        Self { blocks: [side(|ends| ends.0), side(|ends| ends.1)].concat() }
+    }
+
+    fn opposite(&self, block: usize) -> usize {
+        (block + self.blocks.len() / 2) % self.blocks.len()
+    }
+
+    /// A function's jet on a block less that on the opposite one, without the operator's channel.
+    fn jump(&self, functions: &[Functions], block: usize, function: usize) -> Jet {
+        let mut jump = functions[self.opposite(block)].jets[function].affine(-1.0, 0.0);
+        jump.add(&functions[block].jets[function]);
+        jump.0.last_mut().into_iter().for_each(|operator| *operator = Row::default());
+        jump
+    }
+
+    fn sum(&self, functions: &[Functions]) -> f64 {
+        let mut sum = Row::default();
+        for block in 0..self.blocks.len() / 2 {
+            for function in 0..functions[block].jets.len() {
+                for row in self.jump(functions, block, function).0 {
+                    sum += row * row * self.blocks[block].weights;
+                }
+            }
+        }
+        sum.iter().sum()
+    }
+
+    pub fn penalty(&self, model: &Model, engine: &mut dyn Engine<f64>) -> Result<f64, EngineError> {
+        Ok(self.sum(&Trial::laplacian(model, &self.blocks).evaluate(model, engine)?))
+    }
+
+    /// The penalty, and its gradient by the weights.
+    pub fn gradient<T: Real>(
+        &self,
+        model: &Model,
+        engine: &mut dyn Engine<T>,
+    ) -> Result<(f64, Vec<f64>), EngineError> {
+        let (trial, mut penalty) = (Trial::laplacian(model, &self.blocks), f64::NAN);
+        let mut pullback = |outputs: &Jets<T>, cotangents: &mut Jets<T>| {
+            let functions = trial.all_functions(outputs);
+            penalty = self.sum(&functions);
+            let len = cotangents.units * cotangents.channels;
+            for (block, rows) in cotangents.rows.chunks_mut(len).enumerate() {
+                let cotangent = |function: usize| {
+                    let mut jump = self.jump(&functions, block, function);
+                    jump.0
+                        .iter_mut()
+                        .for_each(|row| *row = *row * self.blocks[block].weights * 2.0);
+                    jump
+                };
+                trial.pull_back(&functions[block], cotangent, rows);
+            }
+        };
+        let gradient = engine.gradient(&model.network, &trial.inputs, &mut pullback)?;
+        Ok((penalty, gradient))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::SimdEngine;
+    use crate::math::dot;
+    use crate::network::{Activation, Feature, Network, Shape};
+    use crate::problem::Region;
+    use std::f64::consts::PI;
+
+    /// sin(k·x) on [−π, π]³.
+    fn wave(k: [f64; 3]) -> Model {
+        let shape =
+            Shape { inputs: 3, width: 1, depth: 1, outputs: 1, activation: Activation::Sine };
+        let network = Network { shape, weights: [&k[..], &[0.0, 1.0, 0.0]].concat() };
+        Model::new(Region::Periodic { bounds: vec![(-PI, PI); 3] }, Feature::raw(3), network)
+    }
+
+    #[test]
+    fn a_plane_wave_has_its_closed_form() {
+        let penalty = |k: [f64; 3]| {
+            let faces = Faces::draw(&wave(k), Sequence::Sobol, 1, 1 << 14);
+            faces.penalty(&wave(k), &mut SimdEngine::default()).unwrap()
+        };
+        assert!(penalty([1.0, 2.0, -3.0]) < 1e-25);
+        // Across the first axis, the value jumps by 2 sin(πk₁) cos θ and the gradient by −2 sin(πk₁) k sin θ,
+        // with θ = k₂x₂ + k₃x₃ spread evenly.
+        let k = [0.3, 1.0, 2.0];
+        let expected = 2.0 * (PI * k[0]).sin().powi(2) * (1.0 + dot(&k, &k));
+        assert!((penalty(k) / expected - 1.0).abs() < 2e-2, "{} against {expected}", penalty(k));
+        // With θ = 0 the value alone jumps, by the same amount everywhere.
+        assert!((penalty([0.3, 0.0, 0.0]) - 4.0 * (0.3 * PI).sin().powi(2)).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_gradient_matches_finite_differences() {
+        let (model, mut engine) = (wave([0.3, 1.2, -0.7]), SimdEngine::<f64>::default());
+        let faces = Faces::draw(&model, Sequence::MonteCarlo, 1, 100);
+        let (_, gradient) = faces.gradient(&model, &mut engine).unwrap();
+        for (at, entry) in gradient.iter().enumerate() {
+            let [ahead, behind] = [1e-6, -1e-6].map(|step| {
+                let mut moved = model.clone();
+                moved.network.weights[at] += step;
+                faces.penalty(&moved, &mut engine).unwrap()
+            });
+            assert!((entry - (ahead - behind) / 2e-6).abs() < 1e-6, "weight {at}");
+        }
+    }
+}
