@@ -1,6 +1,7 @@
 set positional-arguments
 
 eigenbench := "cargo run --release --"
+target := quote(env("CARGO_TARGET_DIR", "target"))
 
 # List the recipes
 default:
@@ -45,6 +46,10 @@ test-cuda-compile:
 test-slurm:
     tests/slurm/run cargo test on_slurm -- --ignored
 
+# The reference report in headless Chromium, at laptop and phone widths
+test-browser:
+    cargo test in_chromium -- --ignored
+
 # rustfmt, clippy and cargo check
 lint:
     cargo fmt --check
@@ -60,12 +65,27 @@ bless:
 bench:
     cargo bench --bench step
 
+# The same beside JAX, and against threads, batch and dimension; needs Python 3.11 or later
+bench-peer *arguments: _python
+    cargo build --release
+    JAX_PLATFORMS=cpu {{ target }}/python/bin/python benches/peer.py {{ target }}/release/eigenbench "$@"
+
+# ruff and mypy on that benchmark's script
+lint-python: _python
+    {{ target }}/python/bin/ruff format --no-cache --check benches
+    {{ target }}/python/bin/ruff check --no-cache benches
+    {{ target }}/python/bin/mypy --cache-dir {{ target }}/mypy --config-file benches/pyproject.toml benches/peer.py
+
+_python:
+    test -d {{ target }}/python || python3 -m venv {{ target }}/python
+    {{ target }}/python/bin/python -m pip install --quiet --disable-pip-version-check -r benches/requirements.txt
+
 # Build a git revision beside the working tree, and time the two in alternation
 compare revision:
     #!/usr/bin/env bash
     set -euo pipefail
     commit=$(git rev-parse --verify --end-of-options "$1^{commit}")
-    work="${CARGO_TARGET_DIR:-target}/compare"
+    work={{ target }}/compare
     rm -rf "$work/source" && mkdir -p "$work/source"
     # -m gives the files today's date, or cargo would take an older revision for one it has built.
     git archive "$commit" | tar -xm -C "$work/source"

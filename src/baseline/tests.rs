@@ -35,6 +35,24 @@ fn assert_folds(curve: &Curve, end: f64, expected: &[(f64, f64)], tolerance: f64
 }
 
 #[test]
+fn wells_are_counted_from_the_potential() {
+    let count = |potential: &str| {
+        let problem = format!(
+            r#"Schrodinger(domain: Periodic(dim: 2, from: -2, to: 2), diffusion: 1, potential: "{potential}", find: Lowest(1))"#
+        );
+        let problem = ron::Options::default()
+            .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)
+            .from_str(&problem)
+            .unwrap();
+        wells(&Task { problem, constants: Default::default(), anneal: None })
+    };
+    // x³ − x + c has three real roots for |c| < 2/√27 ≈ 0.385.
+    let tilted = |c: f64| count(&format!("x1^4/4 - x1^2/2 + {c}*x1 + x2^4/4 - x2^2/2"));
+    assert_eq!([tilted(0.0), tilted(0.38), tilted(0.39)], [Some(4), Some(4), Some(2)]);
+    assert_eq!([count("0*x1"), count("x1*x2")], [Some(1), None]);
+}
+
+#[test]
 fn stepanov_eigenvalues() {
     let expected = [
         (-0.3381758541, 0.9814942094),

@@ -2,8 +2,11 @@
 
 use super::cuda::{CudaEngine, driver, layout};
 use super::self_check::self_check;
+use super::timed::Timed;
 use super::{DfdxEngine, Engine, EngineError, SimdEngine};
 use dfdx::tensor::Cpu;
+use std::cell::Cell;
+use std::rc::Rc;
 
 /// What computes the networks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -89,6 +92,14 @@ impl Engines {
     #[cfg(not(feature = "dfdx-cuda"))]
     fn dfdx_cuda(_: usize) -> Result<Self, EngineError> {
         Err(EngineError("this build has no dfdx-cuda engine. Build with `--features dfdx-cuda`, which needs the CUDA toolkit, or use --engine cuda".into()))
+    }
+
+    /// The same engines, and a count of the seconds that they spend.
+    pub fn timed(self) -> (Self, Rc<Cell<f64>>) {
+        let seconds = Rc::<Cell<f64>>::default();
+        let single = Box::new(Timed { engine: self.single, seconds: seconds.clone() });
+        let double = Box::new(Timed { engine: self.double, seconds: seconds.clone() });
+        (Self { single, double, ..self }, seconds)
     }
 
     pub fn open(request: Request) -> Result<Self, EngineError> {

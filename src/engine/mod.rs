@@ -10,6 +10,7 @@ mod self_check;
 pub mod simd;
 #[cfg(test)]
 pub mod tests;
+mod timed;
 
 pub use self::dfdx::DfdxEngine;
 pub use choice::{EngineChoice, Engines, Request};

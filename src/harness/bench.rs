@@ -11,7 +11,7 @@ use crate::problem::{Find, Operator};
 use crate::solver::eigen::rayleigh::{Group, assess};
 use crate::solver::eigen::samples::Batch;
 use crate::solver::recipe::{Sequence, Weights};
-use crate::solver::sampling::Sampler;
+use crate::solver::sampling::{Block, Sampler};
 use std::time::{Duration, Instant};
 
 /// The paper's first stage.
@@ -22,6 +22,8 @@ pub struct Step {
     pub model: Model,
     pub batch: Batch<f32>,
     pub groups: Vec<Group>,
+    operator: Operator,
+    blocks: Vec<Block>,
 }
 
 impl Step {
@@ -40,8 +42,19 @@ impl Step {
         Ok(Self::new(&Operator::new(&task, 0.0)?, groups, points))
     }
 
-    /// The same hidden layers for any operator.
-    pub fn new(operator: &Operator, groups: Vec<Group>, points: usize) -> Self {
+    /// The same hidden layers and outputs, for a rotation of a torus of any dimension.
+    pub fn torus(dim: usize, points: usize) -> Result<Self, Error> {
+        let drift = vec!["1"; dim].join(",");
+        let domain = format!("Periodic(dim: {dim}, from: -3, to: 3)");
+        let problem = format!(
+            "Kolmogorov(domain: {domain}, diffusion: 0.1, drift: [{drift}], find: Near([(re: 0)]))"
+        );
+        let task = Source::text(&format!("(name: \"torus\", problem: {problem})")).parse()?.task();
+        let groups = vec![Group { target: 0.0.into(), size: 1, released: false }; 4];
+        Ok(Self::new(&Operator::new(&task, 0.0)?, groups, points))
+    }
+
+    fn new(operator: &Operator, groups: Vec<Group>, points: usize) -> Self {
         let region = operator.region.clone();
         let shape = Shape {
             inputs: region.dim(),
@@ -57,7 +70,7 @@ impl Step {
         let (model, mut batch) =
             (Model::new(region, Feature::raw(shape.inputs), network), Batch::default());
         batch.prepare(&model, operator, 1.0, &blocks);
-        Self { model, batch, groups }
+        Self { model, batch, groups, operator: operator.clone(), blocks }
     }
 
     /// The cost and its gradient.
@@ -67,6 +80,28 @@ impl Step {
                 assess(samples, &self.groups, true, WEIGHTS, 1.0)
             })?;
         Ok((assessment.cost, gradient))
+    }
+
+    /// All that another program needs to repeat the step, and what it should get.
+    pub fn export(&self, engine: &mut dyn Engine<f32>) -> Result<serde_json::Value, Error> {
+        let ((cost, gradient), Network { shape, weights }) =
+            (self.run(engine)?, &self.model.network);
+        let layers: Vec<Vec<&[f64]>> = shape
+            .layers()
+            .map(|layer| weights[layer.range()].chunks(layer.columns()).collect())
+            .collect();
+        let points: Vec<Vec<f64>> =
+            self.blocks.iter().flat_map(|block| (0..BLOCK).map(|p| block.point(p))).collect();
+        let drift: Vec<Vec<f64>> = points
+            .iter()
+            .map(|x| self.operator.drift.iter().map(|field| field.at(x)).collect())
+            .collect();
+        let diffusion = self.operator.scalar_diffusion().and_then(|field| field.constant());
+        let targets: Vec<_> = self.groups.iter().map(|group| group.target).collect();
+        Ok(serde_json::json!({
+            "layers": layers, "points": points, "drift": drift, "diffusion": diffusion,
+            "targets": targets, "weights": WEIGHTS, "cost": cost, "gradient": gradient,
+        }))
     }
 
     /// Only the matrix products count: three per layer, but two for the first, whose inputs need no cotangent.

@@ -5,6 +5,8 @@ pub mod bench;
 mod checkpoint;
 pub mod checks;
 pub mod compare;
+#[cfg(test)]
+mod cuda_tests;
 pub mod error;
 pub mod figures;
 pub mod files;

@@ -60,6 +60,9 @@ pub struct RunResult {
     pub as_built_in: bool,
     pub steps: usize,
     pub seconds: f64,
+    /// The share of that time in the engine's passes through the network, unless the run was resumed.
+    #[serde(default)]
+    pub kernel_share: Option<f64>,
     /// When the suite's `timed_l2` error was first reached.
     pub time_to_accuracy: Option<TimeToAccuracy>,
     #[serde(flatten)]

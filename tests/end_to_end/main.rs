@@ -1,12 +1,14 @@
 //! The program and the library, used as a user would. One binary, so that it is linked once.
 
 mod bad_input;
+mod browser;
 mod commands;
 mod comparing;
 mod formats;
 mod gates;
 mod gpu;
 mod manual;
+mod paper;
 mod problems;
 mod resuming;
 mod support;

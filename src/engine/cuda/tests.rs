@@ -1,15 +1,9 @@
-//! These need CUDA components, so plain `cargo test` ignores them.
-//!
-//! The `on_a_card` tests run on a GPU (`just test-gpu`), or on the host shim of `tests/cuda_shim`
-//! (`just test-cuda-shim`). The `with_nvrtc` tests need only NVRTC and ptxas (`just test-cuda-compile`).
+//! The `on_a_card` test runs on a GPU (`just test-gpu`), or on the host shim (`just test-cuda-shim`).
 
 use super::*;
 use crate::engine::DfdxEngine;
 use crate::engine::tests::{assert_close, cases, flat};
-use crate::harness::prepared::{Options, Prepared, Profile};
-use crate::harness::source::Source;
-use crate::solver::{Job, State};
-use crate::{EngineChoice, Status, Suite};
+
 use proptest::prelude::*;
 
 proptest! {
@@ -24,95 +18,6 @@ proptest! {
         let outputs = |engine: &mut dyn Engine<f32>| flat(&engine.forward(&case.network(), &case.inputs()).unwrap().rows);
         assert_close(&outputs(&mut cuda), &outputs(&mut dfdx), 1e-4);
         assert_close(&case.gradient(&mut cuda), &case.gradient::<f32>(&mut dfdx), 1e-4);
-    }
-}
-
-#[test]
-#[ignore = "needs a GPU"]
-fn on_a_card_a_small_problem_trains_to_its_eigenvalue() {
-    let suite = Suite::parse(
-        r#"(name: "circle", problem: Kolmogorov(domain: Periodic(dim: 1, from: 0, to: "2*pi"), diffusion: 0.5, drift: [2], find: Near([(re: -0.4, im: 2.1)])),
-            recipe: (width: 4, depth: 1, batch: 64, spare: 0, envelope: false, harmonics: 1, rate: 0.05, accuracy: 0.02, extensions: 0,
-                     stages: [(steps: 40, warmup: 5, weights: (target: 1)), (steps: 160, warmup: 0, rate: (1, 0))]))"#,
-    );
-    let result = crate::solve(
-        &suite.unwrap(),
-        &Options { engine: EngineChoice::Cuda, ..Options::default() },
-    )
-    .unwrap()
-    .result;
-    assert_eq!(
-        (result.status, result.engine.as_str()),
-        (Status::Converged, "cuda"),
-        "{:?}",
-        result.notes
-    );
-    assert!(
-        (result.eigenvalues[0].re + 0.5).hypot(result.eigenvalues[0].im - 2.0) < 2e-3,
-        "{:?}",
-        result.eigenvalues
-    );
-}
-
-/// The layouts that the built-in suites start with, and the benchmark's.
-fn built_in_layouts() -> Vec<Layout> {
-    let mut layouts = vec![
-        Layout::new(crate::harness::bench::Step::stepanov(64).unwrap().model.network.shape, 12)
-            .unwrap(),
-    ];
-    for (source, suite) in Source::select(&[], None).unwrap() {
-        for profile in [Profile::Quick, Profile::Full] {
-            let prepared =
-                Prepared::new(&source, &suite, &Options { profile, ..Options::default() }).unwrap();
-            let state =
-                State::start(Job { task: &prepared.task, plan: &prepared.plan, seed: 1 }).unwrap();
-            if let Some((model, _)) = state.eigen_model() {
-                layouts.extend(
-                    [1, model.region.dim() + 2]
-                        .map(|channels| Layout::new(model.network.shape, channels).unwrap()),
-                );
-            }
-        }
-    }
-    layouts
-}
-
-#[test]
-#[ignore = "needs NVRTC and ptxas"]
-fn with_nvrtc_every_built_in_network_fits_each_architecture() {
-    compiler::version().unwrap();
-    let folder = tempfile::tempdir().unwrap();
-    let layouts = built_in_layouts();
-    assert!(layouts.len() > 6);
-    assert!(compiler::native(&layouts[0].source(), (8, 0)).unwrap().starts_with(b"\x7fELF"));
-    assert!(compiler::native("not CUDA", (8, 0)).unwrap_err().0.contains("error"));
-    for layout in layouts {
-        std::fs::write(
-            folder.path().join("jets.ptx"),
-            compiler::portable(&layout.source()).unwrap().to_src(),
-        )
-        .unwrap();
-        for architecture in ["sm_75", "sm_80", "sm_90"] {
-            let output = std::process::Command::new("ptxas")
-                .current_dir(folder.path())
-                .args(["-v", "-arch", architecture, "jets.ptx"])
-                .output()
-                .unwrap();
-            let log = String::from_utf8_lossy(&output.stderr);
-            let counts = |unit: &str| {
-                log.match_indices(unit)
-                    .map(|(at, _)| log[..at].rsplit(' ').next().unwrap().parse().unwrap())
-                    .collect::<Vec<usize>>()
-            };
-            let (registers, shared) = (counts(" registers"), counts(" bytes smem"));
-            assert!(output.status.success() && registers.len() == 3 && shared.len() == 2, "{log}");
-            assert!(
-                registers.iter().all(|count| *count <= 255 && count * layout.threads <= 1 << 16),
-                "{log}"
-            );
-            assert!(shared.iter().all(|bytes| *bytes <= layout::SHARED_BYTES), "{log}");
-            assert_eq!(counts(" bytes spill stores"), [0; 3], "{layout:?} {log}");
-        }
     }
 }
 

@@ -98,6 +98,7 @@ pub fn conclude(
         suite_hash: prepared.suite_hash(),
         steps: solution.steps,
         seconds: run.seconds,
+        kernel_share: None,
         time_to_accuracy: suite.tolerances.timed_l2.and_then(reached),
         provenance: Provenance::here(gpu),
     };

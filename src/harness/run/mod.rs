@@ -54,7 +54,7 @@ fn run_here(
         .problem
         .find()
         .and(Some((prepared.plan.width, prepared.task.region()?.dim() + 2)));
-    let mut engines = Engines::open(options.request(size))?;
+    let (mut engines, kernel_seconds) = Engines::open(options.request(size))?.timed();
     let engine = match prepared.task.problem {
         Problem::Gelfand { .. } if prepared.plan.descent.is_empty() => engines.double_name,
         // A flow has no network, and is integrated on the CPU.
@@ -108,7 +108,7 @@ fn run_here(
     }
 
     let prepared = &prepared.with_recipe(&checkpoint.recipe)?;
-    let mut state = checkpoint.state.clone();
+    let (mut state, seconds_before) = (checkpoint.state.clone(), checkpoint.seconds);
     let mut watcher = Watcher::new(
         prepared,
         options,
@@ -123,7 +123,7 @@ fn run_here(
         &mut watcher,
     )?;
     let checkpoint = watcher.finish(&state, solution.status)?;
-    let (outcome, files) = conclude::conclude(
+    let (mut outcome, files) = conclude::conclude(
         prepared,
         &solution,
         &checkpoint,
@@ -131,6 +131,8 @@ fn run_here(
         gpu,
         folder.is_some(),
     )?;
+    outcome.result.kernel_share =
+        (seconds_before == 0.0).then(|| kernel_seconds.get() / checkpoint.seconds);
     if let Some(folder) = folder
         && folder.save(&outcome.result, &files)?
     {

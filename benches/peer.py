@@ -1,0 +1,192 @@
+"""Time eigenbench's gradient step beside two JAX versions of it. Run by `just bench-peer`."""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import folx
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+# Each layer is a matrix with a row per neuron, whose last column is the bias.
+Layers = list[Array]
+# The outputs, and the operator's image of them, with a row per point.
+Jets = Callable[[Layers, Array, Array, float], tuple[Array, Array]]
+Step = Callable[[], tuple[Array, Layers]]
+
+# Rounding in f32 through 16 layers stays far below this.
+AGREEMENT = 1e-3
+OURS = "simd"
+# Each of our timings, and the flags of `eigenbench bench` for it.
+VARIANTS = {
+    OURS: [],
+    "simd, one thread": ["--threads", "1"],
+    "simd, avx2": ["--instructions", "avx2"],
+    "simd, batch 256": ["--batch", "256"],
+    "simd, batch 4096": ["--batch", "4096"],
+    "simd, batch 10240": ["--batch", "10240"],
+    "simd, N = 30": ["--dim", "30"],
+    "simd, N = 100": ["--dim", "100"],
+    "dfdx": ["--engine", "dfdx"],
+}
+
+
+@dataclass
+class Case:
+    """What `eigenbench bench --export` writes."""
+
+    layers: list[list[list[float]]]
+    points: list[list[float]]
+    drift: list[list[float]]
+    diffusion: float
+    targets: list[list[float]]
+    weights: dict[str, float]
+    cost: float
+    gradient: list[float]
+
+
+def network(layers: Layers, x: Array) -> Array:
+    for layer in layers[:-1]:
+        x = jax.nn.swish(layer[:, :-1] @ x + layer[:, -1])
+    return layers[-1][:, :-1] @ x + layers[-1][:, -1]
+
+
+def folx_jets(layers: Layers, points: Array, drift: Array, eps: float) -> tuple[Array, Array]:
+    def at(x: Array, velocity: Array) -> tuple[Array, Array]:
+        out = folx.forward_laplacian(partial(network, layers))(x)
+        return out.x, eps * out.laplacian + velocity @ out.jacobian.dense_array
+
+    return jax.vmap(at)(points, drift)
+
+
+def hand_jets(layers: Layers, points: Array, drift: Array, eps: float) -> tuple[Array, Array]:
+    count, dim = points.shape
+    value, image = points, drift
+    slopes = jnp.broadcast_to(eps**0.5 * jnp.eye(dim)[:, None, :], (dim, count, dim))
+    for layer in layers[:-1]:
+        matrix = layer[:, :-1].T
+        z, slopes, image = value @ matrix + layer[:, -1], slopes @ matrix, image @ matrix
+        sigmoid = jax.nn.sigmoid(z)
+        bell = sigmoid * (1 - sigmoid)
+        first, second = sigmoid + z * bell, bell * (2 + z * (1 - 2 * sigmoid))
+        image = first * image + second * (slopes**2).sum(axis=0)
+        value, slopes = z * sigmoid, first * slopes
+    matrix = layers[-1][:, :-1].T
+    return value @ matrix + layers[-1][:, -1], image @ matrix
+
+
+def compiled_step(case: Case, jets: Jets) -> Step:
+    """The paper's cost and its gradient. The drift is given, as it is in our own step."""
+    targets = jnp.array([complex(*target) for target in case.targets])
+
+    def cost(layers: Layers, points: Array, drift: Array) -> Array:
+        parts = jets(layers, points, drift, case.diffusion)
+        phi, psi = (jax.lax.complex(part[:, 0::2], part[:, 1::2]) for part in parts)
+        norm = (phi.conj() * phi).real.mean(axis=0)
+        quotient = (phi.conj() * psi).mean(axis=0) / norm
+        residual = psi - quotient * phi
+        terms = {
+            "residual": (residual.conj() * residual).real.mean(axis=0) / norm,
+            "norm": (norm - 1) ** 2,
+            "target": jnp.abs(quotient - targets) ** 2,
+        }
+        return jnp.stack([case.weights[name] * term for name, term in terms.items()]).sum()
+
+    layers = [jnp.array(layer) for layer in case.layers]
+    step = jax.jit(jax.value_and_grad(cost))
+    return partial(step, layers, jnp.array(case.points), jnp.array(case.drift))
+
+
+def check(name: str, case: Case, cost: float, gradient: Array) -> None:
+    ours = jnp.array(case.gradient)
+    cost_miss = abs(cost / case.cost - 1)
+    gradient_miss = float(jnp.linalg.norm(gradient - ours) / jnp.linalg.norm(ours))
+    print(f"{name}: the cost differs by {cost_miss:.0e} and the gradient by {gradient_miss:.0e}")
+    if not (cost_miss <= AGREEMENT and gradient_miss <= AGREEMENT):
+        sys.exit(f"{name} does not compute the same step, so nothing was timed")
+
+
+def time_jax(step: Step) -> dict[str, Any]:
+    times = []
+    for _ in range(7):
+        start = time.perf_counter()
+        jax.block_until_ready(step())
+        times.append(time.perf_counter() - start)
+    return {"step_ms": 1e3 * statistics.median(times)}
+
+
+def run_bench(program: Path, flags: list[str]) -> dict[str, Any] | None:
+    """None if this machine cannot run the variant."""
+    engine = [] if "--engine" in flags else ["--engine", "simd"]
+    command = [str(program), "bench", "--json", *engine, *flags]
+    reply = subprocess.run(command, capture_output=True, text=True, check=False)
+    if reply.returncode != 0:
+        print(reply.stderr, end="", file=sys.stderr)
+        return None
+    timing: dict[str, Any] = json.loads(reply.stdout)
+    return timing
+
+
+def export(program: Path, engine: str) -> Case:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "case.json"
+        subprocess.run([program, "bench", "--engine", engine, "--export", path], check=True)
+        return Case(**json.loads(path.read_text(encoding="utf-8")))
+
+
+def report(rounds: list[dict[str, Any]]) -> None:
+    """Each ratio is taken within a round, and shown as its median and range over the rounds."""
+
+    def spread(values: list[float], digits: int) -> str:
+        low, middle, high = min(values), statistics.median(values), max(values)
+        return f"{middle:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+
+    print(f"\n| step | ms | time over {OURS}'s | % of the FMA peak |\n|---|---|---|---|")
+    for name in [name for name in rounds[0] if all(one[name] for one in rounds)]:
+        timings = [one[name] for one in rounds]
+        times = [timing["step_ms"] for timing in timings]
+        ratios = [one[name]["step_ms"] / one[OURS]["step_ms"] for one in rounds]
+        shares = [100 * one["gflops"] / one["peak_gflops"] for one in timings if "gflops" in one]
+        share = spread(shares, 0) if shares else ""
+        print(f"| {name} | {statistics.median(times):.1f} | {spread(ratios, 2)} | {share} |")
+    ours = rounds[0][OURS]
+    peak = statistics.median(one[OURS]["peak_gflops"] for one in rounds)
+    print(f"\nFMA peak: {peak:.0f} GFLOP/s, {ours['instruction_set']}, {ours['threads']} threads")
+    print(f"JAX {jax.__version__} on {jax.default_backend()}, {len(rounds)} rounds")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path, help="a release build of eigenbench")
+    parser.add_argument("--rounds", type=int, default=9, choices=range(1, 100), metavar="N")
+    arguments = parser.parse_args()
+
+    case, dfdx = export(arguments.program, "simd"), export(arguments.program, "dfdx")
+    check("dfdx", case, dfdx.cost, jnp.array(dfdx.gradient))
+    peers = {
+        "JAX, folx": compiled_step(case, folx_jets),
+        "JAX, hand-written jets": compiled_step(case, hand_jets),
+    }
+    for name, step in peers.items():
+        cost, gradient = step()
+        check(name, case, float(cost), jnp.concatenate([layer.ravel() for layer in gradient]))
+
+    timers: dict[str, Callable[[], dict[str, Any] | None]] = {
+        **{name: partial(time_jax, step) for name, step in peers.items()},
+        **{name: partial(run_bench, arguments.program, flags) for name, flags in VARIANTS.items()},
+    }
+    report([{name: timer() for name, timer in timers.items()} for _ in range(arguments.rounds)])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+//! The report as a browser shows it.
+
+use crate::support::*;
+use serde_json::{Value, json};
+
+/// Loads `report/report.html` in a frame of this width, and returns what the browser measured.
+fn measure(desk: &Desk, width: u32) -> Value {
+    let probe = format!(
+        r#"<iframe src="report.html" width="{width}" height="800" onload="
+            const page = contentDocument, images = [...page.images];
+            document.body.textContent = 'MEASURED' + JSON.stringify({{
+                images: images.length,
+                broken: images.filter(image => !image.naturalWidth).map(image => image.src),
+                remote: [...page.querySelectorAll('[src], link[href]')].map(tag => tag.src || tag.href).filter(url => !url.startsWith('file:')),
+                dead: [...page.links].filter(link => !page.getElementById(link.hash.slice(1))).map(link => link.hash),
+                overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+            }}) + 'MEASURED'"></iframe>"#
+    );
+    desk.write("report/probe.html", probe);
+    let output = std::process::Command::new(std::env::var("CHROMIUM").unwrap_or("chromium".into()))
+        .args([
+            "--headless",
+            "--no-sandbox",
+            "--disable-gpu",
+            "--no-first-run",
+            "--allow-file-access-from-files",
+        ])
+        // No name resolves, so the page is loaded offline.
+        .args([
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+        ])
+        .arg(format!("--user-data-dir={}", desk.path("profile").display()))
+        .arg("--dump-dom")
+        .arg(desk.path("report/probe.html"))
+        .output()
+        .unwrap();
+    let reply = Reply::of(output);
+    serde_json::from_str(reply.out.split("MEASURED").nth(1).unwrap_or_else(|| panic!("{reply:?}")))
+        .unwrap()
+}
+
+#[test]
+#[ignore = "needs Chromium: just test-browser"]
+fn in_chromium_every_figure_renders_at_laptop_and_phone_widths() {
+    let desk = Desk::new();
+    desk.copy(&project("reports/reference"), "results");
+    desk.run("report results --out report").exits(0);
+    let figures = std::fs::read_dir(desk.path("report/figures")).unwrap().count();
+    assert!(figures > 100);
+    for width in [1366, 360] {
+        let expected =
+            json!({"images": figures, "broken": [], "remote": [], "dead": [], "overflow": 0});
+        assert_eq!(measure(&desk, width), expected, "at {width} pixels");
+    }
+    desk.write("report/figures/stepanov-modes-1.svg", "<svg");
+    assert_eq!(measure(&desk, 1366)["broken"].as_array().unwrap().len(), 1);
+}
