@@ -36,8 +36,8 @@ mod solver;
 
 pub use engine::EngineChoice;
 pub use harness::error::Error;
+pub use harness::options::{Options, Profile};
 pub use harness::outcome::{Functions, Outcome};
-pub use harness::prepared::{Options, Profile};
 pub use harness::result::{Check, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
 pub use harness::suite::Suite;
 pub use problem::{

@@ -2,7 +2,8 @@
 
 use crate::engine::EngineChoice;
 use crate::harness::error::Error;
-use crate::harness::prepared::{Options, Prepared, Profile, TUNED};
+use crate::harness::options::{Options, Profile, TUNED};
+use crate::harness::prepared::Prepared;
 use crate::harness::source::Source;
 use clap::Args;
 use clap::builder::RangedU64ValueParser;

@@ -1,7 +1,8 @@
 //! Making and verifying the stored baselines.
 
 use super::error::Error;
-use super::prepared::{Options, Prepared, Profile};
+use super::options::{Options, Profile};
+use super::prepared::Prepared;
 use super::run::{Silent, run};
 use super::source::Source;
 use super::suite::{Changes, Suite, Tolerances};

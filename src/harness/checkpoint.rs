@@ -5,7 +5,7 @@ use super::digest;
 use super::error::{Error, newer_format};
 use super::files;
 use super::history::History;
-use super::prepared::Profile;
+use super::options::Profile;
 use crate::solver::State;
 use crate::solver::recipe::Recipe;
 use serde::{Deserialize, Serialize};

@@ -2,7 +2,8 @@
 //! see `just test-gpu`, `just test-cuda-shim` and `just test-cuda-compile`.
 
 use super::bench::Step;
-use super::prepared::{Options, Prepared, Profile};
+use super::options::{Options, Profile};
+use super::prepared::Prepared;
 use super::source::Source;
 use crate::engine::cuda::compiler;
 use crate::engine::cuda::layout::{self, Layout};

@@ -12,6 +12,8 @@ pub mod figures;
 pub mod files;
 pub mod folder;
 pub mod history;
+mod narrowing;
+pub mod options;
 pub mod outcome;
 pub mod points;
 pub mod prepared;

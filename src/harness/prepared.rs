@@ -1,85 +1,20 @@
 //! A suite resolved for one profile, checked through, and ready to run.
 
 use super::error::Error;
+use super::narrowing::narrowed;
+use super::options::{Options, Profile};
 use super::result::RunResult;
 use super::source::Source;
-use super::suite::{Changes, Suite};
+use super::suite::Suite;
 use super::{baselines, checks, digest_of, syntax};
 use crate::baseline::{Answer, Baseline, Curve, Spectral};
-use crate::engine::{EngineChoice, Request};
+
 use crate::problem::{Find, Invalid, Problem, Target, Task};
 use crate::solver::Status;
 use crate::solver::recipe::{Plan, Recipe};
-use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
 
-/// The name of a suite's own recipe.
-pub const TUNED: &str = "tuned";
 /// How much longer than `quick` the default budgets of `full` are.
 const FULL_EFFORT: usize = 4;
-
-/// How long to train.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Profile {
-    /// Seconds; the CI gate
-    #[default]
-    Quick,
-    /// Minutes; the headline figures
-    Full,
-}
-
-impl std::fmt::Display for Profile {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(if *self == Self::Quick { "quick" } else { "full" })
-    }
-}
-
-/// How to run a suite. Start from [`Options::default`] and set the fields that matter.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    pub profile: Profile,
-    /// `tuned`, or the name of one of the suite's other `recipes`, such as `paper`.
-    pub recipe: String,
-    /// One seed gives one result on one machine, whatever the threads.
-    pub seed: u64,
-    /// By default, one per core.
-    pub threads: Option<usize>,
-    pub engine: EngineChoice,
-    /// The GPU, counted from 0.
-    pub device: usize,
-    /// Where to save the result and checkpoints, in a folder named after the suite. By default nothing is saved.
-    pub out: Option<PathBuf>,
-    /// Stop once this many steps have been taken in all.
-    pub max_steps: Option<usize>,
-    /// Go on from the checkpoint in `out`, if there is one.
-    pub resume: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            profile: Profile::Quick,
-            recipe: TUNED.into(),
-            seed: 1,
-            threads: None,
-            engine: EngineChoice::Auto,
-            device: 0,
-            out: None,
-            max_steps: None,
-            resume: false,
-        }
-    }
-}
-
-impl Options {
-    /// `size` is the network's width and channels.
-    pub(crate) fn request(&self, size: Option<(usize, usize)>) -> Request {
-        Request { choice: self.engine, device: self.device, size }
-    }
-}
 
 #[derive(Clone)]
 pub struct Prepared {
@@ -92,63 +27,6 @@ pub struct Prepared {
     /// What sets a named recipe apart.
     pub about: Option<String>,
     pub as_built_in: bool,
-}
-
-/// A named recipe, with its gaps filled by those that it extends.
-fn named_recipe(suite: &Suite, name: &str) -> Result<Changes, Invalid> {
-    let (mut changes, mut next) = (Changes::default(), Some(name));
-    for _ in 0..=suite.recipes.len() {
-        let Some(name) = next else { return Ok(changes) };
-        let found = suite.recipes.get(name).ok_or_else(|| {
-            let known: Vec<&str> =
-                [TUNED].into_iter().chain(suite.recipes.keys().map(String::as_str)).collect();
-            Invalid::new(
-                "recipes",
-                format!("none is named `{name}`. This suite has {}", known.join(", ")),
-            )
-        })?;
-        changes = Changes {
-            recipe: changes.recipe.over(&found.recipe),
-            tolerances: changes.tolerances.over(&found.tolerances),
-            amplitude_to: changes.amplitude_to.or(found.amplitude_to),
-        };
-        next = found.extends.as_deref();
-    }
-    Err(Invalid::new("extends", format!("`{name}` extends itself in the end")))
-}
-
-/// The suite with only the recipe and the profile that were chosen.
-fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
-    let cause = "`tuned` names the suite's own `recipe`; choose another name";
-    Invalid::unless(!suite.recipes.contains_key(TUNED), "recipes", cause)?;
-    let changes = if options.recipe == TUNED {
-        let changes = if options.profile == Profile::Full { &suite.full } else { &suite.quick };
-        Changes {
-            recipe: changes.recipe.over(&suite.recipe),
-            tolerances: changes.tolerances.over(&suite.tolerances),
-            ..changes.clone()
-        }
-    } else {
-        named_recipe(suite, &options.recipe)?
-    };
-    let mut suite = Suite {
-        recipe: changes.recipe,
-        tolerances: changes.tolerances,
-        quick: Changes::default(),
-        full: Changes::default(),
-        recipes: Default::default(),
-        ..suite.clone()
-    };
-    match (&mut suite.problem, changes.amplitude_to) {
-        (Problem::Gelfand { amplitude, .. }, Some(end)) => {
-            Invalid::outside(amplitude.from..=amplitude.to, "amplitude_to", end)?;
-            amplitude.to = end;
-            amplitude.at.retain(|at| *at <= end);
-        }
-        (_, Some(_)) => return Err(Invalid::new("amplitude_to", "is for Gelfand problems")),
-        (_, None) => {}
-    }
-    Ok(suite)
 }
 
 fn aim_at(task: &mut Task, aim: &[Target]) -> Result<(), Invalid> {

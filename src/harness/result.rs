@@ -1,6 +1,6 @@
 //! The contents of `result.json`.
 
-use super::prepared::Profile;
+use super::options::Profile;
 pub use super::provenance::Provenance;
 use crate::solver::Status;
 use crate::solver::branch::BranchPoint;
@@ -112,7 +112,7 @@ pub struct Eigenvalue {
     #[serde(deserialize_with = "null_as_nan")]
     pub sampling_error: f64,
     /// An estimate, from below, of how much a residual can be magnified in the eigenvalue. It is 1 for a
-    /// symmetric operator, and is not measured for the entries of `spectrum`.
+    /// symmetric operator, and is not measured for the entries of `spectrum`, or under a periodic penalty.
     #[serde(deserialize_with = "null_as_nan")]
     pub condition: f64,
 }

@@ -15,7 +15,7 @@ pub use run::Run;
 
 use crate::harness::error::Error;
 use crate::harness::figures::{Figure, Panel};
-use crate::harness::prepared::{Profile, TUNED};
+use crate::harness::options::{Profile, TUNED};
 use crate::harness::result::RunResult;
 use crate::harness::{files, folder};
 use page::{Illustration, Picture, Section};

@@ -1,7 +1,7 @@
 //! A saved run, and where it belongs among others.
 
 use crate::harness::error::Error;
-use crate::harness::prepared::TUNED;
+use crate::harness::options::TUNED;
 use crate::harness::result::RunResult;
 use crate::harness::source::built_in_problem_hash;
 use crate::harness::{folder, shell_word};

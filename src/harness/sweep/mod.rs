@@ -4,7 +4,8 @@ pub mod local;
 pub mod slurm;
 
 use super::folder;
-use super::prepared::{Options, Prepared};
+use super::options::Options;
+use super::prepared::Prepared;
 use super::result::RunResult;
 use std::ffi::OsString;
 use std::path::PathBuf;

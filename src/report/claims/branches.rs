@@ -2,6 +2,7 @@
 
 use super::{Claim, Finding, Verdict, error};
 use crate::harness::result::{RunResult, brief};
+use crate::math::worst;
 
 /// Where the paper gives dots on a curve, λ matches them up to this relative error.
 const DOTS: f64 = 2e-2;
@@ -25,6 +26,17 @@ fn diagram(result: &RunResult, least_folds: usize) -> Option<Finding> {
             if folds == 1 { "" } else { "s" }
         ),
     ))
+}
+
+/// The claim is about the folds alone, so it is they that must be the baseline's.
+fn two_folds(runs: &[&RunResult]) -> Option<Finding> {
+    let ((_, branch), folds) = (diagram(runs[0], 2)?, runs[0].folds.len());
+    let miss =
+        worst([1, 2].map(|fold| {
+            error(runs[0], &format!("fold {fold}: relative error")).unwrap_or(f64::NAN)
+        }));
+    let verdict = if folds >= 2 { Verdict::graded(miss, DOTS) } else { Verdict::NotReproduced };
+    Some((verdict, format!("{branch}; at the first two folds, {}", brief(miss))))
 }
 
 fn radial_symmetry(runs: &[&RunResult]) -> Option<Finding> {
@@ -76,7 +88,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         topic: "The 4-D ball with a hole (Fig. 6)",
         says: "there are at least two folds",
         suites: &["gelfand-4d-hole"],
-        judge: |runs| diagram(runs[0], 2),
+        judge: two_folds,
     },
     Claim {
         topic: "The hole's first fold",

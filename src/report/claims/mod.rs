@@ -4,7 +4,7 @@ mod branches;
 mod modes;
 
 use super::Run;
-use crate::harness::prepared::{Profile, TUNED};
+use crate::harness::options::{Profile, TUNED};
 use crate::harness::result::RunResult;
 use crate::math::worst;
 use crate::solver::Status;

@@ -46,7 +46,9 @@ impl Training {
             return Ok((modes, vec![Fault::Lost(fault)]));
         };
         adopt(&mut modes.model, &selection.combinations(), self.complex, &measurement.total, 1.0);
-        if self.complex {
+        // Under a penalty the hidden neurons are not periodic, and so say nothing of the operator.
+        let penalised = job.plan.raw && self.model.region.is_periodic();
+        if self.complex && !penalised {
             let (basis, combinations) = hidden_basis(&modes.model);
             let moments = self.measure(job, &basis, Purpose::Probing, STEERING_POINTS)?.total;
             for (mode, combination) in selection.wanted.iter_mut().zip(&combinations) {
@@ -78,7 +80,7 @@ impl Training {
             if aimed { &self.groups } else { &[] },
             &slopes,
         );
-        if job.plan.raw && self.model.region.is_periodic() {
+        if penalised {
             faults.extend(self.aperiodicity(job, &modes)?);
         }
         if let Some(anneal) = &job.task.anneal {

@@ -1,0 +1,71 @@
+//! The choices of a run that are not in its suite.
+
+use crate::engine::{EngineChoice, Request};
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+/// The name of a suite's own recipe.
+pub const TUNED: &str = "tuned";
+
+/// How long to train.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Profile {
+    /// Seconds; the CI gate
+    #[default]
+    Quick,
+    /// Minutes; the headline figures
+    Full,
+}
+
+impl std::fmt::Display for Profile {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(if *self == Self::Quick { "quick" } else { "full" })
+    }
+}
+
+/// How to run a suite. Start from [`Options::default`] and set the fields that matter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub profile: Profile,
+    /// `tuned`, or the name of one of the suite's other `recipes`, such as `paper`.
+    pub recipe: String,
+    /// One seed gives one result on one machine, whatever the threads.
+    pub seed: u64,
+    /// By default, one per core.
+    pub threads: Option<usize>,
+    pub engine: EngineChoice,
+    /// The GPU, counted from 0.
+    pub device: usize,
+    /// Where to save the result and checkpoints, in a folder named after the suite. By default nothing is saved.
+    pub out: Option<PathBuf>,
+    /// Stop once this many steps have been taken in all.
+    pub max_steps: Option<usize>,
+    /// Go on from the checkpoint in `out`, if there is one.
+    pub resume: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            profile: Profile::Quick,
+            recipe: TUNED.into(),
+            seed: 1,
+            threads: None,
+            engine: EngineChoice::Auto,
+            device: 0,
+            out: None,
+            max_steps: None,
+            resume: false,
+        }
+    }
+}
+
+impl Options {
+    /// `size` is the network's width and channels.
+    pub(crate) fn request(&self, size: Option<(usize, usize)>) -> Request {
+        Request { choice: self.engine, device: self.device, size }
+    }
+}
