@@ -24,6 +24,7 @@ reference out="target/reference":
     {{ eigenbench }} replicate --recipe paper --profile full --resume --no-report --out "$1/paper" || test $? = 1
     for seed in 2 3; do {{ eigenbench }} run stepanov --recipe paper --profile full --seed $seed --resume --no-report --out "$1/paper-seed-$seed" || test $? = 1 || exit; done
     {{ eigenbench }} run stepanov --recipe paper-norm --resume --no-report --out "$1/paper-norm" || test $? = 1
+    {{ eigenbench }} replicate annealing gelfand-4d gelfand-4d-hole gelfand-4d-two-holes --recipe paper-soap --profile full --resume --no-report --out "$1/paper-soap" || test $? = 1
     {{ eigenbench }} report "$1"
 
 # The accuracy gates and every other quick test

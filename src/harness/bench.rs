@@ -140,8 +140,33 @@ pub fn peak(instructions: InstructionSet) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+    use crate::engine::SimdEngine;
+    use crate::math::norm;
+    use crate::solver::trial::{Trial, values};
+
     #[test]
     fn the_network_has_the_papers_parameter_count() {
-        assert_eq!(super::Step::stepanov(64).unwrap().model.network.weights.len(), 9583);
+        assert_eq!(Step::stepanov(64).unwrap().model.network.weights.len(), 9583);
+    }
+
+    #[test]
+    fn finite_differences_at_the_papers_step_keep_no_digit() {
+        let Step { model, blocks, .. } = Step::stepanov(64).unwrap();
+        let jets =
+            Trial::<f64>::laplacian(&model, &blocks).evaluate(&model, &mut SimdEngine::default());
+        let exact = jets.unwrap()[0].jets[0].operator();
+        let error = |step: f64| {
+            let at = |axis: usize, shift: f64| {
+                let mut moved = blocks.clone();
+                moved[0].points[axis] = moved[0].points[axis] + shift;
+                let values = values(&model, &moved).unwrap().remove(0);
+                crate::math::Row::from_fn(|p| values[p])
+            };
+            let second =
+                |axis| (at(axis, step) + at(axis, -step) - at(axis, 0.0) * 2.0) / (step * step);
+            norm(&(0..10).map(second).fold(-exact, |sum, term| sum + term).0) / norm(&exact.0)
+        };
+        assert!(error(f64::EPSILON.sqrt()) > 1.0 && error(1e-4) < 1e-5);
     }
 }

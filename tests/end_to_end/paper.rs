@@ -52,7 +52,7 @@ fn descent_finds_the_fold_of_the_disc_and_resumes_to_the_same_end() {
     let stretched = edited(
         DESCENT,
         "[(relift: true,",
-        "[(stretch: 10, rate: (1e-2, 1e-4), held: 400), (from: 2, stretch: 1,",
+        "[(stretch: 10, rate: (1e-2, 1e-4), held: 400), (from: 2, stretch: 3,",
     );
     for suite in [DESCENT, &stretched] {
         let desk = Desk::with(suite);

@@ -1,6 +1,7 @@
 //! The claims about the Gelfand problem.
 
 use super::{Claim, Finding, Verdict, error};
+use crate::harness::checks::branch::built_in_curve;
 use crate::harness::result::{RunResult, brief};
 use crate::math::worst;
 
@@ -8,16 +9,31 @@ use crate::math::worst;
 const DOTS: f64 = 2e-2;
 const ALONG_BRANCH: &str = "branch to max u";
 
+/// The amplitude of each point, and the relative error of its λ.
+fn errors_along(result: &RunResult) -> Vec<(f64, f64)> {
+    let Some(curve) = built_in_curve(&result.suite) else { return Vec::new() };
+    result
+        .branch
+        .iter()
+        .map(|point| (point.amplitude, curve.relative_error(point.amplitude, point.lambda)))
+        .collect()
+}
+
 /// A branch is right if it has the baseline's folds, at least so many, and its λ throughout.
 fn diagram(result: &RunResult, least_folds: usize) -> Option<Finding> {
     let (miss, folds) = (error(result, ALONG_BRANCH)?, result.folds.len());
     let end = result.branch.last().map_or(0.0, |last| last.amplitude);
     let right_folds = folds >= least_folds && error(result, "folds: number")? == 0.0;
     let verdict = if right_folds { Verdict::graded(miss, DOTS) } else { Verdict::NotReproduced };
-    let accuracy = if miss.is_nan() {
-        "short of the end".into()
-    } else {
-        format!("with λ within {}", brief(miss))
+    let errors = errors_along(result);
+    let accuracy = match errors.iter().take_while(|(_, error)| *error <= DOTS).last() {
+        Some((good, _)) if miss.is_nan() || miss > DOTS => {
+            format!("with λ within {} as far as {good:.1}", brief(DOTS))
+        }
+        _ => format!(
+            "with λ within {}",
+            brief(if miss.is_nan() { worst(errors.iter().map(|(_, error)| *error)) } else { miss })
+        ),
     };
     Some((
         verdict,
@@ -37,6 +53,21 @@ fn two_folds(runs: &[&RunResult]) -> Option<Finding> {
         }));
     let verdict = if folds >= 2 { Verdict::graded(miss, DOTS) } else { Verdict::NotReproduced };
     Some((verdict, format!("{branch}; at the first two folds, {}", brief(miss))))
+}
+
+/// The paper shows one solution, so the last point stands for it.
+fn past_the_fold(runs: &[&RunResult]) -> Option<Finding> {
+    let (amplitude, miss) = errors_along(runs[0]).pop().unwrap_or((0.0, f64::NAN));
+    let verdict =
+        if runs[0].folds.is_empty() { Verdict::NotReproduced } else { Verdict::graded(miss, DOTS) };
+    Some((
+        verdict,
+        format!(
+            "{} fold(s), and at max u = {amplitude:.1} λ differs by {}",
+            runs[0].folds.len(),
+            brief(miss)
+        ),
+    ))
 }
 
 fn radial_symmetry(runs: &[&RunResult]) -> Option<Finding> {
@@ -106,6 +137,6 @@ pub(super) const CLAIMS: &[Claim] = &[
         topic: "Two holes (Fig. 7)",
         says: "a solution past the first fold. With no classical answer, λ is held against our own earlier run",
         suites: &["gelfand-4d-two-holes"],
-        judge: |runs| diagram(runs[0], 1),
+        judge: past_the_fold,
     },
 ];

@@ -72,9 +72,16 @@ impl Standard<'_> {
                 moments.overlap(&other.combination, &mode.combination) > SAME_MODE
             });
             if constant && strayed {
+                let remedy = match self.plan.raw {
+                    true => {
+                        "Raise the `norm` weight while it is held at its target, so that it cannot shrink away from the `boundary` penalty"
+                    }
+                    false => {
+                        "Hold it at its target for longer: raise the `target` weight to ten times `residual`, lengthen that stage, or try another seed"
+                    }
+                };
                 faults.push(Fault::Lost(format!(
-                    "mode {number} collapsed to the constant mode. Hold it at its target for longer: raise the \
-                     `target` weight to ten times `residual`, lengthen that stage, or try another seed"
+                    "mode {number} collapsed to the constant mode. {remedy}"
                 )));
             } else if let Some(earlier) = earlier {
                 faults.push(Fault::Lost(format!(

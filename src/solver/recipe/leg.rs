@@ -1,5 +1,6 @@
 //! The settings of the paper's method for a Gelfand branch.
 
+use super::OptimiserKind;
 use crate::problem::{Invalid, Region};
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +14,9 @@ pub struct Leg {
     pub stretch: f64,
     /// Once λ falls, the solution before the fall becomes the lift.
     pub relift: bool,
-    /// Adam's learning rate runs in a line between these two over each point's steps.
+    /// It is chosen at the start, and whenever the coordinates or the lift change.
+    pub optimiser: OptimiserKind,
+    /// The learning rate runs in a line between these two over each point's steps.
     pub rate: (f64, f64),
     /// Steps for each point with its height held (G1), and then with it free (G2).
     pub held: usize,
@@ -32,6 +35,7 @@ impl Default for Leg {
             from: 0.0,
             stretch: 0.0,
             relift: false,
+            optimiser: OptimiserKind::Adam,
             rate: (5e-4, 1e-4),
             held: 4000,
             free: 0,

@@ -1,4 +1,4 @@
-//! The paper's way along a branch: at each amplitude, Adam descends on `cost` from the solution before.
+//! The paper's way along a branch: at each amplitude, an optimiser descends on `cost` from the solution before.
 
 mod cost;
 mod landmarks;
@@ -11,7 +11,7 @@ use crate::math::{significant, worst};
 use crate::network::{Feature, Lift, Model, Stretch};
 use crate::problem::{Amplitudes, Invalid, Nonlinearity, Problem};
 use crate::solver::optimiser::Optimiser;
-use crate::solver::recipe::{Leg, OptimiserKind, Sequence};
+use crate::solver::recipe::{Leg, Sequence};
 use crate::solver::{Advance, Found, Job, Observer, Progress, Solution, SolveError, Status};
 use cost::Cost;
 use serde::{Deserialize, Serialize};
@@ -61,7 +61,7 @@ impl Descent {
         let (features, lift) = inputs_and_lift(leg(job, amplitude), region.dim());
         let mut random = Random::new(job.seed, Purpose::Initialisation, 0);
         let network = super::flat_network(job.plan, region.dim(), &mut random);
-        let optimiser = Optimiser::new(OptimiserKind::Adam, network.shape);
+        let optimiser = Optimiser::new(leg(job, amplitude).optimiser, network.shape);
         let model = Model { lift, ..Model::new(region, features, network) };
         // A hole may cover the centre, so the pin starts where the exact lift is highest.
         let pin = search(&Model { lift: Lift::Exact, ..model.clone() })?.0;
@@ -120,7 +120,7 @@ impl Descent {
             self.effort = 1;
             return Ok(());
         }
-        self.optimiser = Optimiser::new(OptimiserKind::Adam, self.model.network.shape);
+        self.optimiser = Optimiser::new(leg.optimiser, self.model.network.shape);
         Ok(())
     }
 
