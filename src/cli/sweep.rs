@@ -60,7 +60,7 @@ impl Arguments {
         let engine = compute.engine.to_possible_value().unwrap_or_else(|| "auto".into());
         let (engine, threads, device) = (engine.get_name(), self.threads(), compute.device);
         let mut flags = format!(
-            "--seed {seed} --profile {profile}  --engine {engine} --threads {threads} --device {device} --resume --no-report"
+            "--seed {seed} --profile {profile} --engine {engine} --threads {threads} --device {device} --resume --no-report"
         );
         flags.extend(max_steps.map(|steps| format!(" --max-steps {steps}")));
         let start = [

@@ -3,7 +3,7 @@
 use crate::solver::branch::{BranchPoint, Role};
 
 /// λ must fall back from an extreme by this share before that counts as a fold.
-const RETREAT: f64 = 0.01;
+const RETREAT: f64 = 0.005;
 
 /// The places of the extremes, a maximum first.
 pub fn folds(lambdas: &[f64]) -> Vec<usize> {
@@ -38,6 +38,6 @@ pub fn mark(branch: &mut [BranchPoint], wanted: &[f64]) {
 mod tests {
     #[test]
     fn a_wobble_is_no_fold() {
-        assert_eq!(super::folds(&[1.0, 3.0, 2.99, 3.3, 2.0, 1.6, 1.61, 1.59, 2.1, 2.09]), [3, 7]);
+        assert_eq!(super::folds(&[1.0, 3.0, 2.99, 3.3, 2.0, 1.6, 1.605, 1.59, 2.1, 2.09]), [3, 7]);
     }
 }
