@@ -15,16 +15,17 @@ replicate *arguments:
 replicate-cuda *arguments:
     cargo run --release --features dfdx-cuda -- replicate --engine dfdx-cuda "$@"
 
-# Every run that the table of claims uses, and their report; about two hours. A second call goes on where the first stopped
+# Every run that the table of claims uses, and their report; two to three hours. A second call goes on where the first stopped
 reference out="target/reference":
     {{ eigenbench }} replicate --profile full --resume --no-report --out "$1/tuned"
-    for seed in 1 2 3; do {{ eigenbench }} replicate stepanov suites/extra/stepanov-mode-?.ron --seed $seed --resume --no-report --out "$1/apart-seed-$seed" || exit; done
+    # Separate networks and the paper's recipes may fail their checks, which is a result and no error.
+    for seed in 1 2 3; do {{ eigenbench }} replicate stepanov benches/apart/*.ron --threads 1 --seed $seed --resume --no-report --out "$1/apart-seed-$seed" || test $? = 1 || exit; done
     {{ eigenbench }} replicate suites/extra/annealing-1e-3.ron suites/extra/stepanov-explore.ron suites/extra/stepanov-low-frequency.ron --resume --no-report --out "$1/extra"
-    # The paper's recipes may fail their checks, which is a result and no error.
     {{ eigenbench }} replicate --recipe paper --profile full --resume --no-report --out "$1/paper" || test $? = 1
     for seed in 2 3; do {{ eigenbench }} run stepanov --recipe paper --profile full --seed $seed --resume --no-report --out "$1/paper-seed-$seed" || test $? = 1 || exit; done
     {{ eigenbench }} run stepanov --recipe paper-norm --resume --no-report --out "$1/paper-norm" || test $? = 1
     {{ eigenbench }} replicate annealing gelfand-4d gelfand-4d-hole gelfand-4d-two-holes --recipe paper-soap --profile full --resume --no-report --out "$1/paper-soap" || test $? = 1
+    {{ eigenbench }} run annealing --recipe paper-periodic --profile full --resume --no-report --out "$1/paper-periodic" || test $? = 1
     {{ eigenbench }} report "$1"
 
 # The accuracy gates and every other quick test

@@ -202,6 +202,7 @@ pub fn brief(value: f64) -> String {
     match value {
         _ if value.is_nan() => "not measured".into(),
         _ if value.fract() == 0.0 && value.abs() < 1e3 => format!("{value}"),
+        _ if (0.995..10.0).contains(&value.abs()) => format!("{value:.1}"),
         _ => format!("{value:.1e}"),
     }
 }

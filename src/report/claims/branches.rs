@@ -19,6 +19,10 @@ fn errors_along(result: &RunResult) -> Vec<(f64, f64)> {
         .collect()
 }
 
+fn count_folds(result: &RunResult) -> String {
+    format!("{} fold{}", result.folds.len(), if result.folds.len() == 1 { "" } else { "s" })
+}
+
 /// A branch is right if it has the baseline's folds, at least so many, and its λ throughout.
 fn diagram(result: &RunResult, least_folds: usize) -> Option<Finding> {
     let (miss, folds) = (error(result, ALONG_BRANCH)?, result.folds.len());
@@ -35,13 +39,7 @@ fn diagram(result: &RunResult, least_folds: usize) -> Option<Finding> {
             brief(if miss.is_nan() { worst(errors.iter().map(|(_, error)| *error)) } else { miss })
         ),
     };
-    Some((
-        verdict,
-        format!(
-            "{folds} fold{} up to max u = {end:.1}, {accuracy}",
-            if folds == 1 { "" } else { "s" }
-        ),
-    ))
+    Some((verdict, format!("{} up to max u = {end:.1}, {accuracy}", count_folds(result))))
 }
 
 /// The claim is about the folds alone, so it is they that must be the baseline's.
@@ -63,8 +61,8 @@ fn past_the_fold(runs: &[&RunResult]) -> Option<Finding> {
     Some((
         verdict,
         format!(
-            "{} fold(s), and at max u = {amplitude:.1} λ differs by {}",
-            runs[0].folds.len(),
+            "{}, and at max u = {amplitude:.1} λ differs by {}",
+            count_folds(runs[0]),
             brief(miss)
         ),
     ))

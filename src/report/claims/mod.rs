@@ -139,7 +139,9 @@ impl Claim {
         };
         let about = (recipe != PAPER && recipe != TUNED)
             .then(|| first.about_recipe.clone().unwrap_or(recipe.into()));
-        Cell { about, verdict: *verdict, text, commands }
+        // The paper's own recipe can at best do what the paper says.
+        let capped = recipe != TUNED && *verdict == Verdict::Exceeded;
+        Cell { about, verdict: if capped { Verdict::Reproduced } else { *verdict }, text, commands }
     }
 }
 

@@ -62,19 +62,26 @@ fn together_or_apart(runs: &[&RunResult]) -> Option<Finding> {
         |run: &RunResult| (run.provenance.cpu.clone(), run.provenance.threads, run.engine.clone());
     let l2 = runs.iter().find_map(|run| run.time_to_accuracy)?.l2_error;
     runs.iter().all(|run| machine(run) == machine(runs[0])).then_some(())?;
-    let seconds = |run: &&RunResult| {
-        run.time_to_accuracy
-            .filter(|timed| timed.l2_error == l2)
-            .map_or(f64::NAN, |timed| timed.seconds)
+    let reached = |run: &RunResult| {
+        run.time_to_accuracy.filter(|timed| timed.l2_error == l2).map(|timed| timed.seconds)
     };
-    let (together, apart) = (seconds(&runs[0]), runs[1..].iter().map(seconds).sum::<f64>());
-    let text = match (together + apart).is_nan() {
-        true => format!("not every network reached an L² error of {}", brief(l2)),
-        false => format!(
-            "to an L² error of {}, one network takes {together:.1} s and four take {apart:.1} s",
-            brief(l2)
-        ),
+    let Some(together) = reached(runs[0]) else {
+        return Some((
+            Verdict::NotReproduced,
+            format!("the one network never reached an L² error of {}", brief(l2)),
+        ));
     };
+    // A network that never gets there takes at least its whole run.
+    let apart: f64 = runs[1..].iter().map(|run| reached(run).unwrap_or(run.seconds)).sum();
+    let times: Vec<String> = runs[1..]
+        .iter()
+        .map(|run| reached(run).map_or("never".into(), |seconds| format!("{seconds:.1} s")))
+        .collect();
+    let text = format!(
+        "to an L² error of {}, one network takes {together:.1} s; four separate ones take {}",
+        brief(l2),
+        times.join(", ")
+    );
     Some((Verdict::reproduced_if(together < apart), text))
 }
 
