@@ -1,8 +1,9 @@
-//! exp, sin and cos without branches or calls, so that a loop over a block vectorises.
+//! exp, sin and cos of a block, without branches or calls, so that they vectorise.
 //!
-//! They use no fused multiply-add, so every instruction set gives the same bits.
+//! Each step is taken for all points before the next: a processor cannot look far enough ahead to overlap
+//! the long chains of single vectors. There is no fused multiply-add, so every instruction set gives the same bits.
 
-use super::{Real, Row};
+use super::{BLOCK, Real, Row};
 use std::f64::consts::{FRAC_1_PI, LN_2, LOG2_E, PI};
 
 const INVERSE_FACTORIALS: [f64; 24] = {
@@ -29,33 +30,40 @@ fn reduce<T: Real>(x: T, n: T, constant: f64, rest: f64) -> T {
 
 /// Σₖ yᵏ / (first + stride × k)!
 #[inline(always)]
-fn series<T: Real>(y: T, first: usize, stride: usize, terms: usize) -> T {
-    let mut sum = T::of(INVERSE_FACTORIALS[first + stride * (terms - 1)]);
+fn series<T: Real>(y: &Row<T>, first: usize, stride: usize, terms: usize) -> Row<T> {
+    let coefficient = |k: usize| T::of(INVERSE_FACTORIALS[first + stride * k]);
+    let mut sum = Row::splat(coefficient(terms - 1));
     for k in (0..terms - 1).rev() {
-        sum = sum * y + T::of(INVERSE_FACTORIALS[first + stride * k]);
+        for p in 0..BLOCK {
+            sum[p] = sum[p] * y[p] + coefficient(k);
+        }
     }
     sum
 }
 
 /// eˣ, saturating at the ends of the normal range. NaN stays NaN.
 #[inline(always)]
-pub fn exp<T: Real>(x: T) -> T {
+pub fn exp<T: Real>(x: &Row<T>) -> Row<T> {
     let limit = T::of(T::EXP_LIMIT);
-    let x = if x > limit { limit } else { x };
-    let x = if x < -limit { -limit } else { x };
-    let rounded = x * T::of(LOG2_E) + T::of(T::ROUNDER);
-    let r = reduce(x, rounded - T::of(T::ROUNDER), LN_2, LN_2_REST);
-    series(r, 0, 1, T::TERMS.0) * T::power_of_two(rounded)
+    let x =
+        x.map(|x| if x > limit { limit } else { x }).map(|x| if x < -limit { -limit } else { x });
+    let rounded = x.map(|x| x * T::of(LOG2_E) + T::of(T::ROUNDER));
+    let r = Row::from_fn(|p| reduce(x[p], rounded[p] - T::of(T::ROUNDER), LN_2, LN_2_REST));
+    let sum = series(&r, 0, 1, T::TERMS.0);
+    Row::from_fn(|p| sum[p] * T::power_of_two(rounded[p]))
 }
 
 /// sin x and cos x, to the type's absolute precision for |x| up to a few thousand.
 #[inline(always)]
-pub fn sin_cos<T: Real>(x: T) -> (T, T) {
-    let rounded = x * T::of(FRAC_1_PI) + T::of(T::ROUNDER);
-    let r = reduce(x, rounded - T::of(T::ROUNDER), PI, PI_REST);
-    let sin = r * series(-r * r, 1, 2, T::TERMS.1);
-    let cos = series(-r * r, 0, 2, T::TERMS.1);
-    (sin.alternate(rounded), cos.alternate(rounded))
+pub fn sin_cos<T: Real>(x: &Row<T>) -> (Row<T>, Row<T>) {
+    let rounded = x.map(|x| x * T::of(FRAC_1_PI) + T::of(T::ROUNDER));
+    let r = Row::from_fn(|p| reduce(x[p], rounded[p] - T::of(T::ROUNDER), PI, PI_REST));
+    let y = r.map(|r| -r * r);
+    let (odd, even) = (series(&y, 1, 2, T::TERMS.1), series(&y, 0, 2, T::TERMS.1));
+    (
+        Row::from_fn(|p| (r[p] * odd[p]).alternate(rounded[p])),
+        Row::from_fn(|p| even[p].alternate(rounded[p])),
+    )
 }
 
 impl Row {
@@ -66,13 +74,7 @@ impl Row {
         }
         pulp::Arch::new().dispatch(
             #[inline(always)]
-            || {
-                let (mut sin, mut cos) = (Row::default(), Row::default());
-                for p in 0..super::BLOCK {
-                    (sin[p], cos[p]) = sin_cos(self[p]);
-                }
-                (sin, cos)
-            },
+            || sin_cos(self),
         )
     }
 }
@@ -80,25 +82,29 @@ impl Row {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::linspace;
+    use crate::math::{linspace, worst};
+
+    fn largest_error<T: Real>(x: &Row<T>) -> f64 {
+        let ((sin, cos), power) = (sin_cos(x), exp(x));
+        let errors =
+            |p: usize| [sin[p] - x[p].sin(), cos[p] - x[p].cos(), power[p] / x[p].exp() - T::one()];
+        worst((0..BLOCK).flat_map(errors).map(|error| error.wide().abs()))
+    }
 
     #[test]
     fn agree_with_the_standard_library() {
-        for x in linspace(-80.0, 80.0, 20_001) {
-            let (sin, cos) = sin_cos(x);
-            assert!((sin - x.sin()).abs() < 1e-15 && (cos - x.cos()).abs() < 1e-15, "{x}");
-            assert!((exp(x) / x.exp() - 1.0).abs() < 1e-15, "{x}");
-            let x = x as f32;
-            let (sin, cos) = sin_cos(x);
-            assert!((sin - x.sin()).abs() < 4e-7 && (cos - x.cos()).abs() < 4e-7, "{x}");
-            assert!((exp(x) / x.exp() - 1.0).abs() < 4e-7, "{x}");
+        for points in linspace(-80.0, 80.0, 320 * BLOCK).chunks(BLOCK) {
+            let double = Row::from_fn(|p| points[p]);
+            let single = double.map(|x| x as f32);
+            assert!(largest_error(&double) < 1e-15 && largest_error(&single) < 4e-7, "{points:?}");
         }
     }
 
     #[test]
     fn nan_stays_nan_and_extremes_stay_finite() {
-        assert!(exp(f32::NAN).is_nan() && sin_cos(f64::NAN).0.is_nan());
-        assert!(exp(1e9_f32).is_finite() && exp(-1e9_f64) > 0.0);
+        assert!(exp(&Row::splat(f32::NAN))[0].is_nan());
+        assert!(sin_cos(&Row::splat(f64::NAN)).0[0].is_nan());
+        assert!(exp(&Row::splat(1e9_f32))[0].is_finite() && exp(&Row::splat(-1e9_f64))[0] > 0.0);
         assert_eq!(Row::splat(1e18).sin_cos().0[0], 1e18_f64.sin());
     }
 }

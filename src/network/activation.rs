@@ -1,7 +1,7 @@
 //! Activation functions and their first three derivatives.
 
-use crate::math::Real;
 use crate::math::elementary::{exp, sin_cos};
+use crate::math::{BLOCK, Real, Row};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -13,31 +13,36 @@ pub enum Activation {
 }
 
 impl Activation {
-    /// s, s′, s″ and s‴ at z. Jets need s″, and their gradient needs one more.
+    /// Writes s, and s′, s″ and s‴, at z. Jets need s″, and their gradient needs one more.
     #[inline(always)]
-    pub fn derivatives<T: Real>(self, z: T) -> [T; 4] {
+    pub fn differentiate<T: Real>(self, z: &Row<T>, s: &mut Row<T>, d: &mut [Row<T>; 3]) {
         let (one, two) = (T::one(), T::of(2.0));
         match self {
             Self::Swish => {
-                let sigmoid = one / (one + exp(-z));
-                let first = sigmoid * (one - sigmoid);
-                let second = first * (one - two * sigmoid);
-                let third = first * (one - T::of(6.0) * first);
-                [
-                    z * sigmoid,
-                    sigmoid + z * first,
-                    two * first + z * second,
-                    T::of(3.0) * second + z * third,
-                ]
+                let sigmoid = exp(&z.map(|z| -z)).map(|power| one / (one + power));
+                for p in 0..BLOCK {
+                    let (z, sigmoid) = (z[p], sigmoid[p]);
+                    let first = sigmoid * (one - sigmoid);
+                    let second = first * (one - two * sigmoid);
+                    let third = first * (one - T::of(6.0) * first);
+                    s[p] = z * sigmoid;
+                    d[0][p] = sigmoid + z * first;
+                    d[1][p] = two * first + z * second;
+                    d[2][p] = T::of(3.0) * second + z * third;
+                }
             }
             Self::Tanh => {
-                let tanh = one - two / (one + exp(two * z));
-                let first = one - tanh * tanh;
-                [tanh, first, -two * tanh * first, first * (T::of(4.0) - T::of(6.0) * first)]
+                *s = exp(&z.map(|z| two * z)).map(|power| one - two / (one + power));
+                for p in 0..BLOCK {
+                    let first = one - s[p] * s[p];
+                    d[0][p] = first;
+                    d[1][p] = -two * s[p] * first;
+                    d[2][p] = first * (T::of(4.0) - T::of(6.0) * first);
+                }
             }
             Self::Sine => {
                 let (sin, cos) = sin_cos(z);
-                [sin, cos, -sin, -cos]
+                (*s, *d) = (sin, [cos, sin.map(|sin| -sin), cos.map(|cos| -cos)]);
             }
         }
     }

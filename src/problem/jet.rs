@@ -106,7 +106,7 @@ impl Jet {
     }
 
     pub fn exp(&self) -> Self {
-        let value = self.value().map(crate::math::elementary::exp);
+        let value = crate::math::elementary::exp(&self.0[0]);
         self.compose(value, value, value)
     }
 

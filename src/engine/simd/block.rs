@@ -13,8 +13,6 @@ use std::ops::Range;
 pub struct Scratch<T> {
     tape: Vec<Row<T>>,
     activated: Vec<Row<T>>,
-    /// s′, s″ and s‴ of each neuron of the current layer.
-    derivatives: Vec<[Row<T>; 3]>,
     cotangents: [Vec<Row<T>>; 2],
 }
 
@@ -93,13 +91,8 @@ impl<T: Real> Kernel<T> {
 
     fn activate<'a>(&self, before: &[Row<T>], scratch: &'a mut Scratch<T>) -> &'a [Row<T>] {
         let after = sized(&mut scratch.activated, self.hidden_len());
-        let derivatives = sized(&mut scratch.derivatives, self.shape.width);
-        self.arch.dispatch(Activate {
-            activation: self.shape.activation,
-            before,
-            after,
-            derivatives,
-        });
+        let (activation, channels) = (self.shape.activation, self.channels);
+        self.arch.dispatch(Activate { activation, channels, before, after });
         after
     }
 
@@ -164,13 +157,14 @@ impl<T: Real> Kernel<T> {
             let layer = self.shape.layer(index);
             let from = if index == self.shape.depth { cotangents } else { &current[..len] };
             let before = &tape[(index - 1) * len..][..len];
-            self.weight_gradient(layer, from, self.activate(before, scratch), &mut sink);
             let to = sized(&mut next, len);
             let weights = &self.transposed[layer.range()];
-            let upcoming = tape[index.saturating_sub(2) * len..][..len].as_ptr_range();
+            let upcoming = before.as_ptr_range();
             self.arch.dispatch(Combine { weights, channels, from, to, upcoming });
-            let derivatives = &scratch.derivatives[..self.shape.width];
-            self.arch.dispatch(ActivateAdjoint { before, derivatives, cotangents: to });
+            let after = sized(&mut scratch.activated, len);
+            let activate = Activate { activation: self.shape.activation, channels, before, after };
+            self.arch.dispatch(ActivateAdjoint { activate, cotangents: to });
+            self.weight_gradient(layer, from, after, &mut sink);
             std::mem::swap(&mut current, &mut next);
         }
         self.weight_gradient(self.shape.layer(0), &current[..len], inputs, &mut sink);

@@ -26,12 +26,22 @@ fn vectors_mut<T: Real, S: Simd>(rows: &mut [Row<T>]) -> &mut [T::Vector<S>] {
     })
 }
 
-/// Cuts `0..total` into runs of at most `most`, as even as can be: a thin last tile would stall.
+/// Cuts `0..total` into tiles of at most `most`, as even as can be: a thin last tile would stall. Gives
+/// the range and the size of the longer tiles, and then of the others.
 #[inline(always)]
-fn tiles(total: usize, most: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+fn bands(total: usize, most: usize) -> [(Range<usize>, usize); 2] {
     let count = total.div_ceil(most).max(1);
-    let (size, longer) = (total / count, total % count);
-    (0..count).map(move |tile| (tile * size + tile.min(longer), size + usize::from(tile < longer)))
+    let size = (total / count).max(1);
+    let border = total % count * (size + 1);
+    [(0..border, size + 1), (border..total, size)]
+}
+
+/// The start and the size of each of those tiles.
+#[inline(always)]
+fn tiles(total: usize, most: usize) -> impl Iterator<Item = (usize, usize)> {
+    let within =
+        |(range, size): (Range<usize>, usize)| range.step_by(size).map(move |at| (at, size));
+    bands(total, most).into_iter().flat_map(within)
 }
 
 /// Runs `$body` with `$size`, which is at most 6, as the constant `$name`.
@@ -68,48 +78,63 @@ pub struct Combine<'a, T> {
 }
 
 impl<T: Real> Combine<'_, T> {
-    /// `N` vectors of `M` lines, starting at `column` of line `first`.
+    /// Asks for as much of the upcoming tape as a tile writes.
     #[inline(always)]
-    fn tile<S: Simd, const M: usize, const N: usize>(
+    fn fetch(&mut self, bytes: usize) {
+        let Range { start, end } = self.upcoming;
+        if start < end {
+            (0..bytes).step_by(CACHE_LINE).for_each(|at| prefetch(start.wrapping_byte_add(at)));
+            self.upcoming.start = start.wrapping_byte_add(bytes);
+        }
+    }
+
+    /// One `column`, `N` vectors wide, of the `lines`, in tiles of `M` lines.
+    #[inline(always)]
+    fn band<S: Simd, const M: usize, const N: usize>(
         &mut self,
         simd: S,
-        line: usize,
         terms: usize,
-        first: usize,
+        lines: Range<usize>,
         column: usize,
     ) {
-        let (from, to) = (vectors::<T, S>(self.from), vectors_mut::<T, S>(self.to));
-
-        assert!((terms - 1) * line + column + N <= from.len());
-        let weights = self.weights[first * terms..][..M * terms].as_chunks::<M>().0;
-        let mut sums = [[T::zero().splat(simd); N]; M];
-        let fetched = self.upcoming.start.min(self.upcoming.end);
-        self.upcoming.start = fetched.wrapping_byte_add(terms * CACHE_LINE);
-        for (k, weights) in weights.iter().enumerate() {
-            prefetch(fetched.wrapping_byte_add(k * CACHE_LINE));
-            // SAFETY: the largest index is asserted above.
-            let inputs =
-                unsafe { *from.as_ptr().add(k * line + column).cast::<[T::Vector<S>; N]>() };
-            for m in 0..M {
-                let weight = weights[m].splat(simd);
-                for n in 0..N {
-                    sums[m][n] = T::fma(simd, weight, inputs[n], sums[m][n]);
+        let from = vectors::<T, S>(self.from).as_chunks::<N>().0;
+        let columns = vectors::<T, S>(&self.from[..self.channels]).len() / N;
+        assert!(column < columns && terms * columns <= from.len());
+        assert!(lines.len().is_multiple_of(M) && lines.end * self.channels <= self.to.len());
+        let mut weights = self.weights[lines.start * terms..lines.end * terms].as_chunks::<M>().0;
+        let mut first = lines.start;
+        while let Some(own) = weights.split_off(..terms) {
+            let mut sums = [[T::zero().splat(simd); N]; M];
+            self.fetch(size_of_val(&sums));
+            let mut at = from.as_ptr().wrapping_add(column);
+            for weights in own {
+                // SAFETY: `at` moves through one column of `from`, whose size is asserted above.
+                let inputs = unsafe { *at };
+                at = at.wrapping_add(columns);
+                for m in 0..M {
+                    let weight = weights[m].splat(simd);
+                    for n in 0..N {
+                        sums[m][n] = T::fma(simd, weight, inputs[n], sums[m][n]);
+                    }
                 }
             }
-        }
-        for m in 0..M {
-            to[(first + m) * line + column..][..N].copy_from_slice(&sums[m]);
+            let to = vectors_mut::<T, S>(self.to).as_chunks_mut::<N>().0;
+            for m in 0..M {
+                // SAFETY: the line is one of `lines`, which are asserted to lie in `to`.
+                unsafe { *to.get_unchecked_mut((first + m) * columns + column) = sums[m] };
+            }
+            first += M;
         }
     }
 
     #[inline(always)]
     fn run<S: Simd, const N: usize>(&mut self, simd: S) {
-        let line = vectors::<T, S>(&self.from[..self.channels]).len();
         let terms = self.from.len() / self.channels;
-        let lines = tiles(self.to.len() / self.channels, TILE_LINES);
-        for column in (0..line).step_by(N) {
-            for (first, size) in lines.clone() {
-                with_constant!(M = size, [1 2 3 4 5 6], self.tile::<S, M, N>(simd, line, terms, first, column));
+        let bands = bands(self.to.len() / self.channels, TILE_LINES);
+        assert!(terms > 0);
+        for column in 0..vectors::<T, S>(&self.from[..self.channels]).len() / N {
+            for (lines, size) in bands.iter().filter(|band| !band.0.is_empty()) {
+                with_constant!(M = size, [1 2 3 4 5 6], self.band::<S, M, N>(simd, terms, lines.clone(), column));
             }
         }
     }
