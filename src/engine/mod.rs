@@ -25,7 +25,7 @@ use crate::network::Network;
 #[error("{0}")]
 pub struct EngineError(pub String);
 
-/// Given the output jets, writes the cost's derivative by each of their entries.
+/// Given the output jets, writes the cost's derivative by each of their entries, into jets that are zero.
 pub type Pullback<'a, T> = &'a mut dyn FnMut(&Jets<T>, &mut Jets<T>);
 
 /// Carries jets through a network: a linear layer acts on every channel, with its bias on the value

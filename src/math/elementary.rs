@@ -4,6 +4,7 @@
 //! the long chains of single vectors. There is no fused multiply-add, so every instruction set gives the same bits.
 
 use super::{BLOCK, Real, Row};
+use pulp::{Arch, Simd, WithSimd};
 use std::f64::consts::{FRAC_1_PI, LN_2, LOG2_E, PI};
 
 const INVERSE_FACTORIALS: [f64; 24] = {
@@ -33,9 +34,11 @@ fn reduce<T: Real>(x: T, n: T, constant: f64, rest: f64) -> T {
 fn series<T: Real>(y: &Row<T>, first: usize, stride: usize, terms: usize) -> Row<T> {
     let coefficient = |k: usize| T::of(INVERSE_FACTORIALS[first + stride * k]);
     let mut sum = Row::splat(coefficient(terms - 1));
-    for k in (0..terms - 1).rev() {
+    // Were the count known, the compiler would unroll this loop and put each chain back in one piece.
+    for k in (0..std::hint::black_box(terms - 1)).rev() {
+        let coefficient = coefficient(k);
         for p in 0..BLOCK {
-            sum[p] = sum[p] * y[p] + coefficient(k);
+            sum[p] = sum[p] * y[p] + coefficient;
         }
     }
     sum
@@ -72,10 +75,16 @@ impl Row {
         if self.iter().fold(false, |large, x| large | (x.abs() > 1e4)) {
             return (self.map(f64::sin), self.map(f64::cos));
         }
-        pulp::Arch::new().dispatch(
+        // A closure would not be inlined, and so would not get the instruction set.
+        struct SinCos<'a>(&'a Row);
+        impl WithSimd for SinCos<'_> {
+            type Output = (Row, Row);
             #[inline(always)]
-            || sin_cos(self),
-        )
+            fn with_simd<S: Simd>(self, _: S) -> (Row, Row) {
+                sin_cos(self.0)
+            }
+        }
+        Arch::new().dispatch(SinCos(self))
     }
 }
 

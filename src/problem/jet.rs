@@ -9,13 +9,14 @@ pub struct Jet(pub Vec<Row>);
 
 impl Jet {
     pub fn constant(value: f64, channels: usize) -> Self {
-        Self::flat(Row::splat(value), channels)
+        Self::of_ends([Row::splat(value), Row::default()], channels)
     }
 
-    /// These values, with zero in every other channel.
-    pub fn flat(values: Row, channels: usize) -> Self {
+    /// This value and, if there is a channel for it, this ℓ. The slopes are zero.
+    pub fn of_ends([value, operator]: [Row; 2], channels: usize) -> Self {
         let mut rows = vec![Row::default(); channels];
-        rows[0] = values;
+        rows[channels - 1] = operator;
+        rows[0] = value;
         Self(rows)
     }
 

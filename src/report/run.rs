@@ -61,17 +61,15 @@ impl Run {
         built_in_problem_hash(&self.result.suite).map(|hash| hash == self.result.problem_hash)
     }
 
-    /// What repeats it, from the folder `out` of a report.
+    /// What repeats it, from the folder `out` of a report if it lies there, and else from its own output folder.
     pub(super) fn command(&self, out: &Path) -> String {
         let RunResult { suite, recipe, profile, seed, engine, .. } = &self.result;
         let input = if self.is_built_in() == Some(true) && self.result.as_built_in {
             format!("{suite} --recipe {}", shell_word(recipe))
         } else {
             // The saved suite has its recipe written out.
-            let path = match self.folder.strip_prefix(out) {
-                Ok(inside) => Path::new(".").join(inside),
-                Err(_) => std::path::absolute(&self.folder).unwrap_or(self.folder.clone()),
-            };
+            let own = Path::new(self.folder.file_name().unwrap_or_default());
+            let path = Path::new(".").join(self.folder.strip_prefix(out).unwrap_or(own));
             shell_word(&path.join(folder::SUITE).to_string_lossy())
         };
         format!(

@@ -74,19 +74,48 @@ impl<T: Real> Trial<T> {
         self.inputs.par_blocks_mut().zip(blocks).map(prepare).collect_into_vec(&mut self.boundary);
     }
 
-    /// The functions on block `index`, from the network's outputs.
-    pub fn functions(&self, outputs: &Jets<T>, index: usize) -> Functions {
+    /// The jets of the network's outputs on block `index`, the envelope's exponent last.
+    fn widened(outputs: &Jets<T>, index: usize) -> impl DoubleEndedIterator<Item = Jet> {
         let widen = |rows: &[Row<T>]| Jet(rows.iter().map(|row| row.map(T::wide)).collect());
-        let mut jets: Vec<Jet> = outputs.block(index).chunks(outputs.channels).map(widen).collect();
-        let envelope = if self.envelope { jets.pop().map(|exponent| exponent.exp()) } else { None };
-        let factor = match (envelope, &self.boundary[index]) {
+        outputs.block(index).chunks(outputs.channels).map(widen)
+    }
+
+    /// What the network's outputs are multiplied by on block `index`.
+    fn factor(&self, outputs: &Jets<T>, index: usize) -> Option<Jet> {
+        let exponent = self.envelope.then(|| Self::widened(outputs, index).next_back()).flatten();
+        match (exponent.map(|exponent| exponent.exp()), &self.boundary[index]) {
             (Some(envelope), Some(boundary)) => Some(envelope.times(boundary)),
             (envelope, boundary) => envelope.or_else(|| boundary.clone()),
-        };
-        if let Some(factor) = &factor {
-            jets.iter_mut().for_each(|jet| *jet = jet.times(factor));
         }
+    }
+
+    /// How many functions these outputs give.
+    pub fn count(&self, outputs: &Jets<T>) -> usize {
+        outputs.units - usize::from(self.envelope)
+    }
+
+    /// The functions on block `index`, from the network's outputs.
+    pub fn functions(&self, outputs: &Jets<T>, index: usize) -> Functions {
+        let factor = self.factor(outputs, index);
+        let function = |jet: Jet| factor.iter().fold(jet, |jet, factor| jet.times(factor));
+        let jets = Self::widened(outputs, index).take(self.count(outputs)).map(function).collect();
         Functions { jets, factor }
+    }
+
+    /// The value and ℓ of each of those functions, at a fraction of the cost of their whole jets.
+    pub fn ends(&self, outputs: &Jets<T>, index: usize) -> Vec<[Row; 2]> {
+        let factor = self.factor(outputs, index);
+        let ends = |rows: &[Row<T>]| {
+            let [value, operator] = [0, rows.len() - 1].map(|at| rows[at].map(T::wide));
+            let Some(factor) = &factor else { return [value, operator] };
+            let slopes = rows[1..].iter().zip(factor.slopes());
+            let cross = slopes.fold(Row::default(), |sum, (a, b)| sum + a.map(T::wide) * *b);
+            [
+                value * factor.value(),
+                operator * factor.value() + factor.operator() * value + cross * 2.0,
+            ]
+        };
+        outputs.block(index).chunks(outputs.channels).take(self.count(outputs)).map(ends).collect()
     }
 
     /// The functions on every block.
@@ -131,6 +160,27 @@ impl<T: Real> Trial<T> {
             }
         }
         narrow(&exponent, &mut outputs[functions.jets.len() * channels..]);
+    }
+
+    /// [`Trial::pull_back`] for a cost of the [`Trial::ends`] alone, into `rows` that are zero. With a
+    /// single channel, the cotangents of ℓ are ignored.
+    pub fn pull_back_ends(
+        &self,
+        outputs: &Jets<T>,
+        index: usize,
+        cotangents: impl Fn(usize) -> [Row; 2],
+        rows: &mut [Row<T>],
+    ) {
+        let channels = outputs.channels;
+        if self.envelope || self.boundary[index].is_some() {
+            let jet = |function: usize| Jet::of_ends(cotangents(function), channels);
+            return self.pull_back(&self.functions(outputs, index), jet, rows);
+        }
+        for (function, rows) in rows.chunks_mut(channels).enumerate() {
+            let [value, operator] = cotangents(function);
+            rows[channels - 1] = operator.map(T::of);
+            rows[0] = value.map(T::of);
+        }
     }
 }
 

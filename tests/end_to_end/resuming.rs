@@ -104,7 +104,7 @@ fn a_full_disk_is_an_error_that_loses_nothing() {
     desk.run("run suite.ron --out out").exits(0);
     let finished = desk.read("out/well/result.json");
     // A limit on the size of files makes writes fail as a full disk does.
-    let script = "trap '' XFSZ; ulimit -f 16; exec \"$0\" run suite.ron --out out --seed 2";
+    let script = "trap '' XFSZ; ulimit -f 8; exec \"$0\" run suite.ron --out out --seed 2";
     let output = std::process::Command::new("sh")
         .current_dir(desk.path(""))
         .args(["-c", script, PROGRAM])

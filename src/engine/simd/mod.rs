@@ -19,6 +19,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// The most memory kept between the two passes. Blocks beyond it repeat their forward pass.
 const TAPE_BYTES: usize = 96 << 20;
 
+/// The weights whose blocks' shares one thread adds up at a time.
+const SUMMED_TOGETHER: usize = 2048;
+
 /// The engine, and the memory that it reuses from call to call.
 pub struct SimdEngine<T> {
     instructions: InstructionSet,
@@ -124,9 +127,12 @@ impl<T: Real> Engine<T> for SimdEngine<T> {
         });
         self.ends = [outputs, cotangents];
         let mut gradient = vec![0.0; count];
-        for share in self.shares.chunks(count) {
-            gradient.iter_mut().zip(share).for_each(|(sum, term)| *sum += term.wide());
-        }
+        gradient.par_chunks_mut(SUMMED_TOGETHER).enumerate().for_each(|(part, sums)| {
+            for share in self.shares.chunks(count) {
+                let terms = &share[part * SUMMED_TOGETHER..];
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term.wide());
+            }
+        });
         Ok(gradient)
     }
 

@@ -117,7 +117,7 @@ pub fn compare(programs: [&Path; 2], rounds: usize) -> Result<Comparison, Error>
         ));
     }
     let note = format!(
-        "each ratio has its {:.0} % confidence interval , and is a regression if all of that is above {NOISE}",
+        "each ratio has its {:.0} % confidence interval, and is a regression if all of that is above {NOISE}",
         100.0 * CONFIDENCE
     );
     Ok(Comparison { lines, notes: vec![note] })

@@ -17,7 +17,7 @@ const PAPER: &str = "paper";
 pub const KEY: &str = "Verdicts are computed from the results below. “Exceeded” means a tenth of the paper's error or less, \
     or no sign of a limit that it met. The last column is the better of the two recipes' verdicts, unless a result \
     contradicts the claim. “Not reproduced” speaks of our reading of the recipe: the paper leaves some choices open, and each \
-    suite file records ours. Commands that name a file run from this report's folder.";
+    suite file records ours. Commands that name a file run from the folder of the results.";
 
 /// From the worst to the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

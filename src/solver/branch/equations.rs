@@ -126,13 +126,10 @@ impl<'a> Equations<'a> {
         self.prepare(point);
         let outputs = engine.forward(&point.profile.network, &self.trial.inputs)?;
         let block = |index: usize| {
-            let (v, weights) =
-                (&self.trial.functions(&outputs, index).jets[0], self.weights[index]);
-            (
-                v.operator() * weights,
-                self.f.value(&self.blocks[index].points, v.value() * self.amplitude) * weights
-                    / self.amplitude,
-            )
+            let ([v, laplacian], weights) =
+                (self.trial.ends(&outputs, index)[0], self.weights[index]);
+            let source = self.f.value(&self.blocks[index].points, v * self.amplitude);
+            (laplacian * weights, source * weights / self.amplitude)
         };
         let (laplacian, source): (Vec<Row>, Vec<Row>) =
             (0..self.blocks.len()).into_par_iter().map(block).unzip();
@@ -173,9 +170,8 @@ impl<'a> Equations<'a> {
             let weights = self.weights[index];
             let source = self.f.value(x, v * amplitude) * weights * (lambda / amplitude);
             let slope = self.f.derivative(x, v * amplitude) * weights * lambda;
-            let mut cotangent = Jet::constant(0.0, channels);
-            (cotangent.0[0], cotangent.0[channels - 1]) = (slope, weights);
-            self.trial.pull_back(&functions[index], |_| cotangent.clone(), outputs);
+            let cotangent = |_| Jet::of_ends([slope, weights], channels);
+            self.trial.pull_back(&functions[index], cotangent, outputs);
             (source, (slope * v - source) / amplitude)
         };
         let (by_lambda, by_amplitude): (Vec<Row>, Vec<Row>) =

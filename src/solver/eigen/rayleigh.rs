@@ -16,6 +16,7 @@ use crate::solver::recipe::Weights;
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Scale, Side};
 use num_complex::Complex64;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// The modes that aim at one target.
@@ -53,18 +54,67 @@ fn scatter(modes: &Mat<Complex64>, first: usize, complex: bool, matrix: &mut Mat
     }
 }
 
-/// Adds each point's share of Tr(S⁻¹X*X), given X and XS⁻¹, and returns the trace.
-fn add_shares(shares: &mut [f64], x: &Mat<Complex64>, dual: &Mat<Complex64>) -> f64 {
-    let mut trace = 0.0;
+/// Each point's share of Tr(S⁻¹X*X), given X and XS⁻¹.
+fn shares(x: &Mat<Complex64>, dual: &Mat<Complex64>) -> Vec<f64> {
+    let mut shares = vec![0.0; x.nrows()];
     for j in 0..x.ncols() {
         for ((share, x), dual) in shares.iter_mut().zip(x.col_as_slice(j)).zip(dual.col_as_slice(j))
         {
-            let term = x.re * dual.re + x.im * dual.im;
-            *share += term;
-            trace += term;
+            *share += x.re * dual.re + x.im * dual.im;
         }
     }
-    trace
+    shares
+}
+
+/// One group's part of an [`Assessment`].
+struct Part {
+    cost: f64,
+    residual: f64,
+    on_phi: Mat<Complex64>,
+    on_psi: Mat<Complex64>,
+    mode_shares: Vec<f64>,
+    residual_shares: Vec<f64>,
+}
+
+/// `None` if the modes Φ are not independent.
+fn part(
+    phi: Mat<Complex64>,
+    psi: Mat<Complex64>,
+    target: Complex64,
+    weights: Weights,
+) -> Option<Part> {
+    let (size, times) = (phi.ncols(), |factor: f64| Scale(Complex64::from(factor)));
+    let gram = phi.adjoint() * &phi;
+    let inverse = gram.llt(Side::Lower).ok()?.inverse();
+    let quotient = &inverse * (phi.adjoint() * &psi);
+    let residual = &psi - &phi * &quotient;
+    let (dual_residual, dual_phi) = (&residual * &inverse, &phi * &inverse);
+    let miss = &quotient - Scale(target) * Mat::<Complex64>::identity(size, size);
+    let miss_squared = miss.adjoint() * &gram * &miss * &inverse;
+
+    let residual_shares = shares(&residual, &dual_residual);
+    let squared_residual: f64 = residual_shares.iter().sum();
+    let excess = |j: usize| gram[(j, j)].re - 1.0;
+    let penalties =
+        |j: usize| weights.target * miss_squared[(j, j)].re + weights.norm * excess(j).powi(2);
+    let cost = weights.residual * squared_residual + (0..size).map(penalties).sum::<f64>();
+
+    // Both cotangents are combinations of the residuals and the modes.
+    let (on_residual, on_target) = (times(2.0 * weights.residual), times(2.0 * weights.target));
+    let pull = on_target * &miss * &inverse;
+    let on_psi = on_residual * &dual_residual + &phi * &pull;
+    let through_residual = on_target * miss.adjoint() - on_residual * quotient.adjoint();
+    let squares = on_residual * (residual.adjoint() * &dual_residual) + on_target * miss_squared;
+    let mut through_modes = -(&inverse * squares) - Scale(target.conj()) * pull;
+    (0..size).for_each(|j| through_modes[(j, j)] += 4.0 * weights.norm * excess(j));
+    Some(Part {
+        cost,
+        residual: (squared_residual / size as f64).abs().sqrt(),
+        on_phi: &dual_residual * through_residual + &phi * through_modes,
+        on_psi,
+        mode_shares: shares(&phi, &dual_phi),
+        residual_shares,
+    })
 }
 
 /// The cost summed over the groups, for samples of the operator divided by `scale`.
@@ -75,48 +125,26 @@ pub fn assess(
     weights: Weights,
     scale: f64,
 ) -> Assessment {
+    let first = |index: usize| groups[..index].iter().map(|group| group.size).sum();
+    let assess_group = |(index, group): (usize, &Group)| {
+        let modes = |matrix: &Mat<f64>| gather(matrix, first(index), group.size, complex);
+        let target = if complex { group.target } else { group.target.re.into() };
+        let weights = if group.released { Weights { target: 0.0, ..weights } } else { weights };
+        part(modes(&samples.values), modes(&samples.images), target / scale, weights)
+    };
+    let parts: Option<Vec<Part>> = groups.par_iter().enumerate().map(assess_group).collect();
+    let Some(parts) = parts else { return Assessment::failed(samples) };
     let mut result = Assessment { cost: 0.0, ..Assessment::failed(samples) };
-    let times = |factor: f64| Scale(Complex64::from(factor));
-    let mut first = 0;
-    for &Group { target, size, released } in groups {
-        let (phi, psi) = (
-            gather(&samples.values, first, size, complex),
-            gather(&samples.images, first, size, complex),
-        );
-        let gram = phi.adjoint() * &phi;
-        let Ok(factor) = gram.llt(Side::Lower) else { return Assessment::failed(samples) };
-        let inverse = factor.inverse();
-        let quotient = &inverse * (phi.adjoint() * &psi);
-        let residual = &psi - &phi * &quotient;
-        let (dual_residual, dual_phi) = (&residual * &inverse, &phi * &inverse);
-        let target = if complex { target / scale } else { (target.re / scale).into() };
-        let miss = &quotient - Scale(target) * Mat::<Complex64>::identity(size, size);
-        let miss_squared = miss.adjoint() * &gram * &miss * &inverse;
-
-        let (on_residual, on_target) =
-            (weights.residual, if released { 0.0 } else { weights.target });
-        let squared_residual = add_shares(&mut result.residual_shares, &residual, &dual_residual);
-        add_shares(&mut result.mode_shares, &phi, &dual_phi);
-        let excess = |j: usize| gram[(j, j)].re - 1.0;
-        result.cost += on_residual * squared_residual;
-        result.cost += (0..size)
-            .map(|j| on_target * miss_squared[(j, j)].re + weights.norm * excess(j).powi(2))
-            .sum::<f64>();
-        result.residuals.push((squared_residual / size as f64).abs().sqrt());
-
-        // Both cotangents are combinations of the residuals and the modes.
-        let pull = times(2.0 * on_target) * &miss * &inverse;
-        let on_psi = times(2.0 * on_residual) * &dual_residual + &phi * &pull;
-        let through_residual =
-            times(2.0 * on_target) * miss.adjoint() - times(2.0 * on_residual) * quotient.adjoint();
-        let squares = times(2.0 * on_residual) * (residual.adjoint() * &dual_residual)
-            + times(2.0 * on_target) * miss_squared;
-        let mut through_modes = -(&inverse * squares) - Scale(target.conj()) * pull;
-        (0..size).for_each(|j| through_modes[(j, j)] += 4.0 * weights.norm * excess(j));
-        let on_phi = &dual_residual * through_residual + &phi * through_modes;
-        scatter(&on_phi, first, complex, &mut result.cotangents.values);
-        scatter(&on_psi, first, complex, &mut result.cotangents.images);
-        first += size;
+    let add = |sums: &mut [f64], terms: &[f64]| {
+        sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term)
+    };
+    for (index, part) in parts.iter().enumerate() {
+        result.cost += part.cost;
+        result.residuals.push(part.residual);
+        add(&mut result.mode_shares, &part.mode_shares);
+        add(&mut result.residual_shares, &part.residual_shares);
+        scatter(&part.on_phi, first(index), complex, &mut result.cotangents.values);
+        scatter(&part.on_psi, first(index), complex, &mut result.cotangents.images);
     }
     result
 }

@@ -4,9 +4,9 @@
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::{BLOCK, Real, Row};
 use crate::network::{Model, Network};
-use crate::problem::{Jet, Operator};
+use crate::problem::Operator;
 use crate::solver::sampling::Block;
-use crate::solver::trial::{Functions, Trial};
+use crate::solver::trial::Trial;
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -30,6 +30,16 @@ fn block_of(matrix: &Mat<f64>, block: usize, column: usize) -> Row {
     Row::from_fn(|p| entries[p])
 }
 
+/// For each block, its part of each column.
+fn blocks_of(matrix: &mut Mat<f64>) -> Vec<Vec<&mut [f64]>> {
+    let mut blocks: Vec<Vec<_>> = (0..matrix.nrows() / BLOCK).map(|_| Vec::new()).collect();
+    for column in matrix.col_iter_mut().filter_map(|column| column.try_as_col_major_mut()) {
+        let parts = column.as_slice_mut().chunks_mut(BLOCK);
+        blocks.iter_mut().zip(parts).for_each(|(block, part)| block.push(part));
+    }
+    blocks
+}
+
 impl<T: Real> Batch<T> {
     pub fn prepare(&mut self, model: &Model, operator: &Operator, scale: f64, blocks: &[Block]) {
         let axes = model.axes();
@@ -46,19 +56,17 @@ impl<T: Real> Batch<T> {
         self.rows = blocks.iter().map(rows).collect();
     }
 
-    pub fn samples(&self, functions: &[Functions]) -> Samples {
-        let zeros = || Mat::zeros(functions.len() * BLOCK, functions[0].jets.len());
+    fn samples(&self, outputs: &Jets<T>) -> Samples {
+        let zeros = || Mat::zeros(self.rows.len() * BLOCK, self.trial.count(outputs));
         let (mut values, mut images) = (zeros(), zeros());
-        for (block, (functions, [root, on_operator, on_value])) in
-            functions.iter().zip(&self.rows).enumerate()
-        {
-            for (column, jet) in functions.jets.iter().enumerate() {
-                let image = jet.operator() * *on_operator + jet.value() * *on_value;
-                values.col_as_slice_mut(column)[block * BLOCK..][..BLOCK]
-                    .copy_from_slice(&(jet.value() * *root).0);
-                images.col_as_slice_mut(column)[block * BLOCK..][..BLOCK].copy_from_slice(&image.0);
+        let blocks = blocks_of(&mut values).into_par_iter().zip(blocks_of(&mut images));
+        blocks.enumerate().for_each(|(block, (mut values, mut images))| {
+            let [root, on_operator, on_value] = &self.rows[block];
+            for (column, [value, operator]) in self.trial.ends(outputs, block).iter().enumerate() {
+                values[column].copy_from_slice(&(*value * *root).0);
+                images[column].copy_from_slice(&(*operator * *on_operator + *value * *on_value).0);
             }
-        }
+        });
         Samples { values, images }
     }
 
@@ -67,7 +75,7 @@ impl<T: Real> Batch<T> {
         model: &Model,
         engine: &mut dyn Engine<T>,
     ) -> Result<Samples, EngineError> {
-        Ok(self.samples(&self.trial.evaluate(model, engine)?))
+        Ok(self.samples(&engine.forward(&model.network, &self.trial.inputs)?))
     }
 
     /// A cost of the samples, and its gradient by the weights.
@@ -80,9 +88,8 @@ impl<T: Real> Batch<T> {
         let mut assessment = None;
         let gradient =
             engine.gradient(network, &self.trial.inputs, &mut |outputs, cotangents| {
-                let functions = self.trial.all_functions(outputs);
-                let assessment = assessment.insert(assess(&self.samples(&functions)));
-                self.pull_back(&functions, &assessment.cotangents, cotangents);
+                let assessment = assessment.insert(assess(&self.samples(outputs)));
+                self.pull_back(outputs, &assessment.cotangents, cotangents);
             })?;
         Ok((
             assessment.ok_or_else(|| EngineError("the engine never asked for the cost".into()))?,
@@ -91,21 +98,18 @@ impl<T: Real> Batch<T> {
     }
 
     /// The cotangents of the network's outputs. With a single channel, those of the images are ignored.
-    pub fn pull_back(&self, functions: &[Functions], cotangents: &Samples, outputs: &mut Jets<T>) {
-        let channels = outputs.channels;
-        outputs.par_blocks_mut().enumerate().for_each(|(block, outputs)| {
+    pub fn pull_back(&self, outputs: &Jets<T>, of_samples: &Samples, of_outputs: &mut Jets<T>) {
+        of_outputs.par_blocks_mut().enumerate().for_each(|(block, rows)| {
             let [root, on_operator, on_value] = &self.rows[block];
-            let cotangent = |column: usize| {
-                let mut jet = Jet::constant(0.0, channels);
-                jet.0[0] = block_of(&cotangents.values, block, column) * *root;
-                if channels > 1 {
-                    let image = block_of(&cotangents.images, block, column);
-                    jet.0[0] += image * *on_value;
-                    jet.0[channels - 1] = image * *on_operator;
+            let cotangents = |column: usize| {
+                let value = block_of(&of_samples.values, block, column) * *root;
+                if outputs.channels == 1 {
+                    return [value, Row::default()];
                 }
-                jet
+                let image = block_of(&of_samples.images, block, column);
+                [value + image * *on_value, image * *on_operator]
             };
-            self.trial.pull_back(&functions[block], cotangent, outputs);
+            self.trial.pull_back_ends(outputs, block, cotangents, rows);
         });
     }
 }

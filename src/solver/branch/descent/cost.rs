@@ -118,10 +118,8 @@ impl Cost<'_> {
             functions = trial.all_functions(outputs);
             (value, rows) = self.assess(points, &functions);
             let blocks = cotangents.rows.chunks_mut(channels).zip(&functions).zip(rows);
-            for ((outputs, functions), [on_value, on_laplacian]) in blocks {
-                let mut cotangent = Jet::flat(on_value, channels);
-                cotangent.0[channels - 1] = on_laplacian;
-                trial.pull_back(functions, |_| cotangent.clone(), outputs);
+            for ((outputs, functions), ends) in blocks {
+                trial.pull_back(functions, |_| Jet::of_ends(ends, channels), outputs);
             }
         };
         let gradient = engine.gradient(&model.network, &trial.inputs, &mut pullback)?;

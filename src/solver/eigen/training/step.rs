@@ -79,13 +79,12 @@ impl Training {
             };
             return Ok(batch.gradient(network, engine, assess)?);
         };
-        let functions = batch.trial.evaluate(&self.model, engine)?;
-        let samples = batch.samples(&functions);
+        let samples = batch.evaluate(&self.model, engine)?;
         let Some(assessment) = subspace::assess(&samples, wanted, stage.spare_weight) else {
             return Ok((Assessment::failed(&samples), Vec::new()));
         };
-        let pullback = &mut |_: &_, outputs: &mut _| {
-            batch.pull_back(&functions, &assessment.cotangents, outputs)
+        let pullback = &mut |outputs: &_, cotangents: &mut _| {
+            batch.pull_back(outputs, &assessment.cotangents, cotangents)
         };
         let gradient = engine.gradient(network, &batch.trial.inputs.values(), pullback)?;
         Ok((assessment, gradient))
