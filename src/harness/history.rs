@@ -2,6 +2,7 @@
 
 use super::error::Error;
 use super::files;
+use super::spreadsheet::{text_cell, to_csv};
 use crate::solver::Progress;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -69,25 +70,4 @@ pub fn read_errors(path: &Path) -> Vec<(f64, f64)> {
     let text = files::read_text(path, 64 << 20).unwrap_or_default();
     let records = csv::Reader::from_reader(text.as_bytes()).into_deserialize::<Record>();
     records.flatten().filter_map(|record| Some((record.seconds, record.error?))).collect()
-}
-
-/// A user's text, marked so that no spreadsheet takes it for a formula.
-pub fn text_cell(text: &str) -> String {
-    if text.trim_start().starts_with(['=', '+', '-', '@']) {
-        format!("'{text}")
-    } else {
-        text.into()
-    }
-}
-
-pub fn to_csv(
-    header: &[&str],
-    rows: impl IntoIterator<Item = Vec<String>>,
-) -> Result<Vec<u8>, Error> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let written = writer
-        .write_record(header)
-        .and_then(|()| rows.into_iter().try_for_each(|row| writer.write_record(row)));
-    written.map_err(|error| Error::Other(error.to_string()))?;
-    writer.into_inner().map_err(|error| Error::Other(error.to_string()))
 }

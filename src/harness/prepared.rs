@@ -8,7 +8,6 @@ use super::source::Source;
 use super::suite::Suite;
 use super::{baselines, checks, digest_of, syntax};
 use crate::baseline::{Answer, Baseline, Curve, Spectral};
-
 use crate::problem::{Find, Invalid, Problem, Target, Task};
 use crate::solver::Status;
 use crate::solver::recipe::{Plan, Recipe};

@@ -2,8 +2,9 @@
 
 use super::table::Table;
 use crate::harness::error::Error;
-use crate::harness::history::{text_cell, to_csv};
-use crate::harness::result::{Check, Point, RunResult, brief, show, show_complex};
+use crate::harness::numbers::{brief, show, show_complex};
+use crate::harness::result::{Check, Point, RunResult};
+use crate::harness::spreadsheet::{text_cell, to_csv};
 
 fn check_verdict(check: &Check) -> String {
     if check.passed { "pass" } else { "FAIL" }.into()

@@ -201,3 +201,39 @@ pub fn values(model: &Model, blocks: &[Block]) -> Result<Vec<Vec<f64>>, EngineEr
     }
     Ok(columns)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::{assert_close, flat};
+    use crate::math::random::{Purpose, Random};
+    use crate::network::{Activation, Feature, Network, Shape};
+    use crate::problem::Region;
+    use crate::solver::recipe::Sequence;
+    use crate::solver::sampling::Sampler;
+
+    #[test]
+    fn the_ends_and_their_adjoint_agree_with_the_whole_jets() {
+        let bounds = vec![(-1.0, 2.0); 2];
+        let regions = [Region::Periodic { bounds: bounds.clone() }, Region::Box { bounds }];
+        for (region, envelope) in regions.iter().flat_map(|one| [(one, false), (one, true)]) {
+            let shape =
+                Shape { inputs: 2, width: 5, depth: 2, outputs: 3, activation: Activation::Tanh };
+            let mut random = Random::new(1, Purpose::Checking, 0);
+            let network = Network::orthogonal(shape, 1.0, &mut random);
+            let model = Model { envelope, ..Model::new(region.clone(), Feature::raw(2), network) };
+            let blocks = Sampler::Uniform.draw(region, &[], Sequence::Sobol, 1, 2);
+            let trial = Trial::<f64>::laplacian(&model, &blocks);
+            let outputs = SimdEngine::default().outputs(&model.network, &trial.inputs);
+            let (functions, ends) = (trial.functions(&outputs, 1), trial.ends(&outputs, 1));
+            let expected: Vec<Row> =
+                functions.jets.iter().flat_map(|jet| [jet.value(), jet.operator()]).collect();
+            assert_close(&flat(ends.as_flattened()), &flat(&expected), 1e-14);
+
+            let [mut found, mut expected] = [(); 2].map(|()| Jets::zeros(1, 3, 4).rows);
+            trial.pull_back_ends(&outputs, 1, |function| ends[function], &mut found);
+            trial.pull_back(&functions, |function| Jet::of_ends(ends[function], 4), &mut expected);
+            assert_close(&flat(&found), &flat(&expected), 1e-14);
+        }
+    }
+}

@@ -2,8 +2,9 @@
 
 use crate::baseline::{Answer, Curve};
 use crate::harness::error::Error;
+use crate::harness::numbers::show;
 use crate::harness::prepared::Prepared;
-use crate::harness::result::{Check, show};
+use crate::harness::result::Check;
 use crate::harness::source::built_in_baseline;
 use crate::harness::suite::{Expect, Suite};
 use crate::math::random::{Purpose, Random};

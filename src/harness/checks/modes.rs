@@ -2,8 +2,9 @@
 
 use crate::baseline::Spectral;
 use crate::harness::error::Error;
+use crate::harness::numbers::show_complex;
 use crate::harness::prepared::Prepared;
-use crate::harness::result::{Check, show_complex};
+use crate::harness::result::Check;
 use crate::harness::suite::{ExpectedEigenvalue, Suite};
 use crate::harness::truth::Truth;
 use crate::problem::{Find, Invalid};

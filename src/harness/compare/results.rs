@@ -2,7 +2,8 @@
 //! so only changes beyond that count.
 
 use super::{Comparison, Line, Verdict};
-use crate::harness::result::{Check, RunResult, brief};
+use crate::harness::numbers::brief;
+use crate::harness::result::{Check, RunResult};
 use crate::solver::Status;
 
 /// A single timing counts only if it changes by this factor, and its run by this many seconds.

@@ -2,7 +2,8 @@
 
 use super::{Claim, Finding, Verdict, error};
 use crate::harness::checks::branch::built_in_curve;
-use crate::harness::result::{RunResult, brief};
+use crate::harness::numbers::brief;
+use crate::harness::result::RunResult;
 use crate::math::worst;
 
 /// Where the paper gives dots on a curve, λ matches them up to this relative error.

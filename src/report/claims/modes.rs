@@ -1,7 +1,8 @@
 //! The claims about the flow and the linear problems.
 
 use super::{Claim, Finding, Verdict, error};
-use crate::harness::result::{RunResult, brief, show};
+use crate::harness::numbers::{brief, show};
+use crate::harness::result::RunResult;
 use crate::math::worst;
 use crate::solver::Status;
 

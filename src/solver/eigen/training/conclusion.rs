@@ -12,6 +12,11 @@ use crate::solver::eigen::verdict::{Fault, Standard};
 use crate::solver::eigen::{Estimate, Modes, axes};
 use crate::solver::{Found, Job, Solution, SolveError, Status};
 
+/// A mode may end anywhere when its target was a random one, or has moved with a constant.
+fn is_aimed(job: Job) -> bool {
+    matches!(job.task.problem.find(), Some(Find::Near(_))) && job.task.anneal.is_none()
+}
+
 impl Training {
     /// The modes and what is wrong with them. There are no modes if the functions are not finite.
     fn examine(&self, job: Job, points: usize) -> Result<(Modes, Vec<Fault>), SolveError> {
@@ -72,12 +77,10 @@ impl Training {
             .reduce(f64::max);
         let slopes = axes::slopes(&modes.model, self.complex, &self.probe(job))?;
         modes.axis_shares = axes::shares(&slopes, self.model.region.dim());
-        // A mode may end anywhere when its target was a random one, or has moved with a constant.
-        let aimed = matches!(find, Find::Near(_)) && job.task.anneal.is_none();
         let mut faults = standard.faults(
             &selection,
             &measurement.total,
-            if aimed { &self.groups } else { &[] },
+            if is_aimed(job) { &self.groups } else { &[] },
             &slopes,
         );
         if penalised {
@@ -95,16 +98,17 @@ impl Training {
         let faces = Faces::draw(&modes.model, job.plan.points, key, 2048);
         let penalty = faces.penalty(&modes.model, &mut SimdEngine::default())?;
         let jump = (penalty / modes.eigenvalues.len() as f64).sqrt();
-        Ok((jump.is_nan() || jump > job.plan.accuracy).then(|| Fault::Inaccurate(format!(
-"the modes are not periodic: they and their slopes jump by {jump:.1e} between opposite faces, \
-                 where {:.1e} is allowed. Raise the `boundary` weight, or do without `raw`", job.plan.accuracy))))
+        let allowed = job.plan.accuracy;
+        let cause = format!(
+            "the modes are not periodic: they and their slopes jump by {jump:.1e} between opposite faces, \
+             where {allowed:.1e} is allowed. Raise the `boundary` weight, or do without `raw`"
+        );
+        Ok((jump.is_nan() || jump > allowed).then_some(Fault::Inaccurate(cause)))
     }
 
     /// A warning for each mode that went far after its release. It may be right, so this is no fault.
     fn wanderers(&self, job: Job, modes: &Modes) -> Vec<String> {
-        let aimed =
-            matches!(job.task.problem.find(), Some(Find::Near(_))) && job.task.anneal.is_none();
-        let pairs = (1..).zip(self.groups.iter().zip(&modes.eigenvalues)).filter(|_| aimed);
+        let pairs = (1..).zip(self.groups.iter().zip(&modes.eigenvalues)).filter(|_| is_aimed(job));
         pairs
             .filter(|(_, (group, mode))| (mode.value - group.target).norm() > job.plan.scale)
             .map(|(number, (group, mode))| {
