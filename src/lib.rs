@@ -25,42 +25,49 @@
 //! ```
 
 mod baseline;
+mod campaign;
 mod cli;
 mod engine;
-mod harness;
+mod expression;
+mod figure;
 mod math;
 mod network;
 mod problem;
 mod report;
+mod run;
+mod score;
 mod solver;
+mod store;
+mod suite;
+mod text;
 
 pub use engine::EngineChoice;
-pub use harness::error::Error;
-pub use harness::options::{Options, Profile};
-pub use harness::outcome::{Functions, Outcome};
-pub use harness::result::{Check, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
-pub use harness::suite::Suite;
 pub use problem::{
     Amplitudes, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem, Target,
 };
 pub use solver::Status;
+pub use store::outcome::{Functions, Outcome};
+pub use store::result::{Check, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
+pub use suite::file::Suite;
+pub use suite::options::{Options, Profile};
+pub use text::error::Error;
 
 /// Trains for a suite, and checks the answer as the suite says.
 ///
 /// A run that does not converge is no error: look at [`RunResult::status`] and [`RunResult::notes`].
 pub fn solve(suite: &Suite, options: &Options) -> Result<Outcome, Error> {
     let prepared =
-        harness::prepared::Prepared::new(&harness::source::Source::text(""), suite, options)?;
-    harness::run::run(&prepared, options, &harness::run::Silent)
+        suite::prepared::Prepared::new(&suite::source::Source::text(""), suite, options)?;
+    run::run(&prepared, options, &run::Silent)
 }
 
 /// For this package's own binary and benchmarks. Not part of the library's interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::campaign::bench::{Step, peak};
     pub use crate::cli::main;
     pub use crate::engine::simd::InstructionSet;
     pub use crate::engine::{Engines, Request, SimdEngine};
-    pub use crate::harness::bench::{Step, peak};
 }
 
 /// Property tests are seeded, so that a failure repeats.

@@ -1,8 +1,8 @@
 //! The classical solvers against values that were computed independently, by separately written programs.
 
 use super::*;
-use crate::harness::source::Source;
 use crate::problem::Operator;
+use crate::suite::source::Source;
 
 fn suite(name: &str) -> crate::Suite {
     Source::built_in(name).unwrap().parse().unwrap()

@@ -3,9 +3,10 @@
 use super::Exit;
 use super::options::Selection;
 use super::terminal::print;
-use crate::harness::error::Error;
-use crate::harness::source::{Source, read_baseline};
-use crate::harness::{baselines, files};
+use crate::run::baselines;
+use crate::suite::source::{Source, read_baseline};
+use crate::text::error::Error;
+use crate::text::files;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

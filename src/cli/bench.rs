@@ -3,13 +3,13 @@
 use super::Exit;
 use super::options::Compute;
 use super::terminal::print;
+use crate::campaign::bench::{Step, peak};
 use crate::engine::simd::InstructionSet;
 use crate::engine::{EngineChoice, Engines, Request, SimdEngine};
-use crate::harness::bench::{Step, peak};
-use crate::harness::error::Error;
-use crate::harness::files;
-use crate::harness::run::on_threads;
 use crate::problem::MAX_DIM;
+use crate::run::on_threads;
+use crate::text::error::Error;
+use crate::text::files;
 use clap::builder::RangedU64ValueParser;
 use std::path::PathBuf;
 use std::time::Duration;

@@ -3,11 +3,11 @@
 use super::Exit;
 use super::terminal::{print, remark};
 use crate::baseline::wells;
-use crate::harness::error::Error;
-use crate::harness::options::{Options, Profile, TUNED};
-use crate::harness::prepared::Prepared;
-use crate::harness::source::Source;
 use crate::problem::{Coefficient, Diffusion, Find, Problem, Region};
+use crate::suite::options::{Options, Profile, TUNED};
+use crate::suite::prepared::Prepared;
+use crate::suite::source::Source;
+use crate::text::error::Error;
 use num_complex::Complex64;
 
 #[derive(clap::Args)]

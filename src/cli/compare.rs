@@ -2,11 +2,12 @@
 
 use super::Exit;
 use super::terminal::print;
-use crate::harness::compare::{Comparison, Line, Verdict, timing};
-use crate::harness::error::Error;
-use crate::harness::{files, folder};
+use crate::campaign::compare::{Comparison, Line, Verdict, timing};
 use crate::report::Run;
 use crate::report::table::{Table, markdown_text};
+use crate::store::folder;
+use crate::text::error::Error;
+use crate::text::files;
 use clap::builder::RangedU64ValueParser;
 use std::path::PathBuf;
 

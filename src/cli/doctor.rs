@@ -5,8 +5,8 @@ use super::terminal::print;
 use crate::engine::cuda::{compiler, driver};
 use crate::engine::simd::InstructionSet;
 use crate::engine::{EngineChoice, EngineError, Engines, Request};
-use crate::harness::error::Error;
-use crate::harness::result::Provenance;
+use crate::store::result::Provenance;
+use crate::text::error::Error;
 
 fn describe(device: usize) -> Result<String, EngineError> {
     let card = driver::open(device)?;

@@ -2,10 +2,10 @@
 
 use super::Exit;
 use super::terminal::{print, remark};
-use crate::harness::error::Error;
-use crate::harness::outcome::Outcome;
-use crate::harness::points::Points;
 use crate::solver::Status;
+use crate::store::outcome::Outcome;
+use crate::text::error::Error;
+use crate::text::points::Points;
 use std::fs::File;
 use std::path::PathBuf;
 

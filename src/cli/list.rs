@@ -2,9 +2,9 @@
 
 use super::Exit;
 use super::terminal::print;
-use crate::harness::error::Error;
-use crate::harness::source::Source;
 use crate::report::table::Table;
+use crate::suite::source::Source;
+use crate::text::error::Error;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

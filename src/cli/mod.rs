@@ -14,7 +14,7 @@ mod report;
 mod sweep;
 mod terminal;
 
-use crate::harness::error::Error;
+use crate::text::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::process::ExitCode;
 

@@ -1,10 +1,10 @@
 //! The flags that several commands share.
 
 use crate::engine::EngineChoice;
-use crate::harness::error::Error;
-use crate::harness::options::{Options, Profile, TUNED};
-use crate::harness::prepared::Prepared;
-use crate::harness::source::Source;
+use crate::suite::options::{Options, Profile, TUNED};
+use crate::suite::prepared::Prepared;
+use crate::suite::source::Source;
+use crate::text::error::Error;
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use std::path::PathBuf;

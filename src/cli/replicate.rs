@@ -4,11 +4,12 @@ use super::Exit;
 use super::options::{Selection, Training};
 use super::terminal::{self, Display, complain, print, remark};
 use crate::engine::Engines;
-use crate::harness::error::Error;
-use crate::harness::result::RunResult;
-use crate::harness::{folder, run};
 use crate::report::{self, Run, tables};
+use crate::run;
 use crate::solver::Status;
+use crate::store::folder;
+use crate::store::result::RunResult;
+use crate::text::error::Error;
 use clap::Args;
 use std::path::{Path, PathBuf};
 

@@ -2,8 +2,8 @@
 
 use super::Exit;
 use super::terminal::print;
-use crate::harness::error::Error;
 use crate::report::{self, Run};
+use crate::text::error::Error;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -1,9 +1,9 @@
 //! Output, the progress bar and Ctrl-C.
 
 use super::Exit;
-use crate::harness::error::Error;
-use crate::harness::run::Audience;
+use crate::run::Audience;
 use crate::solver::Progress;
+use crate::text::error::Error;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{ErrorKind, Write};
 use std::path::Path;

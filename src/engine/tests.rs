@@ -2,10 +2,10 @@
 
 use super::simd::InstructionSet;
 use super::*;
+use crate::math::Jet;
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, worst};
 use crate::network::{Activation, Shape};
-use crate::problem::Jet;
 use ::dfdx::prelude::{Cpu, Device, Dtype};
 use proptest::prelude::*;
 

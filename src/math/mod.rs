@@ -2,11 +2,13 @@
 
 pub mod dense;
 pub mod elementary;
+mod jet;
 pub mod quadrature;
 pub mod random;
 mod real;
 mod row;
 
+pub use jet::Jet;
 pub use real::Real;
 pub use row::{BLOCK, Row};
 

@@ -1,8 +1,9 @@
 //! What a network is fed: smooth functions of the coordinates, as jets.
 
 use super::Stretch;
+use crate::math::Jet;
 use crate::math::Row;
-use crate::problem::{Jet, Region};
+use crate::problem::Region;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{FRAC_PI_2, PI};
 

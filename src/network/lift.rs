@@ -1,8 +1,8 @@
 //! The factor through which a model meets its boundary condition, and the paper's change of coordinates.
 
 use super::Model;
+use crate::math::Jet;
 use crate::math::Row;
-use crate::problem::Jet;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::FRAC_PI_2;
 

@@ -1,8 +1,9 @@
 //! A network together with what turns it into functions on a domain.
 
 use super::{Feature, Lift, Network};
+use crate::math::Jet;
 use crate::math::{Real, Row};
-use crate::problem::{Jet, Region};
+use crate::problem::Region;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
 

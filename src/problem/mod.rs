@@ -4,8 +4,6 @@
 //! a [`Region`], and an [`Operator`] or a [`Nonlinearity`].
 
 mod coefficient;
-pub mod expression;
-mod jet;
 mod operator;
 mod region;
 mod scope;
@@ -13,7 +11,6 @@ mod statement;
 mod validate;
 
 pub use coefficient::{Coefficient, Diffusion, PerAxis};
-pub use jet::Jet;
 pub use operator::{Nonlinearity, Operator};
 pub use region::{Cavity, Region};
 pub use scope::{Constants, Field, Scope};

@@ -1,6 +1,7 @@
 //! The equations, compiled.
 
-use super::{Coefficient, Diffusion, Field, Invalid, Jet, Problem, Region, Scope, Task};
+use super::{Coefficient, Diffusion, Field, Invalid, Problem, Region, Scope, Task};
+use crate::math::Jet;
 use crate::math::Row;
 
 /// A = sign × (Tr(Q D²) + F·∇) + c, which covers both Kolmogorov and Schrödinger operators.

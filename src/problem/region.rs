@@ -1,7 +1,7 @@
 //! The geometry of a domain, in numbers.
 
-use super::{Domain, Hole, Invalid, Jet, MAX_DIM, PerAxis, Scope};
-use crate::math::{Row, distance, dot, norm};
+use super::{Domain, Hole, Invalid, MAX_DIM, PerAxis, Scope};
+use crate::math::{Jet, Row, distance, dot, norm};
 use serde::{Deserialize, Serialize};
 
 const MAX_HOLES: usize = 64;

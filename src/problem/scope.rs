@@ -1,8 +1,8 @@
 //! What the names in an expression stand for.
 
 use super::coefficient::{Closure, Form};
-use super::expression::{Op, Program, is_function, parse};
 use super::{Coefficient, Invalid, suggestion};
+use crate::expression::{Op, Program, is_function, parse};
 use crate::math::Row;
 use std::collections::BTreeMap;
 

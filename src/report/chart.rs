@@ -1,7 +1,7 @@
 //! Line and point charts, as SVG.
 
 use super::scale::Scale;
-use crate::harness::figures::{Axis, Chart, Mark, Series};
+use crate::figure::{Axis, Chart, Mark, Series};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
@@ -152,7 +152,7 @@ pub fn draw(chart: &Chart) -> Drawn<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::harness::figures::Panel;
+    use crate::figure::Panel;
 
     #[test]
     fn awkward_data_and_text_still_draw() {

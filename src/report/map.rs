@@ -3,8 +3,8 @@
 
 use super::chart::{Area, Drawn, FONT, WIDTH, canvas, frame};
 use super::scale::Scale;
-use crate::harness::figures::raster::encode;
-use crate::harness::figures::{Axis, Map};
+use crate::figure::raster::encode;
+use crate::figure::{Axis, Map};
 use plotters::prelude::*;
 use png::ColorType;
 use std::ops::Range;

@@ -13,11 +13,12 @@ pub mod tables;
 
 pub use run::Run;
 
-use crate::harness::error::Error;
-use crate::harness::figures::{Figure, Panel};
-use crate::harness::options::{Profile, TUNED};
-use crate::harness::result::RunResult;
-use crate::harness::{files, folder};
+use crate::figure::{Figure, Panel};
+use crate::store::folder;
+use crate::store::result::RunResult;
+use crate::suite::options::{Profile, TUNED};
+use crate::text::error::Error;
+use crate::text::files;
 use page::{Illustration, Picture, Section};
 use std::path::{Path, PathBuf};
 

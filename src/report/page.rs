@@ -2,8 +2,8 @@
 
 use super::table::{Table, markdown_text};
 use super::{Run, claims, tables};
-use crate::harness::error::Error;
-use crate::harness::result::{Provenance, RunResult};
+use crate::store::result::{Provenance, RunResult};
+use crate::text::error::Error;
 use minijinja::value::ViaDeserialize;
 use minijinja::{Environment, context};
 use serde::Serialize;

@@ -1,8 +1,9 @@
 //! Error against time, for the suites that were run with more than one recipe.
 
 use super::Run;
-use crate::harness::figures::{Axis, Chart, Figure, Mark, Series};
-use crate::harness::{folder, history};
+use crate::figure::{Axis, Chart, Figure, Mark, Series};
+use crate::store::folder;
+use crate::store::history;
 
 pub fn figure(runs: &[&Run]) -> Option<Figure> {
     let panel = |runs: &[&Run]| {

@@ -1,10 +1,11 @@
 //! A saved run, and where it belongs among others.
 
-use crate::harness::error::Error;
-use crate::harness::options::TUNED;
-use crate::harness::result::RunResult;
-use crate::harness::source::built_in_problem_hash;
-use crate::harness::{folder, shell_word};
+use crate::store::folder;
+use crate::store::result::RunResult;
+use crate::suite::options::TUNED;
+use crate::suite::source::built_in_problem_hash;
+use crate::text::error::Error;
+use crate::text::shell_word;
 use std::path::{Path, PathBuf};
 
 pub struct Run {

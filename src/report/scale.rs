@@ -1,7 +1,7 @@
 //! An axis's range, ticks and labels. Logarithms are taken here, so that plotters only ever sees a linear
 //! range that is finite and not empty.
 
-use crate::harness::figures::Axis;
+use crate::figure::Axis;
 use crate::math::significant;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;

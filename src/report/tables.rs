@@ -1,10 +1,10 @@
 //! The tables of one result.
 
 use super::table::Table;
-use crate::harness::error::Error;
-use crate::harness::numbers::{brief, show, show_complex};
-use crate::harness::result::{Check, Point, RunResult};
-use crate::harness::spreadsheet::{text_cell, to_csv};
+use crate::store::result::{Check, Point, RunResult};
+use crate::text::error::Error;
+use crate::text::numbers::{brief, show, show_complex};
+use crate::text::spreadsheet::{text_cell, to_csv};
 
 fn check_verdict(check: &Check) -> String {
     if check.passed { "pass" } else { "FAIL" }.into()

@@ -3,9 +3,9 @@
 
 use super::sampling::Block;
 use crate::engine::{Engine, EngineError, Jets, SimdEngine};
+use crate::math::Jet;
 use crate::math::{Real, Row};
 use crate::network::{Lift, Model, quarter_cosine};
-use crate::problem::Jet;
 use rayon::prelude::*;
 
 /// A batch made ready for a model. It stays valid while only the weights change.

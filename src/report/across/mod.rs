@@ -8,7 +8,7 @@ pub use seeds::over_seeds;
 use super::Run;
 use super::table::Table;
 use super::tables::summary;
-use crate::harness::figures::{Axis, Chart, Figure, Mark, Series};
+use crate::figure::{Axis, Chart, Figure, Mark, Series};
 use std::collections::BTreeMap;
 
 fn grouped<'a, K: Ord>(runs: &[&'a Run], key: impl Fn(&Run) -> K) -> BTreeMap<K, Vec<&'a Run>> {

@@ -1,10 +1,10 @@
 //! The history of each suite's errors and time, from release to release.
 
 use super::{grouped, median};
-use crate::harness::figures::{Axis, Chart, Figure, Mark, Series};
-use crate::harness::result::{Check, RunResult};
+use crate::figure::{Axis, Chart, Figure, Mark, Series};
 use crate::math::worst;
 use crate::report::Run;
+use crate::store::result::{Check, RunResult};
 
 /// The largest of a run's errors, each over its tolerance.
 fn closest_call(result: &RunResult) -> f64 {

@@ -1,12 +1,12 @@
 //! Runs that differ in their seed alone: how often they pass, and how their errors spread.
 
 use super::{grouped, median};
-use crate::harness::figures::{Axis, Chart, Figure, Mark, Series};
-use crate::harness::numbers::brief;
-use crate::harness::result::{Check, RunResult};
+use crate::figure::{Axis, Chart, Figure, Mark, Series};
 use crate::math::worst;
 use crate::report::Run;
 use crate::report::table::Table;
+use crate::store::result::{Check, RunResult};
+use crate::text::numbers::brief;
 
 pub fn replicas<'a>(runs: &[&'a Run]) -> Vec<Vec<&'a Run>> {
     grouped(runs, |run| {

@@ -1,10 +1,10 @@
 //! The claims about the Gelfand problem.
 
 use super::{Claim, Finding, Verdict, error};
-use crate::harness::checks::branch::built_in_curve;
-use crate::harness::numbers::brief;
-use crate::harness::result::RunResult;
 use crate::math::worst;
+use crate::score::branch::built_in_curve;
+use crate::store::result::RunResult;
+use crate::text::numbers::brief;
 
 /// Where the paper gives dots on a curve, λ matches them up to this relative error.
 const DOTS: f64 = 2e-2;

@@ -4,10 +4,10 @@ mod branches;
 mod modes;
 
 use super::Run;
-use crate::harness::options::{Profile, TUNED};
-use crate::harness::result::RunResult;
 use crate::math::worst;
 use crate::solver::Status;
+use crate::store::result::RunResult;
+use crate::suite::options::{Profile, TUNED};
 use serde::Serialize;
 use std::path::Path;
 

@@ -1,10 +1,10 @@
 //! The claims about the flow and the linear problems.
 
 use super::{Claim, Finding, Verdict, error};
-use crate::harness::numbers::{brief, show};
-use crate::harness::result::RunResult;
 use crate::math::worst;
 use crate::solver::Status;
+use crate::store::result::RunResult;
+use crate::text::numbers::{brief, show};
 
 const L2: &str = "relative L2 error";
 /// Where the paper gives pictures only, a mode matches them up to this L² error.

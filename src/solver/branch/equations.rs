@@ -13,9 +13,10 @@
 use super::BranchPoint;
 use super::collocation::Focus;
 use crate::engine::{Engine, EngineError, Jets};
+use crate::math::Jet;
 use crate::math::{BLOCK, Row};
 use crate::network::Feature;
-use crate::problem::{Jet, Nonlinearity};
+use crate::problem::Nonlinearity;
 use crate::solver::sampling::Block;
 use crate::solver::trial::Trial;
 use faer::Mat;

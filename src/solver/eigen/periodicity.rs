@@ -8,9 +8,9 @@
 //! at its minimum, and asks nothing of the network outside the box.
 
 use crate::engine::{Engine, EngineError, Jets};
+use crate::math::Jet;
 use crate::math::{BLOCK, Real, Row};
 use crate::network::Model;
-use crate::problem::Jet;
 use crate::solver::recipe::Sequence;
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::{Functions, Trial};

@@ -9,9 +9,10 @@
 //! and w = 1, which is the paper's plain cost divided by A².
 
 use crate::engine::{Engine, EngineError, Jets};
+use crate::math::Jet;
 use crate::math::{BLOCK, Real, Row};
 use crate::network::{Model, Stretch};
-use crate::problem::{Jet, Nonlinearity, Region};
+use crate::problem::{Nonlinearity, Region};
 use crate::solver::branch::collocation::on_sphere;
 use crate::solver::recipe::{Leg, Sequence};
 use crate::solver::sampling::{Block, Sampler};

@@ -1,0 +1,155 @@
+//! The figures of a Gelfand branch.
+
+use super::scene::Scene;
+use super::section::Section;
+use super::{Axis, Chart, Figure, Mark, Series};
+use crate::baseline::{Curve, Method};
+use crate::math::linspace;
+use crate::problem::Region;
+use crate::score::branch::built_in_curve;
+use crate::solver::branch::{BranchPoint, Role};
+use crate::solver::sampling::Block;
+use crate::solver::trial::values;
+use crate::suite::prepared::Prepared;
+use crate::text::error::Error;
+
+/// The most solutions that are drawn.
+const DRAWN: usize = 8;
+
+fn title(point: &BranchPoint) -> String {
+    format!("max u = {:.3}, λ = {:.4}", point.amplitude, point.lambda)
+}
+
+/// The solutions at the values of λ asked for, or else one from each stretch between folds.
+fn chosen(branch: &[BranchPoint]) -> Vec<&BranchPoint> {
+    let crossings: Vec<&BranchPoint> =
+        branch.iter().filter(|point| point.role == Role::Crossing).take(DRAWN).collect();
+    let stretches = branch
+        .split(|point| point.role == Role::Fold)
+        .filter_map(|stretch| stretch.get(stretch.len() / 2));
+    if crossings.is_empty() { stretches.take(3).collect() } else { crossings }
+}
+
+fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
+    let curve = prepared.curve();
+    let is_own = matches!(prepared.suite.baseline, Some(Method::EarlierResult { .. }));
+    let traced = |curve: &Curve| {
+        linspace(0.0, end, 300)
+            .into_iter()
+            .map(|amplitude| (curve.lambda(amplitude), amplitude))
+            .collect::<Vec<_>>()
+    };
+    let place = |point: &BranchPoint| (point.lambda, point.amplitude);
+    let reference = if is_own { "our earlier result" } else { "baseline" };
+    let mut series = vec![match curve {
+        Some(curve) => Series::new(reference, Mark::Line, Series::REFERENCE, traced(curve)),
+        None => Series::new("", Mark::Thin, 0, branch.iter().map(place)),
+    }];
+    if let Some(name) =
+        prepared.suite.expect.as_ref().and_then(|expect| expect.first_fold_above.as_ref())
+    {
+        series.extend(
+            built_in_curve(name).map(|other| Series::new(name, Mark::Dashed, 3, traced(&other))),
+        );
+    }
+    series.push(Series::new("network", Mark::Dots, 0, branch.iter().map(place)));
+    series.push(Series::new(
+        "fold",
+        Mark::Rings,
+        1,
+        branch.iter().filter(|point| point.role == Role::Fold).map(place),
+    ));
+    series.push(Series::new(
+        "drawn below",
+        Mark::Crosses,
+        2,
+        chosen(branch).into_iter().map(place),
+    ));
+    let mut errors = vec![Series::new(
+        "residual",
+        Mark::Line,
+        1,
+        branch.iter().map(|point| (point.amplitude, point.residual)),
+    )];
+    if let Some(curve) = curve {
+        let error = |point: &BranchPoint| {
+            (point.amplitude, curve.relative_error(point.amplitude, point.lambda))
+        };
+        errors.push(Series::new(
+            if is_own { "change of λ" } else { "error of λ" },
+            Mark::Dots,
+            0,
+            branch.iter().map(error),
+        ));
+    }
+    let note = if is_own {
+        " No classical answer exists for this domain: the line is this program's own earlier result, from another seed."
+    } else {
+        ""
+    };
+    let panels = [
+        Chart::panel("Bifurcation diagram", Axis::linear("λ"), Axis::linear("max u"), series),
+        Chart::panel("Along the branch", Axis::linear("max u"), Axis::log("relative size"), errors),
+    ];
+    Figure::new(
+        "diagram",
+        format!(
+            "The branch, and how well each of its points solves the equation on fresh points.{note}"
+        ),
+        panels,
+    )
+}
+
+fn sections(branch: &[BranchPoint]) -> Result<Figure, Error> {
+    let (mut panels, mut profiles, mut place) = (Vec::new(), Vec::new(), String::new());
+    for (colour, point) in chosen(branch).into_iter().enumerate() {
+        let model = point.model();
+        let region = &model.region;
+        if region.dim() > 1 {
+            let section = Section::new(region, [0, 1], &point.peak);
+            panels.push(section.panel(
+                title(point),
+                &section.masked(values(&model, &section.blocks)?.remove(0)),
+                Some((0.0, point.amplitude)),
+            ));
+            place = section.place();
+        }
+        // The places crowd toward the peak, which may be far narrower than a pixel of the section.
+        let ends = [region.bounds(0).0, region.bounds(0).1]
+            .map(|end| ((end - point.peak[0]) / point.width).asinh());
+        let line: Vec<Vec<f64>> = linspace(ends[0], ends[1], 256)
+            .iter()
+            .map(|t| [&[point.peak[0] + point.width * t.sinh()], &point.peak[1..]].concat())
+            .collect();
+        let along = line
+            .iter()
+            .zip(values(&model, &Block::pack(&line))?.remove(0))
+            .map(|(x, u)| (x[0], if region.contains(x) { u } else { 0.0 }));
+        profiles.push(Series::new(
+            &format!("max u = {:.3}", point.amplitude),
+            Mark::Line,
+            colour,
+            along,
+        ));
+    }
+    panels.push(Chart::panel("Through the peak", Axis::linear("x1"), Axis::linear("u"), profiles));
+    Ok(Figure::new(
+        "sections",
+        format!("Solutions along the branch{place}, and their profiles along x1 through the peak."),
+        panels,
+    ))
+}
+
+pub fn figures(prepared: &Prepared, branch: &[BranchPoint]) -> Result<Vec<Figure>, Error> {
+    let Some(last) = branch.last() else { return Ok(Vec::new()) };
+    let mut figures = vec![diagram(prepared, branch, last.amplitude), sections(branch)?];
+    let point = chosen(branch).get(1).copied().unwrap_or(last);
+    let model = point.model();
+    if matches!(&model.region, Region::Ball { dim: 3.., holes } if !holes.is_empty()) {
+        let scene = Scene::cutaway(&model.region, &point.peak);
+        let u = values(&model, &scene.blocks)?.remove(0);
+        let caption = "One solution in the space of x1, x2 and x3, on two planes through its peak. The holes are grey.";
+        figures.push(Figure::new("view", caption, [scene.panel(title(point), u)]));
+    }
+    Ok(figures)
+}

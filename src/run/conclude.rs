@@ -1,0 +1,140 @@
+//! Turns a solution into a result and the files that go with it.
+
+use crate::baseline;
+use crate::figure;
+use crate::network::Model;
+use crate::network::file::{Meaning, encode};
+use crate::score;
+use crate::solver::branch::Role;
+use crate::solver::{Found, Solution};
+use crate::store::checkpoint::Checkpoint;
+use crate::store::folder;
+use crate::store::outcome::Outcome;
+use crate::store::result::{self, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
+use crate::suite::prepared::Prepared;
+use crate::text::digest_of;
+use crate::text::error::Error;
+
+type Files = Vec<(&'static str, Vec<u8>)>;
+
+fn models(found: &Found) -> Vec<(Meaning, Model)> {
+    match found {
+        Found::Modes(modes) => vec![(
+            if modes.complex { Meaning::ComplexModes } else { Meaning::RealModes },
+            modes.model.clone(),
+        )],
+        Found::Branch(branch) => branch
+            .iter()
+            .map(|point| (Meaning::BranchPoint { amplitude: point.amplitude }, point.model()))
+            .collect(),
+        Found::Flow(_) => Vec::new(),
+    }
+}
+
+fn fingerprint(found: &Found, models: &[(Meaning, Model)]) -> String {
+    let computed: Vec<f64> = match found {
+        Found::Modes(modes) => modes
+            .eigenvalues
+            .iter()
+            .flat_map(|mode| [mode.value.re, mode.value.im, mode.residual])
+            .collect(),
+        Found::Branch(branch) => branch
+            .iter()
+            .flat_map(|point| [point.amplitude, point.lambda, point.residual])
+            .collect(),
+        Found::Flow(flow) => flow
+            .deterministic
+            .spectrum
+            .iter()
+            .chain(&flow.noisy.spectrum)
+            .map(|(_, power)| *power)
+            .collect(),
+    };
+    let weights = models.iter().flat_map(|(_, model)| &model.network.weights);
+    digest_of(&weights.chain(&computed).map(|value| value.to_bits()).collect::<Vec<_>>())
+}
+
+/// The files are made only if they are `to_save`.
+pub fn conclude(
+    prepared: &Prepared,
+    solution: &Solution,
+    run: &Checkpoint,
+    recipe: &str,
+    gpu: Option<String>,
+    to_save: bool,
+) -> Result<(Outcome, Files), Error> {
+    let (suite, identity, models) = (&prepared.suite, &run.identity, models(&solution.found));
+    let reached = |l2_error: f64| {
+        let record = run
+            .history
+            .records
+            .iter()
+            .find(|record| record.error.is_some_and(|error| error <= l2_error))?;
+        Some(TimeToAccuracy { l2_error, steps: record.step, seconds: record.seconds })
+    };
+    let mut result = RunResult {
+        format: result::FORMAT,
+        suite: suite.name.clone(),
+        title: suite.title.clone(),
+        recipe: recipe.into(),
+        about_recipe: prepared.about.clone(),
+        parameters: run.state.parameters(),
+        profile: identity.profile,
+        seed: identity.seed,
+        engine: identity.engine.clone(),
+        status: solution.status,
+        notes: solution.notes.clone(),
+        eigenvalues: Vec::new(),
+        spectrum: Vec::new(),
+        axis_shares: Vec::new(),
+        wells: baseline::wells(&prepared.task),
+        as_built_in: prepared.as_built_in,
+        branch: Vec::new(),
+        folds: Vec::new(),
+        solutions: Vec::new(),
+        checks: score::judge(prepared, &solution.found, identity.seed)?,
+        baseline: prepared.baseline.as_ref().map(|baseline| {
+            format!("{} (estimated error {:.0e})", baseline.method, baseline.estimated_error)
+        }),
+        fingerprint: fingerprint(&solution.found, &models),
+        problem_hash: prepared.problem_hash(),
+        suite_hash: prepared.suite_hash(),
+        steps: solution.steps,
+        seconds: run.seconds,
+        kernel_share: None,
+        time_to_accuracy: suite.tolerances.timed_l2.and_then(reached),
+        provenance: Provenance::here(gpu),
+    };
+    match &solution.found {
+        Found::Modes(modes) => {
+            result.eigenvalues = modes.eigenvalues.iter().map(Eigenvalue::of).collect();
+            result.spectrum = modes.spectrum.iter().map(Eigenvalue::of).collect();
+            result.axis_shares =
+                modes.axis_shares.iter().map(|share| share.is_finite().then_some(*share)).collect();
+        }
+        Found::Branch(branch) => {
+            let with_role = |role: Role| {
+                branch.iter().filter(|point| point.role == role).map(Point::of).collect()
+            };
+            (result.branch, result.folds, result.solutions) = (
+                branch.iter().map(Point::of).collect(),
+                with_role(Role::Fold),
+                with_role(Role::Crossing),
+            );
+        }
+        Found::Flow(_) => {}
+    }
+    let mut files = Vec::new();
+    if to_save {
+        let weights =
+            encode(&models.iter().map(|(meaning, model)| (*meaning, model)).collect::<Vec<_>>());
+        let figures = serde_json::to_vec(&figure::build(prepared, &solution.found, &run.history)?);
+        files = vec![
+            (folder::SUITE, prepared.resolved_text()?.into_bytes()),
+            (folder::WEIGHTS, weights.map_err(|error| Error::Other(error.to_string()))?),
+            (folder::HISTORY, run.history.to_csv()?),
+            (folder::FIGURES, figures.map_err(|error| Error::Other(error.to_string()))?),
+        ];
+    }
+    Ok((Outcome { result, models }, files))
+}

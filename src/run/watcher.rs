@@ -1,0 +1,117 @@
+//! The solver's observer: keeps the history, saves checkpoints, and passes progress on. All that it can
+//! tell the solver is to stop.
+
+use super::Audience;
+use crate::baseline::Curve;
+use crate::score::truth::Truth;
+use crate::solver::{Observer, Progress, State, Status};
+use crate::store::checkpoint::Checkpoint;
+use crate::suite::options::Options;
+use crate::suite::prepared::Prepared;
+use crate::text::error::Error;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// The time between checkpoints, unless `EIGENBENCH_CHECKPOINT_SECONDS` says otherwise.
+const CHECKPOINT_PERIOD: Duration = Duration::from_secs(10);
+/// Points on which the history's error is measured.
+const HISTORY_POINTS: usize = 2048;
+
+pub struct Watcher<'a> {
+    audience: &'a dyn Audience,
+    max_steps: usize,
+    truth: Option<Truth>,
+    curve: Option<&'a Curve>,
+    /// How many points of a branch the history knows of.
+    branch_points: usize,
+    checkpoint: Checkpoint,
+    path: Option<PathBuf>,
+    period: Duration,
+    /// When the checkpoint's `seconds` were last brought up to date.
+    updated: Instant,
+    failure: Option<Error>,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(
+        prepared: &'a Prepared,
+        options: &Options,
+        audience: &'a dyn Audience,
+        checkpoint: Checkpoint,
+        path: Option<PathBuf>,
+    ) -> Result<Self, Error> {
+        let region = prepared.task.region()?;
+        let truth =
+            prepared.modes().map(|modes| Truth::new(modes, &region, options.seed, HISTORY_POINTS));
+        let period = std::env::var("EIGENBENCH_CHECKPOINT_SECONDS")
+            .ok()
+            .and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());
+        let (period, max_steps) =
+            (period.unwrap_or(CHECKPOINT_PERIOD), options.max_steps.unwrap_or(usize::MAX));
+        Ok(Self {
+            audience,
+            max_steps,
+            truth,
+            curve: prepared.curve(),
+            branch_points: checkpoint.state.branch().len(),
+            checkpoint,
+            path,
+            period,
+            updated: Instant::now(),
+            failure: None,
+        })
+    }
+
+    fn seconds(&self) -> f64 {
+        self.checkpoint.seconds + self.updated.elapsed().as_secs_f64()
+    }
+
+    /// That of the worst mode, or of λ at the newest point of a branch.
+    fn error(&self, state: &State) -> Option<f64> {
+        match state.eigen_model() {
+            Some((model, complex)) => self.truth.as_ref()?.training_error(model, complex).ok(),
+            None => state
+                .branch()
+                .last()
+                .zip(self.curve)
+                .map(|(point, curve)| curve.relative_error(point.amplitude, point.lambda)),
+        }
+    }
+
+    fn save(&mut self, state: &State) -> Result<(), Error> {
+        (self.checkpoint.seconds, self.updated) = (self.seconds(), Instant::now());
+        self.checkpoint.state = state.clone();
+        self.path.iter().try_for_each(|path| self.checkpoint.save(path))
+    }
+
+    /// The final history and time. A stopped run is saved to go on from.
+    pub fn finish(mut self, state: &State, status: Status) -> Result<Checkpoint, Error> {
+        if let Some(failure) = self.failure {
+            return Err(failure);
+        }
+        if status != Status::Stopped {
+            self.path = None;
+        }
+        self.save(state)?;
+        Ok(self.checkpoint)
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn observe(&mut self, state: &State, progress: &Progress) {
+        self.audience.progress(progress);
+        let (due, points) = (self.checkpoint.history.note(progress), state.branch().len());
+        let is_branch = state.eigen_model().is_none();
+        if (due && !is_branch) || points > std::mem::replace(&mut self.branch_points, points) {
+            let (seconds, error) = (self.seconds(), self.error(state));
+            self.checkpoint.history.record(progress, seconds, error);
+        }
+        if self.updated.elapsed() >= self.period {
+            self.failure = self.save(state).err();
+        }
+    }
+
+    fn wants_stop(&self, steps: usize) -> bool {
+        steps >= self.max_steps || self.failure.is_some() || self.audience.interrupted()
+    }
+}

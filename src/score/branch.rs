@@ -1,0 +1,239 @@
+//! The checks of a Gelfand branch.
+
+use crate::baseline::{Answer, Curve};
+use crate::math::random::{Purpose, Random};
+use crate::math::{BLOCK, dot, norm, worst};
+use crate::problem::{Amplitudes, Cavity, Invalid, Nonlinearity, Problem};
+use crate::solver::branch::collocation::on_sphere;
+use crate::solver::branch::{BranchPoint, Role, pohozaev};
+use crate::solver::recipe::Sequence;
+use crate::solver::sampling::Block;
+use crate::solver::trial::values;
+use crate::store::result::Check;
+use crate::suite::file::{Expect, Suite};
+use crate::suite::prepared::Prepared;
+use crate::suite::source::built_in_baseline;
+use crate::text::error::Error;
+use crate::text::numbers::show;
+use rayon::prelude::*;
+
+const DEFAULT_TOLERANCE: f64 = 1e-4;
+
+/// The curve of a built-in suite's baseline.
+pub fn built_in_curve(name: &str) -> Option<Curve> {
+    match built_in_baseline(name).ok()??.answer {
+        Answer::Branch(curve) => Some(curve),
+        Answer::Modes(_) => None,
+    }
+}
+
+pub fn validate(suite: &Suite, expect: &Expect) -> Result<(), Invalid> {
+    let Problem::Gelfand { amplitude: range, .. } = &suite.problem else { return Ok(()) };
+    let scope = suite.task().scope(0.0)?;
+    for point in expect.folds.iter().flatten().chain(&expect.branch) {
+        scope.number("lambda", &point.lambda)?;
+    }
+    let in_range = expect
+        .branch
+        .iter()
+        .all(|point| point.amplitude.is_some_and(|at| (range.from..=range.to).contains(&at)));
+    Invalid::unless(
+        in_range,
+        "branch",
+        format!("every point needs an `amplitude` from {} to {}", range.from, range.to),
+    )?;
+    let known = expect.first_fold_above.iter().all(|name| built_in_curve(name).is_some());
+    Invalid::unless(known, "first_fold_above", "must name a built-in Gelfand suite")
+}
+
+fn lambda(name: String, exact: f64, found: Option<&BranchPoint>, tolerance: f64) -> Check {
+    let error = found.map_or(f64::NAN, |point| (point.lambda / exact - 1.0).abs());
+    Check::new(name, error, tolerance).showing(show(exact), found.map(|point| show(point.lambda)))
+}
+
+fn with_role(branch: &[BranchPoint], role: Role) -> Vec<&BranchPoint> {
+    branch.iter().filter(|point| point.role == role).collect()
+}
+
+fn folds(
+    exact: &[f64],
+    branch: &[BranchPoint],
+    tolerance: f64,
+    paper: &Option<String>,
+) -> Vec<Check> {
+    let found = with_role(branch, Role::Fold);
+    let each = exact.iter().enumerate().map(|(at, exact)| {
+        lambda(
+            format!("fold {}: relative error of λ", at + 1),
+            *exact,
+            found.get(at).copied(),
+            tolerance,
+        )
+    });
+    [Check::count("folds: number", exact.len(), found.len()).beside(paper)]
+        .into_iter()
+        .chain(each)
+        .collect()
+}
+
+/// The largest error of u over its amplitude, on points at every scale and at the peak itself.
+fn solution_error(curve: &Curve, point: &BranchPoint, key: u64) -> Result<f64, Error> {
+    let model = point.model();
+    let mut blocks = point.focus().collocation(&model.region, Sequence::Sobol, key, 32);
+    blocks.extend(Block::pack(&[model.region.middle(), point.peak.clone()]));
+    let found = &values(&model, &blocks)?[0];
+    let error = |at: usize| {
+        (found[at]
+            - curve.radial_solution(
+                point.amplitude,
+                norm(&blocks[at / BLOCK].point(at % BLOCK)).min(1.0),
+            ))
+        .abs()
+    };
+    Ok(worst((0..found.len()).into_par_iter().map(error).collect::<Vec<_>>()) / point.amplitude)
+}
+
+/// The largest |u| on the boundary, and the largest mean square of u over one of its spheres.
+fn boundary_errors(point: &BranchPoint, key: u64) -> Result<[f64; 2], Error> {
+    const BLOCKS: usize = 16;
+    let model = point.model();
+    let outer = Cavity { centre: model.region.middle(), radius: 1.0 };
+    let spheres = model.region.holes().iter().chain([&outer]);
+    let blocks: Vec<Block> = spheres
+        .flat_map(|sphere| (0..BLOCKS).map(|index| on_sphere(sphere, Sequence::Sobol, key, index)))
+        .collect();
+    let u = values(&model, &blocks)?.remove(0);
+    Ok([
+        worst(u.iter().map(|u| u.abs())),
+        worst(u.chunks(BLOCKS * BLOCK).map(|u| dot(u, u) / u.len() as f64)),
+    ])
+}
+
+fn against_baseline(
+    suite: &Suite,
+    curve: &Curve,
+    range: &Amplitudes,
+    wanted: &[f64],
+    branch: &[BranchPoint],
+    key: u64,
+) -> Result<Vec<Check>, Error> {
+    let (tolerances, mut checks) = (&suite.tolerances, Vec::new());
+    if let Some(tolerance) = tolerances.lambda {
+        let end = tolerances.lambda_up_to.map_or(range.to, |end| end.min(range.to));
+        let errors = branch
+            .iter()
+            .filter(|point| point.amplitude <= end)
+            .map(|point| curve.relative_error(point.amplitude, point.lambda));
+        let reached = branch.last().is_some_and(|last| last.amplitude >= end);
+        checks.push(Check::new(
+            format!("branch to max u = {end}: relative error of λ"),
+            if reached { worst(errors) } else { f64::NAN },
+            tolerance,
+        ));
+    }
+    if let Some(tolerance) = tolerances.fold {
+        let exact: Vec<f64> =
+            curve.folds(range.from, range.to).into_iter().map(|fold| curve.lambda(fold)).collect();
+        checks.extend(folds(&exact, branch, tolerance, &suite.published.folds));
+    }
+    if !wanted.is_empty() {
+        let exact =
+            wanted.iter().map(|lambda| curve.crossings(range.from, range.to, *lambda).len()).sum();
+        let values = wanted.iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
+        checks.push(Check::count(
+            format!("solutions at λ = {values}: number"),
+            exact,
+            with_role(branch, Role::Crossing).len(),
+        ));
+    }
+    if let Some(tolerance) = tolerances.solution {
+        let errors = branch
+            .iter()
+            .map(|point| solution_error(curve, point, key))
+            .collect::<Result<Vec<_>, _>>()?;
+        checks.push(Check::new("branch: largest error of u over max u", worst(errors), tolerance));
+    }
+    Ok(checks)
+}
+
+fn against_expected(
+    suite: &Suite,
+    expect: &Expect,
+    branch: &[BranchPoint],
+) -> Result<Vec<Check>, Error> {
+    let (scope, tolerance, mut checks) =
+        (suite.task().scope(0.0)?, expect.tolerance.unwrap_or(DEFAULT_TOLERANCE), Vec::new());
+    if let Some(expected) = &expect.folds {
+        let exact = expected
+            .iter()
+            .map(|fold| scope.number("lambda", &fold.lambda))
+            .collect::<Result<Vec<_>, _>>()?;
+        checks.extend(
+            folds(&exact, branch, tolerance, &None)
+                .into_iter()
+                .map(|check| Check { name: format!("expected {}", check.name), ..check }),
+        );
+    }
+    for expected in &expect.branch {
+        let found = branch.iter().find(|point| Some(point.amplitude) == expected.amplitude);
+        let name = format!(
+            "expected point at max u = {}: relative error of λ",
+            expected.amplitude.unwrap_or(f64::NAN)
+        );
+        checks.push(lambda(name, scope.number("lambda", &expected.lambda)?, found, tolerance));
+    }
+    if let Some((name, other)) =
+        expect.first_fold_above.as_ref().and_then(|name| Some((name, built_in_curve(name)?)))
+    {
+        let lower = other
+            .folds(0.0, other.end() - other.step)
+            .first()
+            .map_or(f64::NAN, |fold| other.lambda(*fold));
+        let own = with_role(branch, Role::Fold).first().map(|fold| fold.lambda);
+        checks.push(
+            Check::new(
+                format!("fold 1: λ of {name} over ours"),
+                lower / own.unwrap_or(f64::NAN),
+                1.0,
+            )
+            .showing(show(lower), own.map(show)),
+        );
+    }
+    Ok(checks)
+}
+
+pub fn judge(prepared: &Prepared, branch: &[BranchPoint], seed: u64) -> Result<Vec<Check>, Error> {
+    let (suite, key, mut checks) =
+        (&prepared.suite, Random::new(seed, Purpose::Checking, 0).bits(), Vec::new());
+    if let (Some(curve), Problem::Gelfand { amplitude, solutions_at, .. }) =
+        (prepared.curve(), &suite.problem)
+    {
+        checks.extend(against_baseline(suite, curve, amplitude, solutions_at, branch, key)?);
+    }
+    let on_boundary = [
+        ("boundary: largest |u|", suite.tolerances.boundary),
+        ("boundary: mean square of u", suite.tolerances.boundary_square),
+    ];
+    for (kind, (name, tolerance)) in on_boundary.into_iter().enumerate() {
+        let Some(tolerance) = tolerance else { continue };
+        let errors = branch.iter().map(|point| Ok(boundary_errors(point, key)?[kind]));
+        let error = worst(errors.collect::<Result<Vec<_>, Error>>()?);
+        checks.push(Check::new(name, error, tolerance).beside(&suite.published.boundary_error));
+    }
+    if let Some(tolerance) = suite.tolerances.pohozaev {
+        let f = Nonlinearity::new(&prepared.task)?;
+        let defects = with_role(branch, Role::Fold)
+            .into_iter()
+            .chain(branch.last())
+            .map(|point| pohozaev::defect(point, &f, key));
+        checks.push(Check::new(
+            "Pohozaev identity: relative defect",
+            worst(defects.collect::<Result<Vec<_>, _>>()?),
+            tolerance,
+        ));
+    }
+    if let Some(expect) = &suite.expect {
+        checks.extend(against_expected(suite, expect, branch)?);
+    }
+    Ok(checks)
+}

@@ -1,0 +1,93 @@
+//! An unfinished run, on disk: a line with the format and a checksum, and then CBOR, which keeps every
+//! bit of a float and names its fields, so that later releases can read it.
+
+use crate::solver::State;
+use crate::solver::recipe::Recipe;
+use crate::store::history::History;
+use crate::suite::options::Profile;
+use crate::text::digest;
+use crate::text::error::{Error, newer_format};
+use crate::text::files;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+const FORMAT: u32 = 1;
+const MAGIC: &str = "eigenbench-checkpoint";
+
+/// What must be the same for a run to go on from a checkpoint.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Identity {
+    pub suite: String,
+    pub task_hash: String,
+    pub written_recipe: Recipe,
+    pub profile: Profile,
+    pub seed: u64,
+    pub engine: String,
+}
+
+impl Identity {
+    fn difference(&self, wanted: &Self) -> Option<String> {
+        [
+            (self.suite != wanted.suite, format!("the suite {:?}", self.suite)),
+            (
+                self.task_hash != wanted.task_hash && self.profile == wanted.profile,
+                "a different problem".into(),
+            ),
+            (self.seed != wanted.seed, format!("seed {}, not {}", self.seed, wanted.seed)),
+            (self.profile != wanted.profile, format!("the {} profile", self.profile)),
+            (self.written_recipe != wanted.written_recipe, "a different recipe".into()),
+            (
+                self.engine != wanted.engine,
+                format!("the {} engine, not {}", self.engine, wanted.engine),
+            ),
+        ]
+        .into_iter()
+        .find_map(|(differs, what)| differs.then_some(what))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub identity: Identity,
+    /// With the defaults as they were, which a later release may choose differently.
+    pub recipe: Recipe,
+    pub state: State,
+    pub history: History,
+    pub seconds: f64,
+}
+
+impl Checkpoint {
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        let mut body = Vec::new();
+        ciborium::into_writer(self, &mut body).map_err(|error| Error::in_file(path, error))?;
+        files::write(
+            path,
+            [format!("{MAGIC} {FORMAT} {}\n", digest(&body)).into_bytes(), body].concat(),
+        )
+    }
+
+    pub fn load(path: &Path, wanted: &Identity) -> Result<Self, Error> {
+        let refuse = |cause: String| {
+            Error::in_file(path, format!("{cause}. To start afresh, run without --resume"))
+        };
+        let bytes = files::read(path, 1 << 30)?;
+        let (header, body) =
+            bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').map_or(0, |end| end + 1));
+        let header = String::from_utf8_lossy(header);
+        let words: Vec<&str> = header.split_whitespace().collect();
+        if let Some(cause) =
+            words.get(1).and_then(|format| newer_format(format.parse().ok()?, FORMAT))
+        {
+            return Err(Error::in_file(path, cause));
+        }
+        if !matches!(words[..], [MAGIC, _, checksum] if checksum == digest(body)) {
+            return Err(refuse("the checkpoint is damaged".into()));
+        }
+        let checkpoint: Self = ciborium::from_reader(body)
+            .map_err(|error| refuse(format!("the checkpoint is damaged ({error})")))?;
+        match checkpoint.identity.difference(wanted) {
+            Some(what) => Err(refuse(format!("the checkpoint is from {what}"))),
+            None => Ok(checkpoint),
+        }
+    }
+}

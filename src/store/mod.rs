@@ -1,0 +1,8 @@
+//! What a run leaves on the disk: its result, weights, history and checkpoint.
+
+pub mod checkpoint;
+pub mod folder;
+pub mod history;
+pub mod outcome;
+pub mod provenance;
+pub mod result;

@@ -1,0 +1,122 @@
+//! A finished run, in memory or read back from its folder, and the functions that it found.
+
+use crate::network::Model;
+use crate::network::file::{Meaning, decode};
+use crate::solver::sampling::Block;
+use crate::solver::trial::values;
+use crate::store::folder;
+use crate::store::result::RunResult;
+use crate::text::error::Error;
+use crate::text::files;
+use std::path::Path;
+
+/// A run's result and its trained networks.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// What `result.json` holds.
+    pub result: RunResult,
+    pub(crate) models: Vec<(Meaning, Model)>,
+}
+
+/// The modes of a run, or one solution on its branch, as functions that can be evaluated anywhere.
+#[derive(Clone, Copy, Debug)]
+pub struct Functions<'a> {
+    meaning: Meaning,
+    model: &'a Model,
+}
+
+impl Outcome {
+    /// Reads the run that was saved in `OUT/<name>`.
+    pub fn read(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let (result, path) =
+            (folder::read_result(folder.as_ref())?, folder.as_ref().join(folder::WEIGHTS));
+        let models = decode(&files::read(&path, 1 << 30)?)
+            .map_err(|cause| Error::in_file(&path, format!("cannot read the weights: {cause}")))?;
+        Ok(Self { result, models })
+    }
+
+    fn missing(&self, what: &str) -> Error {
+        Error::Other(format!("the run of {} has no {what}", self.result.suite))
+    }
+
+    /// The eigenmodes, each of mean square 1 over the domain.
+    pub fn modes(&self) -> Result<Functions<'_>, Error> {
+        match self.models.first() {
+            Some((Meaning::BranchPoint { .. }, _)) => Err(self.missing(&format!(
+                "modes, but a branch: choose an amplitude from {}",
+                self.amplitudes()
+            ))),
+            Some((meaning, model)) if model.functions() > 0 => {
+                Ok(Functions { meaning: *meaning, model })
+            }
+            _ => Err(self.missing("trained modes")),
+        }
+    }
+
+    fn amplitudes(&self) -> String {
+        self.result
+            .branch
+            .iter()
+            .map(|point| format!("{}", (point.amplitude * 1e6).round() / 1e6))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    /// The solution on the branch whose max u is `amplitude`, to a relative 10⁻⁵.
+    pub fn solution(&self, amplitude: f64) -> Result<Functions<'_>, Error> {
+        let miss = |meaning: &Meaning| match meaning {
+            Meaning::BranchPoint { amplitude: own } => (amplitude / own - 1.0).abs(),
+            _ => f64::INFINITY,
+        };
+        match self.models.iter().min_by(|a, b| miss(&a.0).total_cmp(&miss(&b.0))) {
+            Some((meaning, model)) if miss(meaning) <= 1e-5 => Ok(Functions { meaning: *meaning, model }),
+            _ if self.result.branch.is_empty() => Err(self.missing("branch, so an amplitude means nothing")),
+            _ => Err(self.missing(&format!("branch point at the amplitude {amplitude}. It has {}. To add one, list it in `amplitude: (at: [..])`", self.amplitudes()))),
+        }
+    }
+}
+
+impl Functions<'_> {
+    /// The number of coordinates of a point.
+    pub fn dim(&self) -> usize {
+        self.model.region.dim()
+    }
+
+    /// What [`Functions::at`] gives for each point: `re1`, `im1`, `re2`, … for modes, and `u` for a solution.
+    pub fn names(&self) -> Vec<String> {
+        let modes = match self.meaning {
+            Meaning::BranchPoint { .. } => return vec!["u".into()],
+            Meaning::RealModes => self.model.functions(),
+            Meaning::ComplexModes => self.model.functions() / 2,
+        };
+        (1..=modes).flat_map(|mode| [format!("re{mode}"), format!("im{mode}")]).collect()
+    }
+
+    /// The values at each point, in f64, or `None` for a point outside the domain.
+    pub fn at(&self, points: &[Vec<f64>]) -> Result<Vec<Option<Vec<f64>>>, Error> {
+        let region = &self.model.region;
+        if let Some(point) = points
+            .iter()
+            .find(|point| point.len() != self.dim() || point.iter().any(|x| !x.is_finite()))
+        {
+            return Err(Error::Other(format!(
+                "the point {point:?} is not {} finite coordinates",
+                self.dim()
+            )));
+        }
+        let wrapped: Vec<Vec<f64>> = points
+            .iter()
+            .map(|point| point.iter().enumerate().map(|(axis, x)| region.wrap(axis, *x)).collect())
+            .collect();
+        let columns = values(self.model, &Block::pack(&wrapped))?;
+        let row = |p: usize| match self.meaning {
+            Meaning::RealModes => columns.iter().flat_map(|column| [column[p], 0.0]).collect(),
+            _ => columns.iter().map(|column| column[p]).collect(),
+        };
+        Ok(points
+            .iter()
+            .enumerate()
+            .map(|(p, point)| region.contains(point).then(|| row(p)))
+            .collect())
+    }
+}

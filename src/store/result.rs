@@ -1,0 +1,210 @@
+//! The contents of `result.json`.
+
+use crate::solver::Status;
+use crate::solver::branch::BranchPoint;
+use crate::solver::eigen::Estimate;
+pub use crate::store::provenance::Provenance;
+use crate::suite::options::Profile;
+use serde::{Deserialize, Deserializer, Serialize};
+
+pub const FORMAT: u32 = 1;
+
+/// JSON has no NaN, so it is written as null.
+fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
+}
+
+/// What a run found, and how it was judged.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunResult {
+    pub format: u32,
+    pub suite: String,
+    pub title: String,
+    pub recipe: String,
+    /// What sets a named recipe apart.
+    #[serde(default)]
+    pub about_recipe: Option<String>,
+    /// The size of the network at the end of training.
+    #[serde(default)]
+    pub parameters: Option<usize>,
+    pub profile: Profile,
+    pub seed: u64,
+    /// The engine that really ran.
+    pub engine: String,
+    pub status: Status,
+    /// What went wrong or is worth knowing.
+    pub notes: Vec<String>,
+    /// Just what was asked for.
+    pub eigenvalues: Vec<Eigenvalue>,
+    /// Other eigenvalues found on the way.
+    pub spectrum: Vec<Eigenvalue>,
+    /// Each axis's largest share of a mode's squared slope.
+    pub axis_shares: Vec<Option<f64>>,
+    /// The local minima of a potential that is a sum over the axes of a periodic box.
+    #[serde(default)]
+    pub wells: Option<usize>,
+    pub branch: Vec<Point>,
+    pub folds: Vec<Point>,
+    /// The solutions at the values of λ that were asked for.
+    pub solutions: Vec<Point>,
+    pub checks: Vec<Check>,
+    /// How the baseline was made, if there is one.
+    pub baseline: Option<String>,
+    /// A hash of the final weights and the computed values.
+    pub fingerprint: String,
+    pub problem_hash: String,
+    pub suite_hash: String,
+    /// Whether the suite's text is that of a built-in one.
+    #[serde(default)]
+    pub as_built_in: bool,
+    pub steps: usize,
+    pub seconds: f64,
+    /// The share of that time in the engine's passes through the network, unless the run was resumed.
+    #[serde(default)]
+    pub kernel_share: Option<f64>,
+    /// When the suite's `timed_l2` error was first reached.
+    pub time_to_accuracy: Option<TimeToAccuracy>,
+    #[serde(flatten)]
+    pub provenance: Provenance,
+}
+
+impl RunResult {
+    /// The outcome in a word or two.
+    pub(crate) fn verdict(&self) -> String {
+        match (self.status, self.passed()) {
+            (_, true) if self.checks.is_empty() => "converged".into(),
+            (_, true) => "pass".into(),
+            (Status::Converged, _) => "FAIL".into(),
+            (status, _) => format!("FAIL ({status})"),
+        }
+    }
+
+    /// Whether the run converged and every check holds.
+    pub fn passed(&self) -> bool {
+        self.status == Status::Converged && self.checks.iter().all(|check| check.passed)
+    }
+}
+
+/// The time that a run took to reach a fixed error.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TimeToAccuracy {
+    pub l2_error: f64,
+    pub steps: usize,
+    pub seconds: f64,
+}
+
+/// An eigenvalue, measured on fresh points.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Eigenvalue {
+    #[serde(deserialize_with = "null_as_nan")]
+    pub re: f64,
+    #[serde(deserialize_with = "null_as_nan")]
+    pub im: f64,
+    /// Its place from the bottom of the spectrum, counted from 1, for `Lowest` and `Index`.
+    pub index: Option<usize>,
+    /// ‖Aφ − λφ‖/‖φ‖.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub residual: f64,
+    /// The standard error that the finite number of points leaves.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub sampling_error: f64,
+    /// An estimate, from below, of how much a residual can be magnified in the eigenvalue. It is 1 for a
+    /// symmetric operator, and is not measured for the entries of `spectrum`, or under a periodic penalty.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub condition: f64,
+}
+
+impl Eigenvalue {
+    pub(crate) fn of(
+        &Estimate { value, index, residual, sampling_error, condition }: &Estimate,
+    ) -> Self {
+        Self { re: value.re, im: value.im, index, residual, sampling_error, condition }
+    }
+}
+
+/// A solution on a Gelfand branch.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// max u.
+    pub amplitude: f64,
+    pub lambda: f64,
+    /// The weighted, relative residual on fresh points.
+    pub residual: f64,
+    /// Where u is largest.
+    pub peak: Vec<f64>,
+}
+
+impl Point {
+    pub(crate) fn of(point: &BranchPoint) -> Self {
+        Self {
+            amplitude: point.amplitude,
+            lambda: point.lambda,
+            residual: point.residual,
+            peak: point.peak.clone(),
+        }
+    }
+}
+
+/// An error, held against its tolerance.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Check {
+    pub name: String,
+    /// NaN if it could not be measured.
+    #[serde(deserialize_with = "null_as_nan")]
+    pub value: f64,
+    pub tolerance: f64,
+    pub passed: bool,
+    /// For display: the right value, ours, and what the paper reports.
+    pub baseline: Option<String>,
+    pub found: Option<String>,
+    pub paper: Option<String>,
+}
+
+impl Check {
+    /// NaN fails.
+    pub(crate) fn new(name: impl Into<String>, value: f64, tolerance: f64) -> Self {
+        Self {
+            name: name.into(),
+            value,
+            tolerance,
+            passed: value <= tolerance,
+            baseline: None,
+            found: None,
+            paper: None,
+        }
+    }
+
+    /// Two counts that must be equal.
+    pub(crate) fn count(name: impl Into<String>, expected: usize, found: usize) -> Self {
+        Self::new(name, expected.abs_diff(found) as f64, 0.0).showing(expected, Some(found))
+    }
+
+    pub(crate) fn showing(self, baseline: impl ToString, found: Option<impl ToString>) -> Self {
+        Self {
+            baseline: Some(baseline.to_string()),
+            found: found.map(|found| found.to_string()),
+            ..self
+        }
+    }
+
+    pub(crate) fn beside(self, paper: &Option<String>) -> Self {
+        Self { paper: paper.clone(), ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nan_fails_a_check_and_survives_the_file() {
+        let check = Check::new("error", f64::NAN, 1.0);
+        let read: Check = serde_json::from_str(&serde_json::to_string(&check).unwrap()).unwrap();
+        assert!(!check.passed && !read.passed && read.value.is_nan());
+    }
+}

@@ -1,0 +1,248 @@
+//! What a suite file holds.
+
+use crate::baseline::Method;
+use crate::problem::{Anneal, Coefficient, Constants, Invalid, Problem, Task};
+use crate::solver::recipe::Recipe;
+use crate::suite::source::Source;
+use crate::text::error::Error;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub const FORMAT: u32 = 1;
+
+fn first_format() -> u32 {
+    1
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// A problem, how to train for it, and how to check the answer.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Suite {
+    #[serde(default = "first_format")]
+    pub(crate) format: u32,
+    pub(crate) name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) title: String,
+    #[serde(default)]
+    pub(crate) constants: Constants,
+    pub(crate) problem: Problem,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) anneal: Option<Anneal>,
+    #[serde(default)]
+    pub(crate) recipe: Recipe,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) baseline: Option<Method>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) tolerances: Tolerances,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) expect: Option<Expect>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) published: Published,
+    /// What the `quick` and the `full` profile change.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) quick: Changes,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) full: Changes,
+    /// Other ways to train, which `--recipe` chooses by name.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) recipes: BTreeMap<String, Alternative>,
+}
+
+/// A recipe that stands in for the suite's own, with its own tolerances. It is the same in both profiles.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Alternative {
+    /// What sets it apart, for the report.
+    pub about: String,
+    /// The name of another, which fills this one's gaps.
+    pub extends: Option<String>,
+    pub recipe: Recipe,
+    pub tolerances: Tolerances,
+    pub amplitude_to: Option<f64>,
+}
+
+/// What a profile changes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Changes {
+    pub recipe: Recipe,
+    pub tolerances: Tolerances,
+    /// Ends a Gelfand branch early.
+    pub amplitude_to: Option<f64>,
+}
+
+macro_rules! tolerances {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// Bounds on errors. Each that is given makes a check.
+        #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct Tolerances {
+            $($(#[$doc])* #[serde(skip_serializing_if = "Option::is_none")] pub $name: Option<f64>,)*
+        }
+
+        impl Tolerances {
+            /// These, with `base` filling the gaps.
+            pub fn over(&self, base: &Self) -> Self {
+                Self { $($name: self.$name.or(base.$name),)* }
+            }
+
+            /// Those that are given, by name.
+            pub fn given(&self) -> Vec<(&'static str, f64)> {
+                [$((stringify!($name), self.$name),)*].into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+            }
+        }
+    };
+}
+
+tolerances! {
+    /// |λ − baseline|.
+    eigenvalue,
+    /// A mode's relative L² error, after the best scaling.
+    l2,
+    /// No check: the L² error whose first crossing is timed.
+    timed_l2,
+    /// The relative error of λ along a branch.
+    lambda,
+    /// No check: the amplitude up to which `lambda` applies.
+    lambda_up_to,
+    /// The relative error of λ at each fold.
+    fold,
+    /// The largest error of u, over the amplitude.
+    solution,
+    /// The relative defect of Pohozaev's identity.
+    pohozaev,
+    /// The largest |u| on the boundary.
+    boundary,
+    /// The mean square of u over the worst of the boundary's spheres.
+    boundary_square,
+    /// How far an integrator's order may fall short of its theory.
+    order,
+    /// The noisy spectrum's roughness over the deterministic one's.
+    roughness,
+}
+
+/// Values that the author knows, which make the suite a gate.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Expect {
+    pub eigenvalues: Vec<ExpectedEigenvalue>,
+    /// All the folds in the range, in order.
+    pub folds: Option<Vec<ExpectedPoint>>,
+    pub branch: Vec<ExpectedPoint>,
+    /// The name of a built-in suite whose first fold must lie at a lower λ.
+    pub first_fold_above: Option<String>,
+    /// Relative to max(1, |λ|) for eigenvalues, and to λ on a branch.
+    pub tolerance: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ExpectedEigenvalue {
+    pub re: Coefficient,
+    #[serde(default)]
+    pub im: Coefficient,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ExpectedPoint {
+    pub lambda: Coefficient,
+    /// A fold's is not checked, and may be left out.
+    #[serde(default)]
+    pub amplitude: Option<f64>,
+}
+
+/// What the paper reports, to be shown beside our figures.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Published {
+    pub l2_error: Option<String>,
+    pub eigenvalue_error: Option<String>,
+    pub boundary_error: Option<String>,
+    pub folds: Option<String>,
+    /// Marked on the spectrum.
+    pub eigenvalue: Option<f64>,
+}
+
+impl Suite {
+    /// A suite with the default recipe and no checks.
+    pub fn new(name: &str, problem: Problem) -> Self {
+        Self {
+            format: FORMAT,
+            name: name.into(),
+            title: String::new(),
+            constants: Constants::new(),
+            problem,
+            anneal: None,
+            recipe: Recipe::default(),
+            baseline: None,
+            tolerances: Tolerances::default(),
+            expect: None,
+            published: Published::default(),
+            quick: Changes::default(),
+            full: Changes::default(),
+            recipes: BTreeMap::new(),
+        }
+    }
+
+    /// Reads the text of a suite file.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Source::text(text).parse()
+    }
+
+    /// Reads a suite file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Source::file(path.as_ref())?.parse()
+    }
+
+    /// Sets a constant that expressions may use.
+    pub fn constant(mut self, name: &str, value: f64) -> Self {
+        self.constants.insert(name.into(), value.into());
+        self
+    }
+
+    /// Overrides defaults, written as in a suite file: `"(width: 64, steps: 20000)"`.
+    pub fn recipe(mut self, recipe: &str) -> Result<Self, Error> {
+        self.recipe =
+            crate::text::syntax::parse::<Recipe>("recipe", recipe, FORMAT)?.over(&self.recipe);
+        Ok(self)
+    }
+
+    pub(crate) fn task(&self) -> Task {
+        Task {
+            problem: self.problem.clone(),
+            constants: self.constants.clone(),
+            anneal: self.anneal.clone(),
+        }
+    }
+
+    /// The name becomes a folder's, on any system.
+    pub(crate) fn check_name(&self) -> Result<(), Invalid> {
+        let name = &self.name;
+        let is_path = name.contains(['/', '\\'])
+            || name.starts_with('.')
+            || name.ends_with(['.', ' '])
+            || name.starts_with(' ');
+        Invalid::unless(
+            !is_path,
+            "name",
+            format!("{name:?} would be a path, but must be one plain folder name"),
+        )?;
+        let fits = (1..=100).contains(&name.len()) && !name.contains(char::is_control);
+        Invalid::unless(
+            fits,
+            "name",
+            "must be from 1 to 100 bytes long, without control characters",
+        )?;
+        let lower = name.to_lowercase();
+        let taken = ["figures", "previous"].contains(&lower.as_str())
+            || lower.starts_with("report.")
+            || lower.starts_with("errors.");
+        Invalid::unless(!taken, "name", format!("{name:?} is used by the report itself"))
+    }
+}

@@ -1,0 +1,62 @@
+//! Picks one recipe and one profile out of a suite.
+
+use crate::problem::{Invalid, Problem};
+use crate::suite::file::{Changes, Suite};
+use crate::suite::options::{Options, Profile, TUNED};
+
+/// A named recipe, with its gaps filled by those that it extends.
+fn named_recipe(suite: &Suite, name: &str) -> Result<Changes, Invalid> {
+    let (mut changes, mut next) = (Changes::default(), Some(name));
+    for _ in 0..=suite.recipes.len() {
+        let Some(name) = next else { return Ok(changes) };
+        let found = suite.recipes.get(name).ok_or_else(|| {
+            let known: Vec<&str> =
+                [TUNED].into_iter().chain(suite.recipes.keys().map(String::as_str)).collect();
+            Invalid::new(
+                "recipes",
+                format!("none is named `{name}`. This suite has {}", known.join(", ")),
+            )
+        })?;
+        changes = Changes {
+            recipe: changes.recipe.over(&found.recipe),
+            tolerances: changes.tolerances.over(&found.tolerances),
+            amplitude_to: changes.amplitude_to.or(found.amplitude_to),
+        };
+        next = found.extends.as_deref();
+    }
+    Err(Invalid::new("extends", format!("`{name}` extends itself in the end")))
+}
+
+/// The suite with only the recipe and the profile that were chosen.
+pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
+    let cause = "`tuned` names the suite's own `recipe`; choose another name";
+    Invalid::unless(!suite.recipes.contains_key(TUNED), "recipes", cause)?;
+    let changes = if options.recipe == TUNED {
+        let changes = if options.profile == Profile::Full { &suite.full } else { &suite.quick };
+        Changes {
+            recipe: changes.recipe.over(&suite.recipe),
+            tolerances: changes.tolerances.over(&suite.tolerances),
+            ..changes.clone()
+        }
+    } else {
+        named_recipe(suite, &options.recipe)?
+    };
+    let mut suite = Suite {
+        recipe: changes.recipe,
+        tolerances: changes.tolerances,
+        quick: Changes::default(),
+        full: Changes::default(),
+        recipes: Default::default(),
+        ..suite.clone()
+    };
+    match (&mut suite.problem, changes.amplitude_to) {
+        (Problem::Gelfand { amplitude, .. }, Some(end)) => {
+            Invalid::outside(amplitude.from..=amplitude.to, "amplitude_to", end)?;
+            amplitude.to = end;
+            amplitude.at.retain(|at| *at <= end);
+        }
+        (_, Some(_)) => return Err(Invalid::new("amplitude_to", "is for Gelfand problems")),
+        (_, None) => {}
+    }
+    Ok(suite)
+}

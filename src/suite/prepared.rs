@@ -1,0 +1,132 @@
+//! A suite resolved for one profile, checked through, and ready to run.
+
+use crate::baseline::{Answer, Baseline, Curve, Spectral};
+use crate::problem::{Find, Invalid, Problem, Target, Task};
+use crate::run::baselines;
+use crate::score;
+use crate::solver::Status;
+use crate::solver::recipe::{Plan, Recipe};
+use crate::store::result::RunResult;
+use crate::suite::file::Suite;
+use crate::suite::narrowing::narrowed;
+use crate::suite::options::{Options, Profile};
+use crate::suite::source::Source;
+use crate::text::digest_of;
+use crate::text::error::Error;
+use crate::text::syntax;
+
+/// How much longer than `quick` the default budgets of `full` are.
+const FULL_EFFORT: usize = 4;
+
+#[derive(Clone)]
+pub struct Prepared {
+    /// With the profile's changes made. Its recipe is still as written.
+    pub suite: Suite,
+    /// What the solver is given.
+    pub task: Task,
+    pub plan: Plan,
+    pub baseline: Option<Baseline>,
+    /// What sets a named recipe apart.
+    pub about: Option<String>,
+    pub as_built_in: bool,
+}
+
+fn aim_at(task: &mut Task, aim: &[Target]) -> Result<(), Invalid> {
+    let Problem::Schrodinger { find, .. } = &mut task.problem else {
+        return Err(Invalid::new("aim", "is for `Lowest` and `Index`"));
+    };
+    let asked = match *find {
+        Find::Lowest(count) => count,
+        Find::Index(_) => 1,
+        _ => 0,
+    };
+    let cause = "needs one value for each eigenvalue that `Lowest` or `Index` asks for";
+    Invalid::unless(aim.len() == asked, "aim", cause)?;
+    *find = Find::Near(aim.to_vec());
+    task.validate()
+}
+
+impl Prepared {
+    pub fn new(source: &Source, suite: &Suite, options: &Options) -> Result<Self, Error> {
+        let resolve = || {
+            suite.check_name()?;
+            let about = suite
+                .recipes
+                .get(&options.recipe)
+                .map(|named| named.about.clone())
+                .filter(|about| !about.is_empty());
+            let suite = narrowed(suite, options)?;
+            let mut task = suite.task();
+            task.validate()?;
+            if let Some(aim) = suite.recipe.aim.as_ref().filter(|aim| !aim.is_empty()) {
+                aim_at(&mut task, aim)?;
+            }
+            score::validate(&suite)?;
+            // Where a value is expected is no secret; the value itself never reaches the solver.
+            if let (Problem::Gelfand { amplitude, .. }, Some(expect)) =
+                (&mut task.problem, &suite.expect)
+            {
+                amplitude.at.extend(expect.branch.iter().filter_map(|point| point.amplitude));
+            }
+            let plan = Plan::new(
+                &task,
+                &suite.recipe,
+                if options.profile == Profile::Full { FULL_EFFORT } else { 1 },
+            )?;
+            Ok(Self { suite, task, plan, baseline: None, about, as_built_in: source.is_built_in() })
+        };
+        let prepared = resolve().map_err(|invalid| source.locate(&invalid))?;
+        Ok(Self { baseline: source.baseline(suite)?, ..prepared })
+    }
+
+    /// The same, trained by a recipe that was written out earlier.
+    pub fn with_recipe(&self, recipe: &Recipe) -> Result<Self, Error> {
+        Ok(Self { plan: Plan::new(&self.task, recipe, 1)?, ..self.clone() })
+    }
+
+    /// Whether the suite's problem has been edited since its baseline was made.
+    pub fn baseline_is_stale(&self) -> bool {
+        self.baseline.as_ref().is_some_and(|baseline| baseline.problem_hash != self.problem_hash())
+    }
+
+    /// The baseline's answer, if it is to this problem.
+    fn answer(&self) -> Option<&Answer> {
+        self.baseline
+            .as_ref()
+            .filter(|_| !self.baseline_is_stale())
+            .map(|baseline| &baseline.answer)
+    }
+
+    pub fn modes(&self) -> Option<&Spectral> {
+        if let Some(Answer::Modes(modes)) = self.answer() { Some(modes) } else { None }
+    }
+
+    pub fn curve(&self) -> Option<&Curve> {
+        if let Some(Answer::Branch(curve)) = self.answer() { Some(curve) } else { None }
+    }
+
+    pub fn problem_hash(&self) -> String {
+        baselines::problem_hash(&self.suite.task())
+    }
+
+    /// The suite with every default written out.
+    pub fn resolved_text(&self) -> Result<String, Error> {
+        syntax::print(
+            &Suite { recipe: self.plan.recipe(&self.task.problem), ..self.suite.clone() },
+            3,
+        )
+    }
+
+    /// Whether a saved result is the end of this very run.
+    pub fn finished_in(&self, result: &RunResult, options: &Options) -> bool {
+        result.status != Status::Stopped
+            && result.suite_hash == self.suite_hash()
+            && (result.seed, result.profile, &result.recipe)
+                == (options.seed, options.profile, &options.recipe)
+    }
+
+    /// Identifies the suite as written, checks included.
+    pub fn suite_hash(&self) -> String {
+        digest_of(&self.suite)
+    }
+}

@@ -1,0 +1,197 @@
+//! Where suites and their baselines are found: in the binary, in a file, or in a folder.
+
+use crate::baseline::Baseline;
+use crate::problem::{Invalid, suggestion};
+use crate::run::baselines;
+use crate::suite::file::{FORMAT, Suite};
+use crate::text::error::Error;
+use crate::text::files;
+use crate::text::syntax;
+use std::path::{Path, PathBuf};
+use walkdir::WalkDir;
+
+const SUITES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/suites.rs"));
+const BASELINES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/baselines.rs"));
+const MAX_SUITE_BYTES: u64 = 1 << 20;
+const MAX_BASELINE_BYTES: u64 = 64 << 20;
+
+/// The text of a suite, and where it came from.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub label: String,
+    pub path: Option<PathBuf>,
+    text: String,
+}
+
+pub fn built_in_baseline(name: &str) -> Result<Option<Baseline>, Error> {
+    let text = BASELINES.iter().find(|(own, _)| *own == name);
+    text.map(|(_, text)| syntax::parse(&format!("baselines/{name}.ron"), text, baselines::FORMAT))
+        .transpose()
+}
+
+/// Identifies the problem of the built-in suite of this name, if there is one.
+pub fn built_in_problem_hash(name: &str) -> Option<String> {
+    let (_, text) = SUITES.iter().find(|(own, _)| *own == name)?;
+    Some(baselines::problem_hash(&syntax::parse::<Suite>(name, text, FORMAT).ok()?.task()))
+}
+
+fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Error {
+    let list = known.clone().collect::<Vec<_>>().join(", ");
+    Error::Other(format!(
+        "no suite or file is named `{name}`{}\nThe suites are: {list}",
+        suggestion(name, known)
+    ))
+}
+
+impl Source {
+    pub fn text(text: &str) -> Self {
+        Self { label: "suite".into(), path: None, text: text.trim_start_matches('\u{feff}').into() }
+    }
+
+    pub fn file(path: &Path) -> Result<Self, Error> {
+        Ok(Self {
+            label: path.display().to_string(),
+            path: Some(path.into()),
+            text: files::read_text(path, MAX_SUITE_BYTES)?,
+        })
+    }
+
+    pub fn built_in(name: &str) -> Result<Self, Error> {
+        let found = SUITES.iter().find(|(own, _)| *own == name);
+        let (_, text) = found.ok_or_else(|| unknown(name, SUITES.iter().map(|(name, _)| *name)))?;
+        Ok(Self { label: format!("suites/{name}.ron"), ..Self::text(text) })
+    }
+
+    /// A built-in suite's name, or a path.
+    pub fn named(name: &str) -> Result<Self, Error> {
+        let path = Path::new(name);
+        let is_path = path.extension().is_some() || path.components().count() > 1 || path.is_file();
+        Self::built_in(name).or_else(|error| if is_path { Self::file(path) } else { Err(error) })
+    }
+
+    /// Every suite file in a folder and below, leaving out hidden folders, baselines and results.
+    fn in_folder(folder: &Path) -> Result<Vec<Self>, Error> {
+        let passed_over = |entry: &walkdir::DirEntry| {
+            let name = entry.file_name().to_string_lossy();
+            let is_output = [crate::store::folder::RESULT, crate::store::folder::LOCK]
+                .iter()
+                .any(|file| entry.path().join(file).exists());
+            entry.depth() > 0 && (name.starts_with('.') || name == "baselines" || is_output)
+        };
+        let mut sources = Vec::new();
+        for entry in WalkDir::new(folder)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter()
+            .filter_entry(|entry| !passed_over(entry))
+        {
+            let entry =
+                entry.map_err(|error| Error::Other(format!("cannot read the suites: {error}")))?;
+            if entry.file_type().is_file()
+                && entry
+                    .path()
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+            {
+                sources.push(Self::file(entry.path())?);
+            }
+        }
+        if sources.is_empty() {
+            Err(Error::in_file(folder, "this folder holds no .ron file"))
+        } else {
+            Ok(sources)
+        }
+    }
+
+    /// The suites with these names, or all if none is named, from a folder or else the built-in ones.
+    pub fn select(names: &[String], folder: Option<&Path>) -> Result<Vec<(Self, Suite)>, Error> {
+        let sources = match folder {
+            Some(folder) => Self::in_folder(folder)?,
+            None if names.is_empty() => {
+                SUITES.iter().map(|(name, _)| Self::built_in(name)).collect::<Result<_, _>>()?
+            }
+            None => names.iter().map(|name| Self::named(name)).collect::<Result<_, _>>()?,
+        };
+        let mut suites: Vec<(Self, Suite)> = Vec::new();
+        for source in sources {
+            let suite = source.parse()?;
+            match suites
+                .iter()
+                .find(|(_, other)| other.name.to_lowercase() == suite.name.to_lowercase())
+            {
+                Some((other, _)) if other.label == source.label => {}
+                Some((other, _)) => {
+                    return Err(source.locate(&Invalid::new(
+                        "name",
+                        format!("{} has the same name", other.label),
+                    )));
+                }
+                None => suites.push((source, suite)),
+            }
+        }
+        if folder.is_some() && !names.is_empty() {
+            if let Some(name) =
+                names.iter().find(|name| suites.iter().all(|(_, suite)| suite.name != **name))
+            {
+                return Err(unknown(name, suites.iter().map(|(_, suite)| suite.name.as_str())));
+            }
+            suites.retain(|(_, suite)| names.contains(&suite.name));
+        }
+        Ok(suites)
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        SUITES.iter().any(|(_, text)| *text == self.text)
+    }
+
+    pub fn locate(&self, invalid: &Invalid) -> Error {
+        syntax::locate(&self.label, &self.text, invalid)
+    }
+
+    /// Reads the suite and checks its problem.
+    pub fn parse(&self) -> Result<Suite, Error> {
+        let suite: Suite = syntax::parse(&self.label, &self.text, FORMAT)?;
+        suite
+            .check_name()
+            .and_then(|()| suite.task().validate())
+            .map_err(|invalid| self.locate(&invalid))?;
+        Ok(suite)
+    }
+
+    /// The nearest `baselines` folder: beside the suite's file, or up to two folders higher.
+    pub fn baseline_folders(&self) -> Vec<PathBuf> {
+        let path = self.path.as_deref().and_then(|path| std::path::absolute(path).ok());
+        path.iter()
+            .flat_map(|path| path.ancestors().skip(1).take(3))
+            .map(|folder| folder.join("baselines"))
+            .collect()
+    }
+
+    /// The suite's stored baseline, if it names a method: from a file nearby, or else the built-in one.
+    pub fn baseline(&self, suite: &Suite) -> Result<Option<Baseline>, Error> {
+        if suite.baseline.is_none() {
+            return Ok(None);
+        }
+        let mut paths = self
+            .baseline_folders()
+            .into_iter()
+            .map(|folder| folder.join(format!("{}.ron", suite.name)));
+        let baseline = match paths.find(|path| path.is_file()) {
+            Some(path) => Some(read_baseline(&path)?),
+            None => built_in_baseline(&suite.name)?,
+        };
+        let cause = format!(
+            "there is no baselines/{}.ron. Make it with `eigenbench baseline {}`, or remove this field",
+            suite.name, self.label
+        );
+        baseline.map(Some).ok_or_else(|| self.locate(&Invalid::new("baseline", cause)))
+    }
+}
+
+pub fn read_baseline(path: &Path) -> Result<Baseline, Error> {
+    syntax::parse(
+        &path.display().to_string(),
+        &files::read_text(path, MAX_BASELINE_BYTES)?,
+        baselines::FORMAT,
+    )
+}
