@@ -48,7 +48,7 @@ pub fn solve(task: &Task, step: f64) -> Result<Curve, Invalid> {
     let exponential = [0.0, 0.7, end]
         .iter()
         .all(|u| (f.at(&region.middle(), *u).0 / u.exp() - 1.0).abs() < 1e-12);
-    if !(exponential && matches!(&region, Region::Ball { holes, .. } if holes.is_empty())) {
+    if !(exponential && region == Region::ball(region.dim(), 1.0, Vec::new())) {
         return Err(unsuited("`Radial` needs f = exp(u) on a ball without holes"));
     }
     let (dim, count) = (region.dim() as f64, Curve::steps_to(end, GRID));

@@ -44,11 +44,14 @@ fn domain(region: &Region) -> String {
         };
         bounds.chunk_by(|a, b| a == b).map(side).collect::<Vec<_>>().join(" × ")
     };
-    match region {
-        Region::Periodic { bounds } => format!("{}, periodic", sides(bounds)),
-        Region::Box { bounds } => format!("{}, zero on the boundary", sides(bounds)),
-        Region::Ball { dim, holes } => {
-            let holes: String = holes
+    let dim = region.dim();
+    let bounds: Vec<_> = (0..dim).map(|axis| region.bounds(axis)).collect();
+    match region.as_ball() {
+        None if region.is_periodic() => format!("{}, periodic", sides(&bounds)),
+        None => format!("{}, zero on the boundary", sides(&bounds)),
+        Some(ball) => {
+            let holes: String = ball
+                .holes
                 .iter()
                 .map(|hole| format!(", less a hole of radius {} at {:?}", hole.radius, hole.centre))
                 .collect();
@@ -143,18 +146,7 @@ fn describe(prepared: &Prepared) -> Result<String, Error> {
             .iter()
             .map(|anneal| ("anneal".into(), format!("{} to {}", anneal.constant, anneal.to))),
     );
-    if !matches!(suite.problem, Problem::Flow { .. }) {
-        lines.push((
-            "network".into(),
-            format!("{} hidden layers of {}, {:?}", plan.depth, plan.width, plan.activation),
-        ));
-    }
-    if suite.problem.find().is_some() {
-        lines.push((
-            "training".into(),
-            format!("{} steps of {:?} on {} points each", plan.steps, plan.optimiser, plan.batch),
-        ));
-    }
+    lines.extend(plan.summary().into_iter().map(|(name, text)| (name.into(), text)));
     lines.extend(wells(task).map(|count| ("wells".into(), count.to_string())));
     lines.extend(baseline.iter().map(|baseline| ("baseline".into(), baseline.method.to_string())));
     Ok(lines.iter().map(|(name, text)| format!("{name:9} {text}\n")).collect())

@@ -5,7 +5,6 @@ use super::section::Section;
 use super::{Axis, Chart, Figure, Mark, Series};
 use crate::baseline::{Curve, Method};
 use crate::math::linspace;
-use crate::problem::Region;
 use crate::score::branch::built_in_curve;
 use crate::solver::branch::{BranchPoint, Role};
 use crate::solver::sampling::Block;
@@ -145,7 +144,7 @@ pub fn figures(prepared: &Prepared, branch: &[BranchPoint]) -> Result<Vec<Figure
     let mut figures = vec![diagram(prepared, branch, last.amplitude), sections(branch)?];
     let point = chosen(branch).get(1).copied().unwrap_or(last);
     let model = point.model();
-    if matches!(&model.region, Region::Ball { dim: 3.., holes } if !holes.is_empty()) {
+    if model.region.dim() >= 3 && !model.region.holes().is_empty() {
         let scene = Scene::cutaway(&model.region, &point.peak);
         let u = values(&model, &scene.blocks)?.remove(0);
         let caption = "One solution in the space of x1, x2 and x3, on two planes through its peak. The holes are grey.";

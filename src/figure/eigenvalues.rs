@@ -107,7 +107,7 @@ fn spectrum(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Fi
         Series::new("exact", Mark::Rings, Series::REFERENCE, exact.iter().take(trained).copied()),
         None,
     )];
-    let mut caption = String::from(match prepared.plan.aim.is_empty() {
+    let mut caption = String::from(match !prepared.plan.is_aimed() {
         true => {
             "The Ritz values in order. The spare modes only fix the index, and are less accurate."
         }

@@ -4,8 +4,8 @@ use super::{Axis, Chart, Figure, Mark, Series};
 use crate::baseline::ModeShape;
 use crate::math::{Row, dot, linspace, norm};
 use crate::solver::eigen::Modes;
-use crate::solver::recipe::Sequence;
 use crate::solver::sampling::Sampler;
+use crate::solver::sampling::Sequence;
 use crate::solver::trial::values;
 use crate::text::error::Error;
 

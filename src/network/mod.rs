@@ -65,6 +65,12 @@ impl Shape {
     }
 }
 
+impl std::fmt::Display for Shape {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{} hidden layers of {}, {:?}", self.depth, self.width, self.activation)
+    }
+}
+
 /// A shape and its weights. Engines round the weights to their own precision.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Network {

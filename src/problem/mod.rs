@@ -4,6 +4,7 @@
 //! a [`Region`], and an [`Operator`] or a [`Nonlinearity`].
 
 mod coefficient;
+mod measure;
 mod operator;
 mod region;
 mod scope;
@@ -12,7 +13,9 @@ mod validate;
 
 pub use coefficient::{Coefficient, Diffusion, PerAxis};
 pub use operator::{Nonlinearity, Operator};
-pub use region::{Cavity, Region};
+#[allow(unused_imports)]
+pub use region::Condition;
+pub use region::{Cavity, Region, unit_ball_volume, unit_vectors};
 pub use scope::{Constants, Field, Scope};
 pub use statement::{Amplitudes, Anneal, Domain, Find, Hole, Problem, Target, Task};
 

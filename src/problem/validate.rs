@@ -29,7 +29,7 @@ fn probes(region: &Region) -> Vec<Vec<Row>> {
             })
             .collect();
         let length = norm(&point);
-        if matches!(region, Region::Ball { .. }) && length > 1.0 {
+        if region.as_ball().is_some() && length > 1.0 {
             let radius = random.uniform().powf(1.0 / dim as f64);
             point.iter_mut().for_each(|x| *x *= radius / length);
         }

@@ -51,14 +51,11 @@ fn run_here(
     options: &Options,
     audience: &dyn Audience,
 ) -> Result<Outcome, Error> {
-    let size = prepared
-        .task
-        .problem
-        .find()
-        .and(Some((prepared.plan.width, prepared.task.region()?.dim() + 2)));
+    let channels = prepared.task.region()?.dim() + 2;
+    let size = prepared.plan.eigen_width().map(|width| (width, channels));
     let (mut engines, kernel_seconds) = Engines::open(options.request(size))?.timed();
     let engine = match prepared.task.problem {
-        Problem::Gelfand { .. } if prepared.plan.descent.is_empty() => engines.double_name,
+        _ if prepared.plan.is_double() => engines.double_name,
         // A flow has no network, and is integrated on the CPU.
         Problem::Flow { .. } => "simd",
         _ => engines.single_name,
@@ -98,7 +95,7 @@ fn run_here(
             })?;
             Checkpoint {
                 identity,
-                recipe: prepared.plan.recipe(&prepared.task.problem),
+                recipe: crate::suite::recipe::Recipe::of(&prepared.plan)?,
                 state,
                 history: History::default(),
                 seconds: 0.0,

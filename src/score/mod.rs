@@ -5,7 +5,7 @@ mod modes;
 pub mod truth;
 
 use crate::baseline::Method;
-use crate::problem::{Find, Invalid, Nonlinearity, Problem, Region};
+use crate::problem::{Find, Invalid, Nonlinearity, Problem};
 use crate::solver::Found;
 use crate::solver::flow::Trajectories;
 use crate::store::result::Check;
@@ -20,7 +20,7 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
         (Problem::Flow { .. }, _) => names.extend(["order", "roughness"]),
         (Problem::Gelfand { .. }, method) => {
             let (region, f) = (task.region()?, Nonlinearity::new(&task)?);
-            if matches!(region, Region::Ball { .. }) {
+            if region.as_ball().is_some() {
                 names.extend(["boundary", "boundary_square"]);
                 names.extend(f.is_autonomous(region.dim()).then_some("pohozaev"));
             }

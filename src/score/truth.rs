@@ -7,7 +7,7 @@ use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row, worst};
 use crate::network::Model;
 use crate::problem::Region;
-use crate::solver::recipe::Sequence;
+use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler, Vegas};
 use crate::solver::trial::values;
 use faer::Mat;

@@ -1,7 +1,7 @@
 //! Trajectories of dx = F dt + noise dW, and their power spectra. A block of 64 paths costs what one
 //! does, so the spectra are means over that many.
 
-use super::{Found, Job, Solution, SolveError, Status};
+use super::job::{Ending, Job, SolveError, Status};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row};
 use crate::problem::{Field, Invalid, Problem, Region};
@@ -146,7 +146,7 @@ impl Flow {
     }
 }
 
-pub(super) fn integrate(job: Job) -> Result<Solution, SolveError> {
+pub(super) fn integrate(job: Job<()>) -> Result<Ending<Box<Trajectories>>, SolveError> {
     let Problem::Flow { drift, noise, start, duration, time_step, .. } = &job.task.problem else {
         return Err(Invalid::new("problem", "is not a Flow").into());
     };
@@ -186,10 +186,10 @@ pub(super) fn integrate(job: Job) -> Result<Solution, SolveError> {
             ],
         ),
     };
-    Ok(Solution {
+    Ok(Ending {
         status,
         notes,
         steps,
-        found: Found::Flow(Box::new(Trajectories { region, deterministic, noisy })),
+        found: Box::new(Trajectories { region, deterministic, noisy }),
     })
 }

@@ -209,13 +209,12 @@ mod tests {
     use crate::math::random::{Purpose, Random};
     use crate::network::{Activation, Feature, Network, Shape};
     use crate::problem::Region;
-    use crate::solver::recipe::Sequence;
-    use crate::solver::sampling::Sampler;
+    use crate::solver::sampling::{Sampler, Sequence};
 
     #[test]
     fn the_ends_and_their_adjoint_agree_with_the_whole_jets() {
         let bounds = vec![(-1.0, 2.0); 2];
-        let regions = [Region::Periodic { bounds: bounds.clone() }, Region::Box { bounds }];
+        let regions = [Region::periodic(bounds.clone()), Region::walled(bounds)];
         for (region, envelope) in regions.iter().flat_map(|one| [(one, false), (one, true)]) {
             let shape =
                 Shape { inputs: 2, width: 5, depth: 2, outputs: 3, activation: Activation::Tanh };

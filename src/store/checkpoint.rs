@@ -2,9 +2,9 @@
 //! bit of a float and names its fields, so that later releases can read it.
 
 use crate::solver::State;
-use crate::solver::recipe::Recipe;
 use crate::store::history::History;
 use crate::suite::options::Profile;
+use crate::suite::recipe::Recipe;
 use crate::text::digest;
 use crate::text::error::{Error, newer_format};
 use crate::text::files;

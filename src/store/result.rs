@@ -119,7 +119,7 @@ pub struct Eigenvalue {
 
 impl Eigenvalue {
     pub(crate) fn of(
-        &Estimate { value, index, residual, sampling_error, condition }: &Estimate,
+        &Estimate { value, index, residual, sampling_error, condition, .. }: &Estimate,
     ) -> Self {
         Self { re: value.re, im: value.im, index, residual, sampling_error, condition }
     }

@@ -2,7 +2,7 @@
 
 use crate::baseline::Method;
 use crate::problem::{Anneal, Coefficient, Constants, Invalid, Problem, Task};
-use crate::solver::recipe::Recipe;
+use crate::suite::recipe::Recipe;
 use crate::suite::source::Source;
 use crate::text::error::Error;
 use serde::{Deserialize, Serialize};

@@ -4,4 +4,5 @@ pub mod file;
 mod narrowing;
 pub mod options;
 pub mod prepared;
+pub mod recipe;
 pub mod source;

@@ -4,12 +4,13 @@ use crate::baseline::{Answer, Baseline, Curve, Spectral};
 use crate::problem::{Find, Invalid, Problem, Target, Task};
 use crate::run::baselines;
 use crate::score;
+use crate::solver::Plan;
 use crate::solver::Status;
-use crate::solver::recipe::{Plan, Recipe};
 use crate::store::result::RunResult;
 use crate::suite::file::Suite;
 use crate::suite::narrowing::narrowed;
 use crate::suite::options::{Options, Profile};
+use crate::suite::recipe::Recipe;
 use crate::suite::source::Source;
 use crate::text::digest_of;
 use crate::text::error::Error;
@@ -70,7 +71,7 @@ impl Prepared {
             }
             let plan = Plan::new(
                 &task,
-                &suite.recipe,
+                &suite.recipe.choices(),
                 if options.profile == Profile::Full { FULL_EFFORT } else { 1 },
             )?;
             Ok(Self { suite, task, plan, baseline: None, about, as_built_in: source.is_built_in() })
@@ -81,7 +82,10 @@ impl Prepared {
 
     /// The same, trained by a recipe that was written out earlier.
     pub fn with_recipe(&self, recipe: &Recipe) -> Result<Self, Error> {
-        Ok(Self { plan: Plan::new(&self.task, recipe, 1)?, ..self.clone() })
+        if *recipe == Recipe::of(&self.plan)? {
+            return Ok(self.clone());
+        }
+        Ok(Self { plan: Plan::new(&self.task, &recipe.choices(), 1)?, ..self.clone() })
     }
 
     /// Whether the suite's problem has been edited since its baseline was made.
@@ -111,10 +115,7 @@ impl Prepared {
 
     /// The suite with every default written out.
     pub fn resolved_text(&self) -> Result<String, Error> {
-        syntax::print(
-            &Suite { recipe: self.plan.recipe(&self.task.problem), ..self.suite.clone() },
-            3,
-        )
+        syntax::print(&Suite { recipe: Recipe::of(&self.plan)?, ..self.suite.clone() }, 3)
     }
 
     /// Whether a saved result is the end of this very run.

@@ -2,8 +2,8 @@
 
 use crate::math::{BLOCK, Row, norm};
 use crate::problem::{Cavity, Region};
-use crate::solver::recipe::Sequence;
-use crate::solver::sampling::cube::{self, Cube};
+use crate::solver::sampling::Sequence;
+use crate::solver::sampling::cube::Cube;
 use crate::solver::sampling::{Block, Sampler};
 use rayon::prelude::*;
 
@@ -18,7 +18,7 @@ pub struct Focus {
 pub fn rays(dim: usize, sequence: Sequence, key: u64, index: usize) -> (Row, Vec<Row>) {
     let unit = Cube::of_dimension(dim + 1, sequence, key)
         .block(&std::array::from_fn(|p| index * BLOCK + p));
-    (unit[0], cube::directions(&unit[1..]))
+    (unit[0], crate::problem::unit_vectors(&unit[1..]))
 }
 
 pub fn along(centre: &[f64], radius: Row, directions: &[Row]) -> Vec<Row> {
@@ -52,7 +52,7 @@ impl Focus {
         let span = (reach(region, &self.centre, &directions) / core).map(f64::asinh);
         let radius = (t * span).map(f64::sinh) * core;
         let area = radius.map(|radius| radius.powi(dim as i32 - 1))
-            * (dim as f64 * Region::unit_ball_volume(dim));
+            * (dim as f64 * crate::problem::unit_ball_volume(dim));
         let weights = area * (t * span).map(f64::cosh) * span * core;
         let mut block = Block {
             points: along(&self.centre, radius, &directions),
@@ -107,7 +107,7 @@ impl Focus {
     /// toward them, as their influence on λ does.
     pub fn equation_weights(&self, region: &Region, block: &Block) -> Row {
         let mut weights = self.squared_scale(&block.points) * block.weights;
-        if let Region::Box { .. } = region {
+        if region.is_box() {
             let middle = region.middle();
             for p in 0..BLOCK {
                 let gap = |axis: usize| {

@@ -1,11 +1,12 @@
 //! Steps along the branch, and solves for the folds and crossings between the steps.
 
 use super::corrector::{Corrector, Halt};
+use super::settings::Job;
 use super::{Branch, BranchPoint, Role};
 use crate::engine::Engine;
 use crate::math::{bisect, significant};
 use crate::problem::{Amplitudes, Invalid, Nonlinearity, Problem};
-use crate::solver::{Advance, Found, Job, Observer, Progress, Solution, SolveError, Status};
+use crate::solver::job::{Advance, Ending, Progress, SolveError, Status, Stop};
 use serde::{Deserialize, Serialize};
 
 /// A branch is begun no higher than this, where the boundary factor is a fair guess.
@@ -135,18 +136,18 @@ impl Continuation {
         status: Status,
         notes: Vec<String>,
         steps: usize,
-    ) -> Advance {
+    ) -> Advance<Branch> {
         let points =
             self.points.iter().filter(|point| point.amplitude >= range.from).cloned().collect();
-        Advance::Done(Solution { status, notes, steps, found: Found::Branch(points) })
+        Advance::Done(Ending { status, notes, steps, found: points })
     }
 
     pub(in crate::solver) fn advance(
         &mut self,
         job: Job,
         engine: &mut dyn Engine<f64>,
-        observer: &dyn Observer,
-    ) -> Result<Advance, SolveError> {
+        stop: Stop,
+    ) -> Result<Advance<Branch>, SolveError> {
         let Problem::Gelfand { amplitude: range, solutions_at, .. } = &job.task.problem else {
             return Err(Invalid::new("problem", "is not a Gelfand problem").into());
         };
@@ -155,7 +156,7 @@ impl Continuation {
             region: job.task.region()?,
             f: Nonlinearity::new(job.task)?,
             engine,
-            observer,
+            stop,
             steps: self.steps,
         };
         let outcome = match self.points.last() {

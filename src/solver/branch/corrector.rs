@@ -4,15 +4,16 @@ use super::collocation::Focus;
 use super::equations::{Equations, Linearisation};
 use super::levenberg::{Damped, normal_matrix};
 use super::peak::{Peak, climb, highest, width};
+use super::settings::Job;
 use super::{BranchPoint, Role, flat_network};
 use crate::engine::{Engine, EngineError};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, distance, dot, norm};
 use crate::network::{Feature, Model};
 use crate::problem::{Nonlinearity, Region};
+use crate::solver::job::Stop;
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::values;
-use crate::solver::{Job, Observer};
 use faer::Mat;
 
 /// The first point starts from a random network, so it gets this many times the iterations.
@@ -36,14 +37,14 @@ pub struct Corrector<'a> {
     pub region: Region,
     pub f: Nonlinearity,
     pub engine: &'a mut dyn Engine<f64>,
-    pub observer: &'a dyn Observer,
+    pub stop: Stop<'a>,
     /// Iterations so far, in the whole run.
     pub steps: usize,
 }
 
 fn features(region: &Region, focus: &Focus) -> Vec<Feature> {
     let mut features = vec![Feature::Peak { centre: focus.centre.clone(), width: focus.width }];
-    if let Region::Box { .. } = region {
+    if region.is_box() {
         features.extend((0..region.dim()).map(|axis| Feature::Wall { axis }));
     }
     features.extend((0..region.holes().len()).map(|index| Feature::Hole { index }));
@@ -176,7 +177,7 @@ impl Corrector<'_> {
         let mut history = vec![norm(&residuals)];
         point.slope = f64::NAN;
         while history.len() <= iterations {
-            if self.observer.wants_stop(self.steps) {
+            if (self.stop)(self.steps) {
                 return Err(Halt::Stopped);
             }
             self.steps += 1;

@@ -9,14 +9,17 @@ mod continuation;
 mod corrector;
 mod descent;
 mod equations;
+mod leg;
 mod levenberg;
 mod peak;
 pub mod pohozaev;
+mod settings;
 
 pub use continuation::Continuation;
 pub use descent::Descent;
+pub use leg::Leg;
+pub use settings::Settings;
 
-use super::recipe::Plan;
 use crate::math::random::Random;
 use crate::network::{Model, Network};
 use serde::{Deserialize, Serialize};
@@ -66,7 +69,7 @@ impl BranchPoint {
 pub type Branch = Vec<BranchPoint>;
 
 /// A random network whose one output is nearly 1, so that a model starts as its lift.
-fn flat_network(plan: &Plan, inputs: usize, random: &mut Random) -> Network {
+fn flat_network(plan: &Settings, inputs: usize, random: &mut Random) -> Network {
     let shape = plan.shape(inputs, 1);
     let mut network = Network::orthogonal(shape, plan.gain, random);
     network.weights[shape.layer(shape.depth).range()].iter_mut().for_each(|weight| *weight *= 0.01);

@@ -5,7 +5,7 @@ use crate::math::dense::symmetric_eigen;
 use crate::math::{BLOCK, norm};
 use crate::network::Model;
 use crate::problem::{Nonlinearity, Region};
-use crate::solver::recipe::Sequence;
+use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::{Trial, values};
 use faer::Mat;

@@ -10,9 +10,9 @@ use crate::engine::{EngineError, SimdEngine};
 use crate::math::quadrature::gauss_legendre;
 use crate::math::{BLOCK, Row};
 use crate::network::Model;
-use crate::problem::{Cavity, Nonlinearity, Region};
-use crate::solver::recipe::Sequence;
+use crate::problem::{Cavity, Nonlinearity};
 use crate::solver::sampling::Block;
+use crate::solver::sampling::Sequence;
 use crate::solver::trial::{Trial, values};
 use rayon::prelude::*;
 
@@ -33,7 +33,8 @@ fn flux(model: &Model, sphere: &Cavity, key: u64) -> Result<f64, EngineError> {
     };
     let parts: Vec<f64> =
         (0..SURFACE_BLOCKS).into_par_iter().map(part).collect::<Result<_, EngineError>>()?;
-    let area = dim as f64 * Region::unit_ball_volume(dim) * sphere.radius.powi(dim as i32 - 1);
+    let area =
+        dim as f64 * crate::problem::unit_ball_volume(dim) * sphere.radius.powi(dim as i32 - 1);
     Ok(0.5 * area * parts.iter().sum::<f64>() / (SURFACE_BLOCKS * BLOCK) as f64)
 }
 

@@ -12,12 +12,16 @@ pub mod rayleigh;
 mod release;
 pub mod samples;
 mod selection;
+mod settings;
 mod setup;
+pub mod stage;
 mod subspace;
+mod survey;
 mod training;
 mod verdict;
 
 pub use annealing::Waypoint;
+pub use settings::Settings;
 pub use training::Training;
 
 use super::sampling::Sampler;
@@ -25,12 +29,19 @@ use crate::network::Model;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+fn not_measured() -> f64 {
+    f64::NAN
+}
+
 /// An eigenvalue, measured on fresh points.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Estimate {
     pub value: Complex64,
     /// Its place from the bottom of the spectrum, counted from 1, where that is known.
     pub index: Option<usize>,
+    /// How far the true eigenvalue may lie from the value. NaN until it has been measured.
+    #[serde(default = "not_measured")]
+    pub error_bar: f64,
     /// ‖Aφ − λφ‖/‖φ‖.
     pub residual: f64,
     /// The standard error of the value, from independent samples.

@@ -8,8 +8,8 @@ use crate::math::BLOCK;
 use crate::math::random::Random;
 use crate::network::Model;
 use crate::problem::Operator;
-use crate::solver::recipe::Sequence;
 use crate::solver::sampling::Sampler;
+use crate::solver::sampling::Sequence;
 use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -130,6 +130,7 @@ impl Measurement {
         Estimate {
             value,
             index: None,
+            error_bar: f64::NAN,
             condition: 1.0,
             residual: squared_residual.abs().sqrt(),
             sampling_error,

@@ -11,7 +11,7 @@ use crate::engine::{Engine, EngineError, Jets};
 use crate::math::Jet;
 use crate::math::{BLOCK, Real, Row};
 use crate::network::Model;
-use crate::solver::recipe::Sequence;
+use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::{Functions, Trial};
 
@@ -107,7 +107,7 @@ mod tests {
         let shape =
             Shape { inputs: 3, width: 1, depth: 1, outputs: 1, activation: Activation::Sine };
         let network = Network { shape, weights: [&k[..], &[0.0, 1.0, 0.0]].concat() };
-        Model::new(Region::Periodic { bounds: vec![(-PI, PI); 3] }, Feature::raw(3), network)
+        Model::new(Region::periodic(vec![(-PI, PI); 3]), Feature::raw(3), network)
     }
 
     #[test]

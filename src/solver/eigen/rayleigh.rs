@@ -12,7 +12,7 @@
 //! eigenvalues nearest to μ.
 
 use super::samples::{Assessment, Samples};
-use crate::solver::recipe::Weights;
+use crate::solver::eigen::stage::Weights;
 use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Scale, Side};
 use num_complex::Complex64;

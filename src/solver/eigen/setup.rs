@@ -1,15 +1,15 @@
 //! The untrained model, its targets and its sampler.
 
 use super::rayleigh::Group;
+use super::settings::Settings;
+use super::survey::Survey;
 use crate::math::random::{Purpose, Random};
 use crate::network::{Feature, Model, Network};
 use crate::problem::{Find, Operator, Region};
-use crate::solver::recipe::survey::Survey;
-use crate::solver::recipe::{Plan, SamplerKind};
-use crate::solver::sampling::Sampler;
+use crate::solver::sampling::{Sampler, SamplerKind};
 use num_complex::Complex64;
 
-pub fn groups(find: &Find, plan: &Plan, random: &mut Random) -> Vec<Group> {
+pub fn groups(find: &Find, plan: &Settings, random: &mut Random) -> Vec<Group> {
     let group = |target: Complex64, size: usize| Group { target, size, released: false };
     match find {
         Find::Near(targets) => {
@@ -31,7 +31,7 @@ pub fn groups(find: &Find, plan: &Plan, random: &mut Random) -> Vec<Group> {
     }
 }
 
-fn features(region: &Region, plan: &Plan, survey: &Survey) -> Vec<Feature> {
+fn features(region: &Region, plan: &Settings, survey: &Survey) -> Vec<Feature> {
     if plan.raw {
         return Feature::raw(region.dim());
     }
@@ -54,15 +54,14 @@ fn features(region: &Region, plan: &Plan, survey: &Survey) -> Vec<Feature> {
 
 pub fn model_and_sampler(
     operator: &Operator,
-    find: &Find,
-    plan: &Plan,
+    plan: &Settings,
     functions: usize,
     seed: u64,
     attempt: usize,
 ) -> (Model, Sampler) {
     let region = operator.region.clone();
-    let survey = Survey::new(operator, find);
-    let features = features(&region, plan, &survey);
+    let survey = &plan.survey;
+    let features = features(&region, plan, survey);
     let inputs = features.iter().map(Feature::count).sum();
     let shape = plan.shape(inputs, functions + usize::from(plan.envelope));
     let mut network = Network::orthogonal(
@@ -76,7 +75,7 @@ pub fn model_and_sampler(
     }
     // A pool is filled at the first step.
     let sampler = if plan.sampler == SamplerKind::Vegas {
-        Sampler::Vegas(survey.density)
+        Sampler::Vegas(survey.density.clone())
     } else {
         Sampler::Uniform
     };

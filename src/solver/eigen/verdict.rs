@@ -4,7 +4,7 @@ use super::Estimate;
 use super::moments::Moments;
 use super::rayleigh::Group;
 use super::selection::{SAME_MODE, Selection};
-use crate::solver::recipe::Plan;
+use super::settings::Settings;
 
 const ILL_CONDITIONED: f64 = 30.0;
 
@@ -18,7 +18,7 @@ pub enum Fault {
 
 /// What is known of the operator when an eigenvalue is judged.
 pub struct Standard<'a> {
-    pub plan: &'a Plan,
+    pub plan: &'a Settings,
     pub symmetric: bool,
     /// The highest Ritz value, if a subspace was trained: the rest of the spectrum lies above it.
     pub ceiling: Option<f64>,

@@ -3,12 +3,18 @@
 mod adam;
 mod soap;
 
-use super::recipe::OptimiserKind;
 use crate::network::{Network, Shape};
 use adam::Adam;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use soap::Soap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum OptimiserKind {
+    Adam,
+    /// Adam in the eigenbasis of Shampoo's preconditioner (Vyas and others, 2024).
+    Soap,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Optimiser {

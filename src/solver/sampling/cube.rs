@@ -3,14 +3,17 @@
 use crate::math::random::Random;
 use crate::math::{BLOCK, Row};
 use crate::problem::Region;
-use crate::solver::recipe::Sequence;
+use serde::{Deserialize, Serialize};
 
 /// One scrambling of the Sobol sequence has this many points.
 const SOBOL_LENGTH: usize = 1 << 16;
 
-/// A ball takes a coordinate for its radius, first, and one per axis for its direction.
-pub fn dimension(region: &Region) -> usize {
-    region.dim() + usize::from(matches!(region, Region::Ball { .. }))
+/// Where random points come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Sequence {
+    MonteCarlo,
+    /// Scrambled quasi-Monte-Carlo points.
+    Sobol,
 }
 
 /// A sequence of points, any of which can be had by its index.
@@ -23,7 +26,7 @@ pub struct Cube {
 
 impl Cube {
     pub fn new(region: &Region, leading: &[usize], sequence: Sequence, key: u64) -> Self {
-        let others = (0..dimension(region)).filter(|axis| !leading.contains(axis));
+        let others = (0..region.cube_dimension()).filter(|axis| !leading.contains(axis));
         Self { order: leading.iter().copied().chain(others).collect(), sequence, key }
     }
 
@@ -54,27 +57,5 @@ impl Cube {
             }
         }
         rows
-    }
-}
-
-/// Unit vectors, uniform on the sphere: normal variates, divided by their length.
-pub fn directions(unit: &[Row]) -> Vec<Row> {
-    let normal =
-        |u: f64| statrs::function::erf::erf_inv((2.0 * u - 1.0).clamp(-1.0 + 1e-15, 1.0 - 1e-15));
-    let normals: Vec<Row> = unit.iter().map(|row| row.map(normal)).collect();
-    let squares = normals.iter().fold(Row::splat(f64::MIN_POSITIVE), |sum, row| sum + *row * *row);
-    let length = squares.map(f64::sqrt);
-    normals.into_iter().map(|row| row / length).collect()
-}
-
-pub fn to_region(region: &Region, unit: &[Row]) -> Vec<Row> {
-    match region {
-        Region::Ball { dim, .. } => {
-            let radius = unit[0].map(|u| u.powf(1.0 / *dim as f64));
-            directions(&unit[1..]).into_iter().map(|row| row * radius).collect()
-        }
-        Region::Periodic { bounds } | Region::Box { bounds } => {
-            unit.iter().zip(bounds).map(|(row, (from, to))| *row * (to - from) + *from).collect()
-        }
     }
 }

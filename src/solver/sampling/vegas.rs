@@ -1,14 +1,14 @@
 //! Importance sampling in the manner of Lepage's VEGAS: each axis of the unit cube is cut into bins
 //! of equal probability, which shrink where the integrand is large.
 
-use super::{Block, cube};
+use super::block::Block;
 use crate::math::{BLOCK, Row, linspace};
 use crate::problem::Region;
 use serde::{Deserialize, Serialize};
 
 const BINS: usize = 64;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Vegas {
     edges: Vec<Vec<f64>>,
     tallies: Vec<Vec<f64>>,
@@ -20,7 +20,7 @@ fn bin(origin: f64) -> usize {
 
 impl Vegas {
     pub fn uniform(region: &Region) -> Self {
-        let dimension = cube::dimension(region);
+        let dimension = region.cube_dimension();
         Self {
             edges: vec![linspace(0.0, 1.0, BINS + 1); dimension],
             tallies: vec![vec![0.0; BINS]; dimension],
@@ -109,7 +109,7 @@ impl Vegas {
     /// The standard deviation of a Gaussian with the entropy of this axis's density. Infinite for a
     /// ball, whose axes are not the cube's.
     pub fn width(&self, region: &Region, axis: usize) -> f64 {
-        if matches!(region, Region::Ball { .. }) {
+        if region.as_ball().is_some() {
             return f64::INFINITY;
         }
         let entropy = self.edges[axis]

@@ -14,7 +14,8 @@ use crate::math::{BLOCK, Real, Row};
 use crate::network::{Model, Stretch};
 use crate::problem::{Nonlinearity, Region};
 use crate::solver::branch::collocation::on_sphere;
-use crate::solver::recipe::{Leg, Sequence};
+use crate::solver::branch::leg::Leg;
+use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::{Functions, Trial};
 
@@ -153,11 +154,11 @@ mod tests {
         let hole = Cavity { centre: vec![0.5, 0.0, 0.0], radius: 0.2 };
         let plain = Model {
             lift: Lift::CosineOfSquare,
-            ..Model::new(Region::Ball { dim: 3, holes: vec![hole] }, Feature::raw(3), network)
+            ..Model::new(Region::ball(3, 1.0, vec![hole]), Feature::raw(3), network)
         };
         let relifted = Model { lift: Lift::Earlier(Box::new(plain.clone())), ..plain.clone() };
         let stretched = Model {
-            region: Region::Ball { dim: 3, holes: vec![] },
+            region: Region::ball(3, 1.0, vec![]),
             features: vec![Feature::Stretched { dim: 3, stretch: Stretch(0.01) }],
             lift: Lift::Cosine(Stretch(0.01)),
             ..plain.clone()

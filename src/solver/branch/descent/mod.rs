@@ -3,16 +3,18 @@
 mod cost;
 mod landmarks;
 
+use super::leg::Leg;
 use super::peak::{search, width};
+use super::settings::Job;
 use super::{Branch, BranchPoint, Role};
 use crate::engine::{Engine, SimdEngine};
 use crate::math::random::{Purpose, Random};
 use crate::math::{significant, worst};
 use crate::network::{Feature, Lift, Model, Stretch};
 use crate::problem::{Amplitudes, Invalid, Nonlinearity, Problem};
+use crate::solver::job::{Advance, Ending, Progress, SolveError, Status, Stop};
 use crate::solver::optimiser::Optimiser;
-use crate::solver::recipe::{Leg, Sequence};
-use crate::solver::{Advance, Found, Job, Observer, Progress, Solution, SolveError, Status};
+use crate::solver::sampling::Sequence;
 use cost::Cost;
 use serde::{Deserialize, Serialize};
 
@@ -125,7 +127,7 @@ impl Descent {
     }
 
     /// With `Status::Converged` for a run that has come to its end, and is then judged.
-    fn solution(&self, job: Job, mut status: Status) -> Result<Advance, SolveError> {
+    fn solution(&self, job: Job, mut status: Status) -> Result<Advance<Branch>, SolveError> {
         let (range, wanted) = range(job)?;
         let mut points = self.points.clone();
         points.sort_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
@@ -150,27 +152,22 @@ impl Descent {
                 self.amplitude
             ));
         }
-        Ok(Advance::Done(Solution {
-            status,
-            notes,
-            steps: self.steps,
-            found: Found::Branch(points),
-        }))
+        Ok(Advance::Done(Ending { status, notes, steps: self.steps, found: points }))
     }
 
     pub(in crate::solver) fn advance(
         &mut self,
         job: Job,
         engine: &mut dyn Engine<f32>,
-        observer: &dyn Observer,
-    ) -> Result<Advance, SolveError> {
+        stop: Stop,
+    ) -> Result<Advance<Branch>, SolveError> {
         let end = range(job)?.0.to;
         if self.points.iter().any(|point| point.amplitude >= end)
             || self.amplitude > end + OVERSHOOT * job.plan.amplitude_step
         {
             return self.solution(job, Status::Converged);
         }
-        if observer.wants_stop(self.steps) {
+        if stop(self.steps) {
             return self.solution(job, Status::Stopped);
         }
         let (leg, f) = (leg(job, self.amplitude), Nonlinearity::new(job.task)?);

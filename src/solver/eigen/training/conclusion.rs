@@ -8,9 +8,12 @@ use crate::solver::eigen::conditioning::{condition, hidden_basis};
 use crate::solver::eigen::moments::adopt;
 use crate::solver::eigen::periodicity::Faces;
 use crate::solver::eigen::selection::{select, tied};
+use crate::solver::eigen::settings::Job;
 use crate::solver::eigen::verdict::{Fault, Standard};
 use crate::solver::eigen::{Estimate, Modes, axes};
-use crate::solver::{Found, Job, Solution, SolveError, Status};
+use crate::solver::job::{Ending, SolveError, Status};
+
+type Solution = Ending<Box<Modes>>;
 
 /// A mode may end anywhere when its target was a random one, or has moved with a constant.
 fn is_aimed(job: Job) -> bool {
@@ -124,7 +127,7 @@ impl Training {
         remarks: impl IntoIterator<Item = String>,
     ) -> Solution {
         let notes = self.notes.iter().cloned().chain(remarks).collect();
-        Solution { status, notes, steps: self.steps, found: Found::Modes(Box::new(modes)) }
+        Solution { status, notes, steps: self.steps, found: Box::new(modes) }
     }
 
     pub(super) fn stopped(&self, job: Job) -> Result<Solution, SolveError> {

@@ -9,16 +9,17 @@ use super::rayleigh::Group;
 use super::release::Settling;
 use super::samples::Batch;
 use super::selection::{Selection, select, wanted_places};
+use super::settings::Job;
+use super::stage::Stage;
 use super::{Estimate, axes, setup};
 use crate::engine::Engine;
 use crate::math::random::{Purpose, Random};
 use crate::math::worst;
 use crate::network::Model;
 use crate::problem::{Find, Invalid, Operator};
+use crate::solver::job::{Advance, Progress, SolveError, Stop};
 use crate::solver::optimiser::Optimiser;
-use crate::solver::recipe::Stage;
 use crate::solver::sampling::{Block, Sampler};
-use crate::solver::{Advance, Job, Observer, Progress, SolveError};
 use serde::{Deserialize, Serialize};
 
 /// Points for the measurements that steer the training.
@@ -82,7 +83,7 @@ impl Training {
             None => groups.iter().map(|group| group.size * (1 + usize::from(complex))).sum(),
         };
         let (model, sampler) =
-            setup::model_and_sampler(&operator, find, job.plan, functions, job.seed, attempt);
+            setup::model_and_sampler(&operator, job.plan, functions, job.seed, attempt);
         Ok(Self {
             optimiser: Optimiser::new(job.plan.optimiser, model.network.shape),
             model,
@@ -229,14 +230,14 @@ impl Training {
         &mut self,
         job: Job,
         engine: &mut dyn Engine<f32>,
-        observer: &dyn Observer,
-    ) -> Result<Advance, SolveError> {
+        stop: Stop,
+    ) -> Result<Advance<Box<super::Modes>>, SolveError> {
         let finished =
             self.diverged || (self.stage >= job.plan.stages.len() && self.step_in_stage == 0);
         if finished && let Some(solution) = self.conclude(job)? {
             return Ok(Advance::Done(solution));
         }
-        if observer.wants_stop(self.steps) {
+        if stop(self.steps) {
             return Ok(Advance::Done(self.stopped(job)?));
         }
         let stage = self.current_stage(job);

@@ -9,9 +9,9 @@ use crate::solver::eigen::periodicity::Faces;
 use crate::solver::eigen::samples::Assessment;
 use crate::solver::eigen::selection::wanted_places;
 use crate::solver::eigen::{rayleigh, subspace};
-use crate::solver::recipe::{SamplerKind, Stage};
-use crate::solver::sampling::{Block, Pool, Sampler};
-use crate::solver::{Job, SolveError};
+use crate::solver::eigen::{settings::Job, stage::Stage};
+use crate::solver::job::SolveError;
+use crate::solver::sampling::{Block, Pool, Sampler, SamplerKind};
 
 /// Steps between adaptations of a VEGAS density.
 const VEGAS_PERIOD: usize = 50;

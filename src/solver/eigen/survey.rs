@@ -1,14 +1,14 @@
 //! A look at an operator's coefficients before training: where its modes will lie, and how far
 //! apart its eigenvalues will be. It takes no seed, so the defaults do not depend on one.
 
-use super::Sequence;
 use crate::math::{BLOCK, Row};
 use crate::problem::{Find, Operator, Region};
-use crate::solver::sampling::{Block, Sampler, Vegas};
+use crate::solver::sampling::{Block, Sampler, Sequence, Vegas};
 
 const BLOCKS: usize = 64;
 const ROUNDS: u64 = 40;
 
+#[derive(Default)]
 pub struct Survey {
     /// A density that covers the modes.
     pub density: Vegas,
@@ -52,8 +52,9 @@ fn boltzmann(operator: &Operator, blocks: &[Block], temperature: f64) -> Vec<Row
 }
 
 fn jumps_at_seam(operator: &Operator, points: &[Row]) -> bool {
-    let Region::Periodic { bounds } = &operator.region else { return false };
-    bounds.iter().enumerate().any(|(axis, (from, to))| {
+    let region = &operator.region;
+    (0..region.dim()).filter(|axis| region.is_periodic_along(*axis)).any(|axis| {
+        let (from, to) = &region.bounds(axis);
         operator.fields().filter(|field| field.uses(axis)).any(|field| {
             let on_face = |x: f64| {
                 let mut face = points.to_vec();
@@ -125,7 +126,6 @@ impl Survey {
 
     /// Whether the modes fill only a small part of this axis.
     pub fn is_narrow(&self, region: &Region, axis: usize) -> bool {
-        !matches!(region, Region::Ball { .. })
-            && self.spread[axis].1 < 0.2 * region.half_width(axis)
+        region.as_ball().is_none() && self.spread[axis].1 < 0.2 * region.half_width(axis)
     }
 }

@@ -1,7 +1,8 @@
 //! The settings of the paper's method for a Gelfand branch.
 
-use super::OptimiserKind;
 use crate::problem::{Invalid, Region};
+use crate::solver::limits::MAX_STEPS;
+use crate::solver::optimiser::OptimiserKind;
 use serde::{Deserialize, Serialize};
 
 /// A stretch of a branch that is followed by descent, with one set of settings.
@@ -48,9 +49,9 @@ impl Default for Leg {
 
 impl Leg {
     pub(super) fn check(&self, region: &Region) -> Result<(), Invalid> {
-        Invalid::unless(matches!(region, Region::Ball { .. }), "descent", "needs a Ball domain")?;
-        Invalid::outside(1..=super::limits::MAX_STEPS, "held", self.held)?;
-        Invalid::outside(0..=super::limits::MAX_STEPS, "free", self.free)?;
+        Invalid::unless(region.as_ball().is_some(), "descent", "needs a Ball domain")?;
+        Invalid::outside(1..=MAX_STEPS, "held", self.held)?;
+        Invalid::outside(0..=MAX_STEPS, "free", self.free)?;
         for (field, value) in [
             ("from", self.from),
             ("stretch", self.stretch),

@@ -1,0 +1,20 @@
+//! The list of geometries.
+
+use super::ball::Ball;
+use super::cuboid::Cuboid;
+use super::outline::Outline;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Geometry {
+    Box(Cuboid),
+    Ball(Ball),
+}
+
+impl Geometry {
+    pub(super) fn outline(&self) -> &dyn Outline {
+        match self {
+            Self::Box(outline) => outline,
+            Self::Ball(outline) => outline,
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! A domain in numbers: its geometry and, apart from that, the condition on each face.
+//!
+//! A new geometry is one file that implements `Outline`, and a line in `Geometry`.
+
+mod ball;
+mod condition;
+mod cuboid;
+mod geometry;
+mod outline;
+mod stored;
+mod whole;
+
+pub use ball::{Cavity, unit_ball_volume, unit_vectors};
+pub use condition::Condition;
+pub use whole::Region;

@@ -1,0 +1,37 @@
+//! What every geometry must be able to say about itself.
+
+use super::condition::Condition;
+use crate::math::{Jet, Row};
+
+/// How far outside a domain a point may lie by rounding, relative to the domain's size.
+pub const SLACK: f64 = 1e-12;
+
+pub trait Outline {
+    fn dim(&self) -> usize;
+
+    /// The ends of an axis of the bounding box.
+    fn bounds(&self, axis: usize) -> (f64, f64);
+
+    /// Whether a point of the bounding box has been cut away from it.
+    fn excludes(&self, point: &[f64]) -> bool;
+
+    /// How far the outer boundary is from an inner point, along a unit vector.
+    fn reach(&self, point: &[f64], direction: &[f64]) -> f64;
+
+    /// The volume that [`Outline::spread`] covers, with what is cut away from it.
+    fn outer_volume(&self) -> f64;
+
+    /// How many uniform numbers make one point.
+    fn cube_dimension(&self) -> usize {
+        self.dim()
+    }
+
+    /// Turns uniform points of the unit cube into uniform points of the outer volume.
+    fn spread(&self, unit: &[Row]) -> Vec<Row>;
+
+    /// Gives weight 0 to the points that are cut away, and moves them to where every coefficient is defined.
+    fn exclude(&self, _points: &mut [Row], _weights: &mut Row) {}
+
+    /// A smooth function that is positive inside and has a simple zero wherever the solution is held at zero.
+    fn boundary_factor(&self, faces: &[[Condition; 2]], coordinates: &[Jet]) -> Option<Jet>;
+}
