@@ -11,12 +11,13 @@ mod scope;
 mod statement;
 mod validate;
 
+pub use crate::expression::{Field, suggestion};
 pub use coefficient::{Coefficient, Diffusion, PerAxis};
 pub use operator::{Nonlinearity, Operator};
 #[allow(unused_imports)]
 pub use region::Condition;
 pub use region::{Cavity, Region, unit_ball_volume, unit_vectors};
-pub use scope::{Constants, Field, Scope};
+pub use scope::{Constants, Scope};
 pub use statement::{Amplitudes, Anneal, Domain, Find, Hole, Problem, Target, Task};
 
 /// The most dimensions that a problem may have.
@@ -53,13 +54,4 @@ impl Invalid {
         let cause = format!("must be from {:?} to {:?}, not {value:?}", range.start(), range.end());
         Self::unless(range.contains(&value), field, cause)
     }
-}
-
-/// "; did you mean `x`?" if one of the `known` words is close to `word`, and otherwise nothing.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let lower = word.to_lowercase();
-    let edits = |other: &str| strsim::damerau_levenshtein(&lower, &other.to_lowercase());
-    let closest = known.into_iter().min_by_key(|other| edits(other));
-    let near = closest.filter(|other| edits(other) <= (lower.chars().count() + 1) / 3);
-    near.map_or_else(String::new, |other| format!("; did you mean `{other}`?"))
 }

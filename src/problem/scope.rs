@@ -1,59 +1,14 @@
 //! What the names in an expression stand for.
 
-use super::coefficient::{Closure, Form};
+use super::coefficient::Form;
 use super::{Coefficient, Invalid, suggestion};
-use crate::expression::{Op, Program, is_function, parse};
-use crate::math::Row;
+use crate::expression::{Field, Names, compile, is_function};
 use std::collections::BTreeMap;
 
 /// Named values. Each may use `pi` and the others.
 pub type Constants = BTreeMap<String, Coefficient>;
 
 const MAX_CONSTANTS: usize = 256;
-
-/// A compiled coefficient.
-#[derive(Clone)]
-pub enum Field {
-    Program(Program),
-    Closure(Closure),
-}
-
-impl Field {
-    /// The value at each point of a block.
-    pub fn on(&self, variables: &[Row]) -> Row {
-        match self {
-            Self::Program(program) => program.run(variables),
-            Self::Closure(function) => {
-                let mut point = vec![0.0; variables.len()];
-                Row::from_fn(|p| {
-                    point.iter_mut().zip(variables).for_each(|(x, row)| *x = row[p]);
-                    function(&point)
-                })
-            }
-        }
-    }
-
-    /// The value at one point.
-    pub fn at(&self, point: &[f64]) -> f64 {
-        self.on(&point.iter().map(|x| Row::splat(*x)).collect::<Vec<_>>())[0]
-    }
-
-    /// The value, if it is known to be the same everywhere.
-    pub fn constant(&self) -> Option<f64> {
-        match self {
-            Self::Program(program) => program.constant(),
-            Self::Closure(_) => None,
-        }
-    }
-
-    /// Whether the value may depend on the variable of this index.
-    pub fn uses(&self, variable: usize) -> bool {
-        match self {
-            Self::Program(program) => program.uses(variable),
-            Self::Closure(_) => true,
-        }
-    }
-}
 
 /// The constants and variables that an expression may use.
 #[derive(Clone, Debug)]
@@ -122,19 +77,19 @@ impl Scope {
         &self.values
     }
 
-    fn resolve(&self, name: &str) -> Result<Op, String> {
+    fn resolve(&self, name: &str) -> Result<Field, String> {
         if let Some(value) = self.values.get(name) {
-            return Ok(Op::Number(*value));
+            return Ok(Field::number(*value));
         }
         match (name, coordinate(name)) {
-            ("pi" | "π", _) => Ok(Op::Number(std::f64::consts::PI)),
-            ("e", _) => Ok(Op::Number(std::f64::consts::E)),
-            ("u", _) if self.has_unknown => Ok(Op::Variable(self.dim)),
+            ("pi" | "π", _) => Ok(Field::number(std::f64::consts::PI)),
+            ("e", _) => Ok(Field::number(std::f64::consts::E)),
+            ("u", _) if self.has_unknown => Ok(Field::variable(self.dim)),
             (_, Some(_)) if self.dim == 0 => Err(format!("this cannot depend on `{name}`")),
             (_, Some(0)) | ("x" | "y" | "z", _) => {
                 Err(format!("unknown name `{name}`: coordinates are counted from x1"))
             }
-            (_, Some(axis)) if axis <= self.dim => Ok(Op::Variable(axis - 1)),
+            (_, Some(axis)) if axis <= self.dim => Ok(Field::variable(axis - 1)),
             (_, Some(_)) => Err(format!("there is no `{name}` in {} dimension(s)", self.dim)),
             _ => {
                 let known = self.values.keys().map(String::as_str).chain(["pi", "x1", "x2"]);
@@ -146,13 +101,14 @@ impl Scope {
     /// Compiles the coefficient that stands in `field`.
     pub fn field(&self, field: &str, coefficient: &Coefficient) -> Result<Field, Invalid> {
         match &coefficient.0 {
-            Form::Number(value) => Ok(Field::Program(Program::number(*value))),
-            Form::Closure(function) => Ok(Field::Closure(function.clone())),
-            Form::Text(text) => {
-                parse(text, &|name| self.resolve(name)).map(Field::Program).map_err(|cause| {
-                    Invalid { text: Some(text.clone()), ..Invalid::new(field, cause) }
-                })
+            Form::Number(value) => Ok(Field::number(*value)),
+            Form::Closure(function) => {
+                Ok(Field::closure(function.clone(), self.dim + usize::from(self.has_unknown)))
             }
+            Form::Text(text) => compile(text, self).map_err(|cause| Invalid {
+                text: Some(text.clone()),
+                ..Invalid::new(field, cause)
+            }),
         }
     }
 
@@ -163,5 +119,15 @@ impl Scope {
             text: coefficient.text(),
             ..Invalid::new(field, format!("`{coefficient}` is not one finite number"))
         })
+    }
+}
+
+impl Names for Scope {
+    fn value(&self, name: &str) -> Result<Field, String> {
+        self.resolve(name)
+    }
+
+    fn is_own(&self, name: &str) -> bool {
+        self.values.contains_key(name)
     }
 }

@@ -1,0 +1,35 @@
+//! What a solver can read off an expression: its terms, and its distances.
+
+use super::field::Field;
+use super::graph::Graph;
+use super::node::Node;
+use super::operation::Operation;
+
+impl Field {
+    /// Terms whose sum is the field, split as finely as its structure allows. A constant comes last.
+    pub fn terms(&self) -> Vec<Self> {
+        let (mut graph, root) = Graph::of(self);
+        let form = graph.linear(root);
+        let mut terms: Vec<_> = form.terms.iter().map(|&(id, k)| graph.scaled(id, k)).collect();
+        if form.constant != 0.0 || terms.is_empty() {
+            terms.push(graph.number(form.constant));
+        }
+        terms.into_iter().map(|id| graph.field(id)).collect()
+    }
+
+    /// Every s of which a square root is taken: √s is a distance that may reach zero.
+    pub fn roots(&self) -> Vec<Self> {
+        let (mut graph, root) = Graph::of(self);
+        let mut radicands = Vec::new();
+        for id in graph.needed_by(root) {
+            let radicand = match graph[id] {
+                Node::Binary(Operation::Power, s, exponent) => {
+                    graph[exponent].number().filter(|n| matches!(n.abs(), 0.5 | 1.5)).map(|_| s)
+                }
+                _ => graph.radicand(id),
+            };
+            radicands.extend(radicand.filter(|s| !radicands.contains(s)));
+        }
+        radicands.into_iter().map(|id| graph.field(id)).collect()
+    }
+}
