@@ -1,5 +1,8 @@
 //! Embeds the suites and their baselines, so that an installed copy works anywhere, and records the commit.
 
+#[path = "build/dfdx_cuda.rs"]
+mod dfdx_cuda;
+
 use std::error::Error;
 use std::path::Path;
 use std::process::Command;
@@ -45,6 +48,11 @@ fn commit(root: &Path) -> Option<String> {
 fn main() -> Result<(), Box<dyn Error>> {
     let (root, out) = (std::env::var("CARGO_MANIFEST_DIR")?, std::env::var("OUT_DIR")?);
     let (root, out) = (Path::new(&root), Path::new(&out));
+    if std::env::var_os("CARGO_FEATURE_DFDX_CUDA").is_some()
+        && let Some(refusal) = dfdx_cuda::refusal(root, out)
+    {
+        println!("cargo::error={refusal}");
+    }
     std::fs::write(out.join("suites.rs"), table(&root.join("suites"))?)?;
     std::fs::write(out.join("baselines.rs"), table(&root.join("baselines"))?)?;
     println!(

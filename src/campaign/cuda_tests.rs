@@ -67,7 +67,6 @@ fn built_in_layouts() -> Vec<Layout> {
 #[test]
 #[ignore = "needs NVRTC and ptxas"]
 fn with_nvrtc_every_built_in_network_fits_each_architecture() {
-    compiler::version().unwrap();
     let folder = tempfile::tempdir().unwrap();
     let layouts = built_in_layouts();
     assert!(layouts.len() > 6);

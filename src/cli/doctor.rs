@@ -2,7 +2,8 @@
 
 use super::Exit;
 use super::terminal::print;
-use crate::engine::cuda::{compiler, driver};
+use crate::engine::cuda::driver;
+use crate::engine::cuda::nvrtc::Nvrtc;
 use crate::engine::simd::InstructionSet;
 use crate::engine::{EngineChoice, EngineError, Engines, Request};
 use crate::store::result::Provenance;
@@ -14,45 +15,52 @@ fn describe(device: usize) -> Result<String, EngineError> {
     Ok(format!("{}, sm_{major}{minor}, {} MB", card.name()?, card.total_mem()? >> 20))
 }
 
-pub fn run() -> Result<Exit, Error> {
+/// A subject, and what was found out about it.
+type Finding = (String, Result<String, EngineError>);
+
+fn dotted((major, minor): (i32, i32)) -> String {
+    format!("{major}.{minor}")
+}
+
+fn cpu_findings() -> Vec<Finding> {
     let Provenance { version, commit, cpu, threads, .. } = Provenance::here(None);
     let sets: Vec<&str> = InstructionSet::available().iter().map(|set| set.name).collect();
-    let dotted = |(major, minor): (i32, i32)| format!("{major}.{minor}");
-    let mut lines: Vec<(String, Result<String, EngineError>)> = vec![
+    vec![
         ("eigenbench".into(), Ok(format!("{version}, commit {commit}"))),
         ("CPU".into(), Ok(format!("{cpu}, {threads} thread(s)"))),
         ("simd".into(), Ok(format!("works, with {}", sets.join(", ")))),
         ("dfdx".into(), Ok("works".into())),
-        (
-            "driver".into(),
-            driver::version().map(|version| format!("supports CUDA {}", dotted(version))),
-        ),
-        ("NVRTC".into(), compiler::version().map(dotted)),
-    ];
-    let count = driver::device_count().unwrap_or(0);
-    for device in 0..count.max(1) {
-        lines.push((
-            format!("GPU {device}"),
-            if count == 0 { Ok("none".into()) } else { describe(device) },
-        ));
+    ]
+}
+
+fn gpu_findings() -> Vec<Finding> {
+    let driver = driver::version().map(|version| format!("supports CUDA {}", dotted(version)));
+    let nvrtc =
+        Nvrtc::load().map(|nvrtc| format!("{}, from {}", dotted(nvrtc.version), nvrtc.file));
+    let mut findings = vec![("driver".into(), driver), ("NVRTC".into(), nvrtc)];
+    let cards = match driver::device_count() {
+        Ok(0) => vec![Ok("none".into())],
+        Ok(count) => (0..count).map(describe).collect(),
+        Err(error) => vec![Err(error)],
+    };
+    for (device, card) in cards.into_iter().enumerate() {
+        findings.push((format!("GPU {device}"), card));
         for (name, choice) in [("cuda", EngineChoice::Cuda), ("dfdx-cuda", EngineChoice::DfdxCuda)]
         {
-            lines.push((
-                name.into(),
-                Engines::open(Request { choice, device, size: None })
-                    .map(|_| "works, and passes the self-check".into()),
-            ));
+            let engines = Engines::open(Request { choice, device, size: None });
+            findings
+                .push((name.into(), engines.map(|_| "works, and passes the self-check".into())));
         }
     }
-    lines.push((
-        "auto".into(),
-        Engines::open(Request::default()).map(|engines| format!("uses {}", engines.single_name)),
-    ));
-    for (name, finding) in lines {
-        print(&format!(
-            "{name:11} {}\n",
-            finding.unwrap_or_else(|error| format!("unavailable: {error}"))
-        ))?;
+    findings
+}
+
+pub fn run() -> Result<Exit, Error> {
+    let auto =
+        Engines::open(Request::default()).map(|engines| format!("uses {}", engines.single_name));
+    for (name, finding) in [cpu_findings(), gpu_findings(), vec![("auto".into(), auto)]].concat() {
+        let text = finding.unwrap_or_else(|error| format!("unavailable: {error}"));
+        print(&format!("{name:11} {text}\n"))?;
     }
     Ok(Exit::Success)
 }

@@ -1,12 +1,19 @@
 //! Turns the user's choice into engines.
 
 use super::cuda::{CudaEngine, driver, layout};
+use super::dfdx::DfdxEngine;
+use super::interface::{Engine, EngineError};
 use super::self_check::self_check;
+use super::simd::SimdEngine;
 use super::timed::Timed;
-use super::{DfdxEngine, Engine, EngineError, SimdEngine};
 use dfdx::tensor::Cpu;
 use std::cell::Cell;
 use std::rc::Rc;
+
+const SIMD: &str = "simd";
+const DFDX: &str = "dfdx";
+const DFDX_CUDA: &str = "dfdx-cuda";
+const CUDA: &str = "cuda";
 
 /// What computes the networks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -23,6 +30,19 @@ pub enum EngineChoice {
     DfdxCuda,
     /// The fused GPU kernel
     Cuda,
+}
+
+impl EngineChoice {
+    /// The names of the engines that it gives for f32 and for f64, unless they depend on the machine.
+    pub(crate) fn names(self) -> Option<(&'static str, &'static str)> {
+        match self {
+            Self::Auto => None,
+            Self::Simd => Some((SIMD, SIMD)),
+            Self::Dfdx => Some((DFDX, DFDX)),
+            Self::DfdxCuda => Some((DFDX_CUDA, DFDX_CUDA)),
+            Self::Cuda => Some((CUDA, SIMD)),
+        }
+    }
 }
 
 /// An engine as asked for.
@@ -63,7 +83,7 @@ impl Engines {
     }
 
     fn simd() -> Self {
-        Self::pair("simd", SimdEngine::default(), SimdEngine::default())
+        Self::pair(SIMD, SimdEngine::default(), SimdEngine::default())
     }
 
     /// The fused kernel has no f64 and no Jacobian, so those stay on the CPU.
@@ -74,9 +94,21 @@ impl Engines {
         Ok(Self {
             gpu: Some(engine.card()?),
             single: Box::new(engine),
-            single_name: "cuda",
+            single_name: CUDA,
             ..Self::simd()
         })
+    }
+
+    fn auto(request: Request) -> Self {
+        let warning = match driver::device_count() {
+            Ok(0) => None,
+            Ok(_) => match Self::cuda(request) {
+                Ok(engines) => return engines,
+                Err(error) => Some(format!("a GPU was found but is not used: {error}")),
+            },
+            Err(error) => Some(format!("no GPU is used, as the driver cannot start: {error}")),
+        };
+        Self { warning, ..Self::simd() }
     }
 
     #[cfg(feature = "dfdx-cuda")]
@@ -86,7 +118,7 @@ impl Engines {
             EngineError(format!("dfdx cannot open GPU {device}: {error}. Use --engine cuda"))
         })?;
         self_check(&mut DfdxEngine(card.clone()))?;
-        Ok(Self { gpu, ..Self::pair("dfdx-cuda", DfdxEngine(card.clone()), DfdxEngine(card)) })
+        Ok(Self { gpu, ..Self::pair(DFDX_CUDA, DfdxEngine(card.clone()), DfdxEngine(card)) })
     }
 
     #[cfg(not(feature = "dfdx-cuda"))]
@@ -106,17 +138,11 @@ impl Engines {
         match request.choice {
             EngineChoice::Simd => Ok(Self::simd()),
             EngineChoice::Dfdx => {
-                Ok(Self::pair("dfdx", DfdxEngine(Cpu::default()), DfdxEngine(Cpu::default())))
+                Ok(Self::pair(DFDX, DfdxEngine(Cpu::default()), DfdxEngine(Cpu::default())))
             }
             EngineChoice::DfdxCuda => Self::dfdx_cuda(request.device),
             EngineChoice::Cuda => Self::cuda(request),
-            EngineChoice::Auto if driver::device_count().unwrap_or(0) == 0 => Ok(Self::simd()),
-            EngineChoice::Auto => Self::cuda(request).or_else(|error| {
-                Ok(Self {
-                    warning: Some(format!("a GPU was found but is not used: {error}")),
-                    ..Self::simd()
-                })
-            }),
+            EngineChoice::Auto => Ok(Self::auto(request)),
         }
     }
 }

@@ -1,7 +1,11 @@
 //! The readable definition of a network's jets, on any of dfdx's devices. Only the forward pass is
 //! written: dfdx's tape gives the gradient.
+//!
+//! Keep to operations that dfdx compiles at build time: `build/dfdx_half.cuh` does not reach those that it
+//! compiles at run time (reshaping, stacking, joining).
 
-use super::{Engine, EngineError, Jets, Pullback};
+use super::interface::{Engine, EngineError, Pullback};
+use super::jets::Jets;
 use crate::math::{BLOCK, Real, Row};
 use crate::network::{Activation, Layer, Network};
 use dfdx::prelude::*;

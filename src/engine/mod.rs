@@ -5,6 +5,7 @@
 mod choice;
 pub mod cuda;
 mod dfdx;
+mod interface;
 mod jets;
 mod self_check;
 pub mod simd;
@@ -12,42 +13,9 @@ pub mod simd;
 pub mod tests;
 mod timed;
 
+#[cfg(test)]
 pub use self::dfdx::DfdxEngine;
 pub use choice::{EngineChoice, Engines, Request};
+pub use interface::{Engine, EngineError, Pullback};
 pub use jets::Jets;
 pub use simd::SimdEngine;
-
-use crate::math::{Real, Row};
-use crate::network::Network;
-
-/// Why an engine cannot run.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct EngineError(pub String);
-
-/// Given the output jets, writes the cost's derivative by each of their entries, into jets that are zero.
-pub type Pullback<'a, T> = &'a mut dyn FnMut(&Jets<T>, &mut Jets<T>);
-
-/// Carries jets through a network: a linear layer acts on every channel, with its bias on the value
-/// alone, and an activation s gives h ← s(h), gₖ ← s′gₖ and ℓ ← s′ℓ + s″ Σ gₖ².
-pub trait Engine<T: Real> {
-    /// The output jets.
-    fn forward(&mut self, network: &Network, inputs: &Jets<T>) -> Result<Jets<T>, EngineError>;
-
-    /// The gradient of a cost by the weights, summed over the points.
-    fn gradient(
-        &mut self,
-        network: &Network,
-        inputs: &Jets<T>,
-        pullback: Pullback<T>,
-    ) -> Result<Vec<f64>, EngineError>;
-
-    /// Each point's own share of the gradient: for each block in turn, one row per weight.
-    fn jacobian(
-        &mut self,
-        network: &Network,
-        inputs: &Jets<T>,
-        cotangents: &Jets<T>,
-        rows: &mut [Row<T>],
-    ) -> Result<(), EngineError>;
-}

@@ -1,6 +1,8 @@
 //! Holds a GPU engine to `simd` on the user's own card, before it is trusted with a training.
 
-use super::{Engine, EngineError, Jets, SimdEngine};
+use super::interface::{Engine, EngineError};
+use super::jets::Jets;
+use super::simd::SimdEngine;
 use crate::math::random::{Purpose, Random};
 use crate::math::{Row, worst};
 use crate::network::{Activation, Network, Shape};

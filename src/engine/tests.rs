@@ -5,6 +5,8 @@ use super::*;
 use crate::math::Jet;
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, worst};
+use crate::math::{Real, Row};
+use crate::network::Network;
 use crate::network::{Activation, Shape};
 use ::dfdx::prelude::{Cpu, Device, Dtype};
 use proptest::prelude::*;

@@ -1,6 +1,7 @@
 //! Counts the time that an engine spends in its own code.
 
-use super::{Engine, EngineError, Jets, Pullback};
+use super::interface::{Engine, EngineError, Pullback};
+use super::jets::Jets;
 use crate::math::{Real, Row};
 use crate::network::Network;
 use std::cell::Cell;

@@ -2,7 +2,7 @@
 // "Compiling" builds runner.cpp around the kernel with g++, and a launch runs that program.
 //
 // SHIM_DIR is a scratch folder, SHIM_RUNNER the path of runner.cpp, and SHIM_FLAGS more flags for g++.
-// SHIM_FAULT plays a broken card: `memory`, `old-driver` or `wrong-results`.
+// SHIM_FAULT plays a broken card: `memory`, `old-driver`, `wrong-results`, `mismatch` or `no-card`.
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,7 +14,8 @@
 #include <mutex>
 #include <string>
 
-enum { SUCCESS = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, COMPILATION = 6, INVALID_IMAGE = 200, LAUNCH_FAILED = 719 };
+enum { SUCCESS = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, COMPILATION = 6, NO_DEVICE = 100 };
+enum { INVALID_IMAGE = 200, LAUNCH_FAILED = 719, DRIVER_MISMATCH = 803 };
 
 struct Function {
     std::string program, name, signature;
@@ -63,7 +64,9 @@ int nvrtcGetProgramLogSize(void*, size_t* size) { return give(size, (size_t)1); 
 int nvrtcGetProgramLog(void*, char* log) { return give(log, '\0'); }
 int nvrtcDestroyProgram(std::string** program) { return delete *program, SUCCESS; }
 
-int cuInit(unsigned) { return SUCCESS; }
+int cuInit(unsigned) {
+    return setting("SHIM_FAULT") == "mismatch" ? DRIVER_MISMATCH : setting("SHIM_FAULT") == "no-card" ? NO_DEVICE : SUCCESS;
+}
 int cuDriverGetVersion(int* version) { return give(version, 12040); }
 int cuDeviceGetCount(int* count) { return give(count, 1); }
 int cuDeviceGet(int* device, int ordinal) { return give(device, ordinal); }

@@ -44,3 +44,44 @@ fn on_the_shim_each_fault_gets_its_remedy_and_auto_falls_back() {
         desk.result("out/disc")["engine"] == "simd" && desk.result("out/disc")["gpu"].is_null()
     );
 }
+
+#[test]
+#[ignore = "needs the host shim: just test-cuda-shim"]
+fn on_the_shim_a_driver_that_cannot_start_is_named_and_a_hidden_card_is_not() {
+    let desk = Desk::with(WELL);
+    let run = |arguments: &str, fault: &str| {
+        Reply::of(desk.command(arguments).env("SHIM_FAULT", fault).output().unwrap())
+    };
+    for arguments in ["run suite.ron", "sweep suite.ron --seeds 1"] {
+        run(arguments, "mismatch").exits(0).says("the driver cannot start").says("reboot");
+    }
+    run("run suite.ron --engine cuda", "mismatch").exits(2).says("SYSTEM_DRIVER_MISMATCH");
+    run("doctor", "mismatch").exits(0).says("GPU 0       unavailable").says("uses simd");
+    assert!(!run("run suite.ron", "no-card").exits(0).err.contains("GPU"));
+    run("run suite.ron --engine cuda", "no-card").exits(2).says("CUDA_VISIBLE_DEVICES");
+}
+
+#[test]
+#[ignore = "needs the host shim: just test-cuda-shim"]
+fn on_the_shim_a_new_nvrtc_is_found_behind_an_old_one() {
+    let desk = Desk::new();
+    desk.write(
+        "old.cpp",
+        r#"extern "C" int nvrtcVersion(int* major, int* minor) { *major = 11; *minor = 8; return 0; }"#,
+    );
+    let mut compiler = std::process::Command::new("g++");
+    compiler.current_dir(desk.path("")).args(["-shared", "-fPIC", "old.cpp", "-o", "libnvrtc.so"]);
+    assert!(compiler.status().unwrap().success());
+    let shim = std::env::var("SHIM_DIR").unwrap();
+    let doctor = |folders: String| {
+        Reply::of(desk.command("doctor").env("LD_LIBRARY_PATH", folders).output().unwrap()).exits(0)
+    };
+    let old = desk.path("").display().to_string();
+    doctor(format!("{old}:{shim}")).says("12.4, from libnvrtc.so.12").says("uses cuda");
+    // Unless this machine has a newer one of its own, the old one alone is named, with the remedy.
+    let alone = doctor(old).out;
+    assert!(
+        alone.contains("11.8 is older than 12.0") || alone.contains("from libnvrtc.so.1"),
+        "{alone}"
+    );
+}

@@ -19,16 +19,27 @@ impl From<DriverError> for EngineError {
             CUresult::CUDA_ERROR_NO_DEVICE => {
                 "No GPU is visible: check CUDA_VISIBLE_DEVICES, or use --engine simd"
             }
-            _ => "Run `eigenbench doctor`, or use --engine simd",
+            CUresult::CUDA_ERROR_SYSTEM_DRIVER_MISMATCH
+            | CUresult::CUDA_ERROR_COMPAT_NOT_SUPPORTED_ON_DEVICE => {
+                "Its library and its kernel module differ in version: reboot if it has just been updated, or use --engine simd"
+            }
+            CUresult::CUDA_ERROR_STUB_LIBRARY => {
+                "The toolkit's stub was loaded in its place: take the folder `stubs` off LD_LIBRARY_PATH, or use --engine simd"
+            }
+            _ => "Check that `nvidia-smi` works, or use --engine simd",
         };
         Self(format!("the CUDA driver reports {code:?}. {remedy}"))
     }
 }
 
+fn is_installed() -> bool {
+    // SAFETY: this only tries to load the library. Without the test, cudarc would panic at the first call.
+    unsafe { sys::is_culib_present() }
+}
+
 /// The CUDA version that the driver supports.
 pub fn version() -> Result<(i32, i32), EngineError> {
-    // SAFETY: this only tries to load the library. Without the test, cudarc would panic at the first call.
-    if !unsafe { sys::is_culib_present() } {
+    if !is_installed() {
         return Err(EngineError(
             "no NVIDIA driver was found. Install one, or use --engine simd".into(),
         ));
@@ -39,18 +50,25 @@ pub fn version() -> Result<(i32, i32), EngineError> {
     Ok((version / 1000, version % 1000 / 10))
 }
 
+/// Having no driver, or no card in sight, counts as 0. A driver that cannot start is an error.
 pub fn device_count() -> Result<usize, EngineError> {
-    version()?;
-    Ok(CudaContext::device_count()?.max(0) as usize)
+    if !is_installed() {
+        return Ok(0);
+    }
+    match CudaContext::device_count() {
+        Err(DriverError(CUresult::CUDA_ERROR_NO_DEVICE)) => Ok(0),
+        count => Ok(count?.max(0) as usize),
+    }
 }
 
 pub fn open(device: usize) -> Result<Arc<CudaContext>, EngineError> {
-    let ((major, minor), count) = (version()?, device_count()?);
+    let (major, minor) = version()?;
     if major < 12 {
         return Err(EngineError(format!(
             "the driver supports CUDA {major}.{minor}, and 12.0 is needed. Update it, or use --engine simd"
         )));
     }
+    let count = CudaContext::device_count()?.max(0) as usize;
     if device >= count {
         return Err(EngineError(format!(
             "there is no GPU {device}: {count} can be seen, counted from 0. Choose another with --device"

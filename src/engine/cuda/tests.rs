@@ -1,8 +1,8 @@
 //! The `on_a_card` test runs on a GPU (`just test-gpu`), or on the host shim (`just test-cuda-shim`).
 
-use super::*;
-use crate::engine::DfdxEngine;
+use super::{CudaEngine, layout};
 use crate::engine::tests::{assert_close, cases, flat};
+use crate::engine::{DfdxEngine, Engine};
 
 use proptest::prelude::*;
 
@@ -13,7 +13,7 @@ proptest! {
     #[ignore = "needs a GPU"]
     fn on_a_card_the_kernel_matches_dfdx(case in cases()) {
         // With 3 thread blocks, the tiles do not share out evenly and each block takes several.
-        let mut cuda = CudaEngine { max_grid: 3, ..CudaEngine::open(0).unwrap() };
+        let mut cuda = CudaEngine::open(0).unwrap().with_max_grid(3);
         let mut dfdx = DfdxEngine(dfdx::tensor::Cpu::default());
         let outputs = |engine: &mut dyn Engine<f32>| flat(&engine.forward(&case.network(), &case.inputs()).unwrap().rows);
         assert_close(&outputs(&mut cuda), &outputs(&mut dfdx), 1e-4);

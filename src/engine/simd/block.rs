@@ -1,6 +1,6 @@
 //! One block's way through the layers, forward and backward.
 
-use super::InstructionSet;
+use super::isa::InstructionSet;
 use super::pointwise::{Activate, ActivateAdjoint};
 use super::products::{Combine, Correlate, CorrelatePerPoint, pack};
 use crate::math::{Real, Row};
