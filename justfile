@@ -38,6 +38,7 @@ test-long out="target/long":
     {{ eigenbench }} sweep --seeds 1-3 --suites tests/problems --out "$1/problems"
     {{ eigenbench }} sweep --seeds 1-5 --profile full --out "$1/full"
     {{ eigenbench }} sweep --seeds 1 --suites suites/extra --out "$1/extra"
+    cargo test --release --test generated draws_many -- --ignored --nocapture
 
 # The CUDA tests and a suite on a real card; fails where there is none
 test-gpu:

@@ -48,6 +48,9 @@ pub struct Training {
     /// Go on from checkpoints, and skip what has finished
     #[arg(long)]
     pub resume: bool,
+    /// With --resume, set aside a checkpoint that does not fit. The tasks of a sweep are given this
+    #[arg(long, hide = true, requires = "resume")]
+    pub or_afresh: bool,
     /// Show no progress
     #[arg(long, short)]
     pub quiet: bool,
@@ -66,6 +69,7 @@ impl Training {
             out: Some(out),
             max_steps: self.max_steps,
             resume: self.resume,
+            or_afresh: self.or_afresh,
         }
     }
 }

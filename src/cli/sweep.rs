@@ -3,17 +3,21 @@
 use super::Exit;
 use super::options::{Selection, Training};
 use super::terminal::{self, Display, print, remark};
-use crate::campaign::sweep::{Seeds, Task, local, slurm};
+use crate::campaign::sweep::{Attempt, Seeds, Task, local, slurm};
+use crate::engine::Engines;
 use crate::report::{self, Run, across};
 use crate::run::Audience;
-use crate::store::result::RunResult;
+use crate::suite::prepared::Prepared;
 use crate::suite::source::Source;
 use crate::text::error::Error;
 use crate::text::files;
 use clap::ValueEnum;
 use clap::builder::RangedU64ValueParser;
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf, absolute};
+
+const LOGS: &str = "logs";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,7 +34,7 @@ pub struct Arguments {
     /// The most tasks at a time; by default, enough to use every core
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     jobs: Option<usize>,
-    /// Submit the tasks as a Slurm job array, and wait for it
+    /// Submit the tasks as Slurm job arrays, and wait for them
     #[arg(long)]
     slurm: bool,
     #[command(flatten)]
@@ -60,7 +64,7 @@ impl Arguments {
         let engine = compute.engine.to_possible_value().unwrap_or_else(|| "auto".into());
         let (engine, threads, device) = (engine.get_name(), self.threads(), compute.device);
         let mut flags = format!(
-            "--seed {seed} --profile {profile} --engine {engine} --threads {threads} --device {device} --resume --no-report"
+            "--seed {seed} --profile {profile} --engine {engine} --threads {threads} --device {device} --resume --or-afresh --no-report"
         );
         flags.extend(max_steps.map(|steps| format!(" --max-steps {steps}")));
         let start = [
@@ -73,83 +77,94 @@ impl Arguments {
         ];
         Ok(start.into_iter().chain(flags.split(' ').map(OsString::from)).collect())
     }
+
+    fn tasks<'a>(
+        &self,
+        suites: &'a [(Source, Prepared)],
+        out: &Path,
+    ) -> Result<Vec<Task<'a>>, Error> {
+        let mut tasks = Vec::new();
+        for (source, prepared) in suites {
+            let name = &prepared.suite.name;
+            for &seed in &self.seeds.0 {
+                let folder = out.join(format!("seed-{seed}"));
+                tasks.push(Task {
+                    prepared,
+                    command: self.command(source, name, seed, &folder)?,
+                    options: self.training.options(seed, folder),
+                    log: out.join(LOGS).join(format!("{name}-{seed}.log")),
+                });
+            }
+        }
+        Ok(tasks)
+    }
+
+    fn launch(
+        &self,
+        attempts: &mut [Attempt],
+        logs: &Path,
+        audience: &dyn Audience,
+    ) -> Result<(), Error> {
+        let Some(first) = attempts.first() else { return Ok(()) };
+        let threads = self.threads();
+        if self.slurm {
+            let submission = slurm::Submission {
+                cluster: &self.cluster,
+                threads,
+                jobs: self.jobs,
+                folder: logs,
+            };
+            return submission.run(attempts, audience);
+        }
+        // Only here is this the machine of the tasks. What they would each say in a log is said once.
+        let engines = Engines::open(first.task.options.request(None))?;
+        engines.warning.into_iter().for_each(|warning| audience.warn(&warning));
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        local::run(attempts, self.jobs.unwrap_or((cores / threads).max(1)), audience)
+    }
+}
+
+/// Names each task that has not passed, and gives the runs that have finished.
+fn review(tasks: &[Task], attempts: &[Attempt]) -> Vec<Run> {
+    let by_log: HashMap<_, _> =
+        attempts.iter().map(|attempt| (&attempt.task.log, attempt)).collect();
+    let mut runs = Vec::new();
+    for task in tasks {
+        if let Some(result) = task.result() {
+            if !result.passed() {
+                remark(&format!("{task}: {}{}", result.verdict(), task.see_log()));
+            }
+            runs.push(Run { result, folder: task.folder() });
+        } else if let Some(attempt) = by_log.get(&task.log) {
+            remark(&format!("{task}: {}{}", attempt.why_unfinished(), task.see_log()));
+        }
+    }
+    runs
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let out = absolute(&arguments.out).map_err(Error::io("find", &arguments.out))?;
-    let (suites, logs) = (
-        arguments.selection.prepare(&arguments.training.options(0, out.clone()))?,
-        out.join("logs"),
-    );
-    let mut tasks = Vec::new();
-    for (source, prepared) in &suites {
-        for &seed in &arguments.seeds.0 {
-            let (name, folder) = (&prepared.suite.name, out.join(format!("seed-{seed}")));
-            let (command, log) = (
-                arguments.command(source, name, seed, &folder)?,
-                logs.join(format!("{name}-{seed}.log")),
-            );
-            tasks.push(Task {
-                prepared,
-                options: arguments.training.options(seed, folder),
-                command,
-                log,
-            });
-        }
-    }
+    let suites = arguments.selection.prepare(&arguments.training.options(0, out.clone()))?;
+    let tasks = arguments.tasks(&suites, &out)?;
+    let logs = out.join(LOGS);
     files::create_folder(&logs)?;
     terminal::catch_interrupts();
-    let (missing, display): (Vec<&Task>, _) = (
-        tasks.iter().filter(|task| task.result().is_none()).collect(),
-        Display::new("sweep", arguments.training.quiet),
-    );
+    let display = Display::new("sweep", arguments.training.quiet);
     let audience: &dyn Audience =
         if arguments.training.quiet { &terminal::Hushed } else { &display };
-    audience.warn(&format!("{} of {} tasks are still to run", missing.len(), tasks.len()));
-    if arguments.slurm && !missing.is_empty() {
-        slurm::run(
-            &missing,
-            &arguments.cluster,
-            arguments.threads(),
-            arguments.jobs,
-            &logs,
-            audience,
-        )?;
-    } else {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        local::run(
-            &missing,
-            arguments.jobs.unwrap_or((cores / arguments.threads()).max(1)),
-            audience,
-        )?;
-    }
 
-    let (mut runs, mut failed) = (Vec::new(), 0);
-    for task in &tasks {
-        let result = task.result();
-        if !result.as_ref().is_some_and(|result| result.passed()) {
-            let fate = result.as_ref().map_or(
-                "did not finish; the same command will go on with it".into(),
-                RunResult::verdict,
-            );
-            remark(&format!(
-                "{}, seed {}: {fate}. See {}",
-                task.prepared.suite.name,
-                task.options.seed,
-                task.log.display()
-            ));
-            failed += 1;
-        }
-        runs.extend(result.map(|result| Run { result, folder: task.folder() }));
-    }
-    print(&format!(
-        "{}\n{} of {} tasks passed\n",
-        across::over_seeds(&runs.iter().collect::<Vec<_>>(), 1).plain(),
-        tasks.len() - failed,
-        tasks.len()
-    ))?;
+    let mut attempts: Vec<_> =
+        tasks.iter().filter(|task| task.result().is_none()).map(Attempt::new).collect();
+    audience.warn(&format!("{} of {} tasks are still to run", attempts.len(), tasks.len()));
+    arguments.launch(&mut attempts, &logs, audience)?;
+
+    let runs = review(&tasks, &attempts);
+    let passed = runs.iter().filter(|run| run.result.passed()).count();
+    let table = across::over_seeds(&runs.iter().collect::<Vec<_>>(), 1).plain();
+    print(&format!("{table}\n{passed} of {} tasks passed\n", tasks.len()))?;
     if !runs.is_empty() {
         print(&format!("Report: {}\n", report::write(&runs, &arguments.out)?.display()))?;
     }
-    Ok(if terminal::interrupted() { Exit::Interrupted } else { Exit::from_success(failed == 0) })
+    let verdict = Exit::from_success(passed == tasks.len());
+    Ok(if terminal::interrupted() { Exit::Interrupted } else { verdict })
 }

@@ -36,7 +36,7 @@ pub fn complain(error: &Error) -> Exit {
     Exit::BadInput
 }
 
-/// The first Ctrl-C or SIGTERM asks the run to save itself and stop, and the second ends the process.
+/// The first Ctrl-C, SIGTERM or hangup asks the run to save itself and stop, and the second ends the process.
 pub fn catch_interrupts() {
     let handler = || {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
@@ -45,6 +45,27 @@ pub fn catch_interrupts() {
     };
     if let Err(error) = ctrlc::set_handler(handler) {
         remark(&format!("warning: Ctrl-C will not save a checkpoint: {error}"));
+    }
+    #[cfg(unix)]
+    catch_termination();
+}
+
+/// Treats SIGTERM and SIGHUP as Ctrl-C, unless the process was started with them ignored, as by `nohup`.
+/// ctrlc's own `termination` feature would override that.
+#[cfg(unix)]
+fn catch_termination() {
+    // SAFETY: zeros are a valid `sigaction`, and a null pointer only leaves the action as it is.
+    let action_on = |signal| unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action);
+        action
+    };
+    let on_ctrl_c = action_on(libc::SIGINT);
+    for signal in [libc::SIGTERM, libc::SIGHUP] {
+        if action_on(signal).sa_sigaction != libc::SIG_IGN {
+            // SAFETY: the action is one that is installed already.
+            unsafe { libc::sigaction(signal, &on_ctrl_c, std::ptr::null_mut()) };
+        }
     }
 }
 

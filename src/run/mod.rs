@@ -5,7 +5,6 @@ mod conclude;
 mod watcher;
 
 use crate::engine::Engines;
-use crate::problem::Problem;
 use crate::solver::{self, Job, Progress, State};
 use crate::store::checkpoint::{Checkpoint, Identity};
 use crate::store::folder::{self, RunFolder};
@@ -54,12 +53,7 @@ fn run_here(
     let channels = prepared.task.region()?.dim() + 2;
     let size = prepared.plan.eigen_width().map(|width| (width, channels));
     let (mut engines, kernel_seconds) = Engines::open(options.request(size))?.timed();
-    let engine = match prepared.task.problem {
-        _ if prepared.plan.is_double() => engines.double_name,
-        // A flow has no network, and is integrated on the CPU.
-        Problem::Flow { .. } => "simd",
-        _ => engines.single_name,
-    };
+    let engine = prepared.plan.engine(engines.single_name, engines.double_name);
     let gpu = engines.gpu.clone().filter(|_| engine != "simd");
     engines.warning.iter().for_each(|warning| audience.warn(warning));
     let identity = Identity {
@@ -72,8 +66,14 @@ fn run_here(
     };
     let folder =
         options.out.as_ref().map(|out| RunFolder::open(out, &prepared.suite.name)).transpose()?;
-    let saved = folder.as_ref().map(RunFolder::checkpoint).filter(|path| path.exists());
-    let checkpoint = match (saved, &folder) {
+    let saved = || folder.as_ref().map(RunFolder::checkpoint).filter(|path| path.exists());
+    if options.or_afresh
+        && let Some(path) = saved()
+        && let Some(remark) = Checkpoint::set_aside_if_unfit(&path, &identity)?
+    {
+        audience.warn(&remark);
+    }
+    let checkpoint = match (saved(), &folder) {
         (Some(path), _) if options.resume => Checkpoint::load(&path, &identity)?,
         (None, Some(folder))
             if options.resume

@@ -39,9 +39,14 @@ impl Plan {
         }
     }
 
-    /// Whether the method trains in f64, which the fused GPU kernel does not offer.
-    pub fn is_double(&self) -> bool {
-        matches!(self, Self::Branch(settings) if settings.descent.is_empty())
+    /// Which it trains on, given the names of the engines for f32 and f64.
+    pub fn engine(&self, single: &'static str, double: &'static str) -> &'static str {
+        match self {
+            Self::Branch(settings) if settings.descent.is_empty() => double,
+            // A flow has no network, and is integrated on the CPU.
+            Self::Flow => "simd",
+            _ => single,
+        }
     }
 
     /// The width of the network that is trained to eigenmodes in f32.

@@ -67,9 +67,21 @@ impl Checkpoint {
     }
 
     pub fn load(path: &Path, wanted: &Identity) -> Result<Self, Error> {
-        let refuse = |cause: String| {
+        Self::read(path, wanted)?.map_err(|cause| {
             Error::in_file(path, format!("{cause}. To start afresh, run without --resume"))
-        };
+        })
+    }
+
+    /// Renames a checkpoint that `load` would refuse as damaged or foreign, and says so.
+    pub fn set_aside_if_unfit(path: &Path, wanted: &Identity) -> Result<Option<String>, Error> {
+        let Err(cause) = Self::read(path, wanted)? else { return Ok(None) };
+        let aside = path.with_extension("old");
+        std::fs::rename(path, &aside).map_err(Error::io("write", &aside))?;
+        Ok(Some(format!("{cause}, so it is set aside as {}", aside.display())))
+    }
+
+    /// The checkpoint, or why this run cannot go on from it.
+    fn read(path: &Path, wanted: &Identity) -> Result<Result<Self, String>, Error> {
         let bytes = files::read(path, 1 << 30)?;
         let (header, body) =
             bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').map_or(0, |end| end + 1));
@@ -81,13 +93,14 @@ impl Checkpoint {
             return Err(Error::in_file(path, cause));
         }
         if !matches!(words[..], [MAGIC, _, checksum] if checksum == digest(body)) {
-            return Err(refuse("the checkpoint is damaged".into()));
+            return Ok(Err("the checkpoint is damaged".into()));
         }
-        let checkpoint: Self = ciborium::from_reader(body)
-            .map_err(|error| refuse(format!("the checkpoint is damaged ({error})")))?;
-        match checkpoint.identity.difference(wanted) {
-            Some(what) => Err(refuse(format!("the checkpoint is from {what}"))),
-            None => Ok(checkpoint),
-        }
+        Ok(match ciborium::from_reader::<Self, _>(body) {
+            Err(error) => Err(format!("the checkpoint is damaged ({error})")),
+            Ok(checkpoint) => match checkpoint.identity.difference(wanted) {
+                Some(what) => Err(format!("the checkpoint is from {what}")),
+                None => Ok(checkpoint),
+            },
+        })
     }
 }

@@ -45,6 +45,8 @@ pub struct Options {
     pub max_steps: Option<usize>,
     /// Go on from the checkpoint in `out`, if there is one.
     pub resume: bool,
+    /// Set aside a checkpoint that `resume` would refuse, as the tasks of a sweep do.
+    pub(crate) or_afresh: bool,
 }
 
 impl Default for Options {
@@ -59,6 +61,7 @@ impl Default for Options {
             out: None,
             max_steps: None,
             resume: false,
+            or_afresh: false,
         }
     }
 }
