@@ -1,8 +1,9 @@
 //! Steps along the branch, and solves for the folds and crossings between the steps.
 
-use super::corrector::{Corrector, Halt};
+use super::corrector::Corrector;
+use super::halt::Halt;
+use super::point::{Branch, BranchPoint, Role};
 use super::settings::Job;
-use super::{Branch, BranchPoint, Role};
 use crate::engine::Engine;
 use crate::math::{bisect, significant};
 use crate::problem::{Amplitudes, Invalid, Nonlinearity, Problem};

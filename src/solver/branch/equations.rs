@@ -10,12 +10,11 @@
 //! Moving the peak does not change the maximum to first order, so the last equation's derivative is
 //! that of v at a fixed place.
 
-use super::BranchPoint;
 use super::collocation::Focus;
+use super::point::BranchPoint;
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::Jet;
 use crate::math::{BLOCK, Row};
-use crate::network::Feature;
 use crate::problem::Nonlinearity;
 use crate::solver::sampling::Block;
 use crate::solver::trial::Trial;
@@ -58,32 +57,6 @@ pub struct Linearisation {
     pub jacobian: Mat<f64>,
     /// By the amplitude.
     pub by_amplitude: Vec<f64>,
-}
-
-impl BranchPoint {
-    /// The length that is one unit of the centre's unknowns. It is small, so that the damping keeps a
-    /// broad peak's centre, which the equations hardly fix, from wandering.
-    fn slide_unit(&self) -> f64 {
-        0.01 * self.profile.region.half_diameter()
-    }
-
-    /// The point whose unknowns have changed by `length` × `step`.
-    pub(super) fn moved(&self, step: &[f64], length: f64) -> Self {
-        let mut point = self.clone();
-        let (weights, rest) = step.split_at(point.profile.network.weights.len());
-        let shift = |values: &mut [f64], step: &[f64]| {
-            values.iter_mut().zip(step).for_each(|(value, step)| *value += length * step)
-        };
-        shift(&mut point.profile.network.weights, weights);
-        point.lambda *= (length * rest[0]).exp();
-
-        let slide: Vec<f64> = rest[1..].iter().map(|step| step * self.slide_unit()).collect();
-        shift(&mut point.peak, &slide);
-        if let Some(Feature::Peak { centre, .. }) = point.profile.features.first_mut() {
-            shift(centre, &slide);
-        }
-        point
-    }
 }
 
 impl<'a> Equations<'a> {

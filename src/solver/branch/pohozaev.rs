@@ -4,8 +4,8 @@
 //! ½ ∮ |∇u|² (x·n) = λ ∫ (N F(u) − (N − 2)/2 × u f(u)),    F(u) = ∫₀ᵘ f.
 //! ```
 
-use super::BranchPoint;
 use super::collocation::{along, rays};
+use super::point::BranchPoint;
 use crate::engine::{EngineError, SimdEngine};
 use crate::math::quadrature::gauss_legendre;
 use crate::math::{BLOCK, Row};

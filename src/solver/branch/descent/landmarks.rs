@@ -1,6 +1,6 @@
 //! Finds the folds and crossings of a branch whose λ is noisy. They are marked on its nearest points.
 
-use crate::solver::branch::{BranchPoint, Role};
+use crate::solver::branch::point::{BranchPoint, Role};
 
 /// λ must fall back from an extreme by this share before that counts as a fold.
 const RETREAT: f64 = 0.005;

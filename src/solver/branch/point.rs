@@ -1,0 +1,76 @@
+//! One solution of a branch.
+
+use super::collocation::Focus;
+use crate::network::{Feature, Model};
+use serde::{Deserialize, Serialize};
+
+/// One unit of the centre's unknowns, as a share of the domain's half diameter.
+const SLIDE_UNIT: f64 = 0.01;
+
+/// Why a point was computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    Step,
+    /// dλ/dA = 0 here.
+    Fold,
+    /// λ has one of the values asked for.
+    Crossing,
+}
+
+/// One solution.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BranchPoint {
+    pub role: Role,
+    pub amplitude: f64,
+    pub lambda: f64,
+    /// dλ/dA, or 0 where the method does not compute it.
+    pub slope: f64,
+    /// ‖w(Δu + λf(u))‖/‖wΔu‖ on fresh points, with the weight w that makes every scale count alike,
+    /// together with the relative miss of the amplitude.
+    pub residual: f64,
+    /// Where u is largest, and the width of that peak.
+    pub peak: Vec<f64>,
+    pub width: f64,
+    /// u/A.
+    pub(super) profile: Model,
+}
+
+impl BranchPoint {
+    /// u.
+    pub fn model(&self) -> Model {
+        let mut model = self.profile.clone();
+        model.rescale(self.amplitude);
+        model
+    }
+
+    pub fn focus(&self) -> Focus {
+        Focus { centre: self.peak.clone(), width: self.width }
+    }
+
+    /// The length that is one unit of the centre's unknowns. It is small, so that the damping keeps a
+    /// broad peak's centre, which the equations hardly fix, from wandering.
+    pub(super) fn slide_unit(&self) -> f64 {
+        SLIDE_UNIT * self.profile.region.half_diameter()
+    }
+
+    /// The point whose unknowns have changed by `length` × `step`.
+    pub(super) fn moved(&self, step: &[f64], length: f64) -> Self {
+        let mut point = self.clone();
+        let (weights, rest) = step.split_at(point.profile.network.weights.len());
+        let shift = |values: &mut [f64], step: &[f64]| {
+            values.iter_mut().zip(step).for_each(|(value, step)| *value += length * step)
+        };
+        shift(&mut point.profile.network.weights, weights);
+        point.lambda *= (length * rest[0]).exp();
+
+        let slide: Vec<f64> = rest[1..].iter().map(|step| step * self.slide_unit()).collect();
+        shift(&mut point.peak, &slide);
+        if let Some(Feature::Peak { centre, .. }) = point.profile.features.first_mut() {
+            shift(centre, &slide);
+        }
+        point
+    }
+}
+
+/// Solutions in the order of their amplitudes.
+pub type Branch = Vec<BranchPoint>;

@@ -1,0 +1,36 @@
+//! The network behind v = u/A: its inputs, and its first weights.
+
+use super::collocation::Focus;
+use super::settings::Settings;
+use crate::math::random::Random;
+use crate::network::{Feature, Model, Network};
+use crate::problem::Region;
+
+/// What is left of the last layer's random weights at the start.
+const FIRST_RIPPLE: f64 = 0.01;
+
+/// The peak's inputs come first, where a step of the unknowns moves their centre.
+pub fn features(region: &Region, focus: &Focus) -> Vec<Feature> {
+    let mut features = vec![Feature::Peak { centre: focus.centre.clone(), width: focus.width }];
+    if region.is_box() {
+        features.extend((0..region.dim()).map(|axis| Feature::Wall { axis }));
+    }
+    features.extend((0..region.holes().len()).map(|index| Feature::Hole { index }));
+    features
+}
+
+/// A random network whose one output is nearly 1, so that a model starts as its boundary factor.
+pub fn flat_network(plan: &Settings, inputs: usize, random: &mut Random) -> Network {
+    let shape = plan.shape(inputs, 1);
+    let mut network = Network::orthogonal(shape, plan.gain, random);
+    let last_layer = &mut network.weights[shape.layer(shape.depth).range()];
+    last_layer.iter_mut().for_each(|weight| *weight *= FIRST_RIPPLE);
+    network.weights[shape.parameters() - 1] = 1.0;
+    network
+}
+
+pub fn flat_profile(plan: &Settings, region: &Region, focus: &Focus, random: &mut Random) -> Model {
+    let features = features(region, focus);
+    let network = flat_network(plan, features.iter().map(Feature::count).sum(), random);
+    Model::new(region.clone(), features, network)
+}
