@@ -1,0 +1,14 @@
+//! The classical solver: spectral elements on a line, and spectra put together from lines. It
+//! shares no code with the program.
+
+#[cfg(test)]
+mod closed_forms;
+pub mod condensate;
+pub mod density;
+mod elements;
+pub mod levels;
+pub mod line;
+#[cfg(test)]
+mod published;
+pub mod radial;
+pub mod spectrum;
