@@ -3,7 +3,7 @@
 use super::table::Table;
 use crate::store::result::{Check, Point, RunResult};
 use crate::text::error::Error;
-use crate::text::numbers::{brief, show, show_complex};
+use crate::text::numbers::{brief, error_bar, show, show_complex};
 use crate::text::spreadsheet::{text_cell, to_csv};
 
 fn check_verdict(check: &Check) -> String {
@@ -37,11 +37,15 @@ pub fn findings(result: &RunResult) -> Table {
             vec![
                 value.index.unwrap_or(at).to_string(),
                 show_complex(value.re, value.im),
+                error_bar(value.error_bar),
                 brief(value.residual),
                 brief(value.sampling_error),
             ]
         });
-        return Table::new(&["mode", "eigenvalue", "residual", "sampling error"], rows);
+        return Table::new(
+            &["mode", "eigenvalue", "error bar", "residual", "sampling error"],
+            rows,
+        );
     }
     let mut points: Vec<(String, &Point)> =
         result.branch.first().map(|point| ("start".into(), point)).into_iter().collect();

@@ -14,6 +14,10 @@ fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Err
     Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
 }
 
+fn not_measured() -> f64 {
+    f64::NAN
+}
+
 /// What a run found, and how it was judged.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -103,6 +107,9 @@ pub struct Eigenvalue {
     pub re: f64,
     #[serde(deserialize_with = "null_as_nan")]
     pub im: f64,
+    /// How far from `re` + i `im` the true eigenvalue may lie. NaN where that was not measured.
+    #[serde(default = "not_measured", deserialize_with = "null_as_nan")]
+    pub error_bar: f64,
     /// Its place from the bottom of the spectrum, counted from 1, for `Lowest` and `Index`.
     pub index: Option<usize>,
     /// ‖Aφ − λφ‖/‖φ‖.
@@ -119,9 +126,9 @@ pub struct Eigenvalue {
 
 impl Eigenvalue {
     pub(crate) fn of(
-        &Estimate { value, index, residual, sampling_error, condition, .. }: &Estimate,
+        &Estimate { value, error_bar, index, residual, sampling_error, condition, .. }: &Estimate,
     ) -> Self {
-        Self { re: value.re, im: value.im, index, residual, sampling_error, condition }
+        Self { re: value.re, im: value.im, error_bar, index, residual, sampling_error, condition }
     }
 }
 
