@@ -4,8 +4,9 @@
 //! g(ζ) = (a − e^ζ)/(1 − a e^ζ) takes a rectangle of ζ = s + iφ onto the domain, with φ = 0 on the far side
 //! from the hole, where the peak is. Then |g′|² Δu = u_ss + u_φφ + (N − 2) ∇r·∇u / r.
 
+use super::Curve;
 use super::chebyshev::Grid;
-use super::{Curve, gelfand, unsuited};
+use super::needs::{gelfand, unsuited};
 use crate::math::{bisect, dot, norm};
 use crate::problem::{Invalid, Nonlinearity, Task};
 use faer::linalg::solvers::Solve;
@@ -158,18 +159,18 @@ pub fn solve(task: &Task, radial: usize, angular: usize) -> Result<Curve, Invali
     let [hole] = region.holes() else {
         return Err(unsuited("`Axisymmetric` needs a ball with one hole"));
     };
-    let centre = norm(&hole.centre);
+    let outer = region.half_width(0);
+    let (centre, radius) = (norm(&hole.centre) / outer, hole.radius / outer);
     Invalid::unless(centre > 0.0, "baseline", "`Axisymmetric` needs a hole off the centre")?;
     // The map must put the hole's two ends at opposite points.
     let preimage = |a: f64, x: f64| (a - x) / (1.0 - a * x);
-    let shift =
-        bisect(0.0, 1.0, |a| preimage(a, centre - hole.radius) + preimage(a, centre + hole.radius));
+    let shift = bisect(0.0, 1.0, |a| preimage(a, centre - radius) + preimage(a, centre + radius));
     let geometry =
-        Geometry { dim: region.dim(), shift, inner: preimage(shift, centre - hole.radius).ln() };
+        Geometry { dim: region.dim(), shift, inner: preimage(shift, centre - radius).ln() };
     let count = Curve::steps_to(end, GRID);
     let (fine, coarse) = rayon::join(
         || geometry.lambdas(&f, (radial, angular), count),
         || geometry.lambdas(&f, (radial * 7 / 8, angular * 7 / 8), count),
     );
-    Ok(Curve::new(GRID, fine?, &coarse?))
+    Ok(Curve::new(GRID, fine?, &coarse?).for_radius(outer))
 }

@@ -32,6 +32,12 @@ impl Curve {
         Self { step, errors: rounded.collect(), lambdas: fine }
     }
 
+    /// The curve of the unit ball, for one of this radius: stretching a domain by R divides λ by R².
+    pub fn for_radius(mut self, radius: f64) -> Self {
+        self.lambdas.iter_mut().for_each(|lambda| *lambda /= radius * radius);
+        self
+    }
+
     pub fn end(&self) -> f64 {
         self.step * self.lambdas.len().saturating_sub(1) as f64
     }
@@ -79,7 +85,7 @@ impl Curve {
         self.zeros(from, to, |amplitude| self.lambda(amplitude) - lambda)
     }
 
-    /// u at radius r, for f = eᵘ on a ball. The part of a solution inside that radius is, stretched
+    /// u at a share r of the radius, for f = eᵘ on a ball. The part of a solution inside that radius is, stretched
     /// and lowered, the solution of some amplitude B: so u = A − B, where λ(B)eᴮ = r²λ(A)eᴬ.
     pub fn radial_solution(&self, amplitude: f64, radius: f64) -> f64 {
         let wanted = radius * radius * self.lambda(amplitude) * amplitude.exp();

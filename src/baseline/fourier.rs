@@ -2,11 +2,15 @@
 //! on those axes involves no other (the paper's Proposition 2.1). Trigonometric coefficients make the
 //! matrix sparse, and shift-and-invert finds the eigenvalue nearest to a target.
 
-use super::{Answer, ModeShape, Spectral, unsuited};
+use super::needs::unsuited;
+use super::spectral::MAX_PARTNERS;
+use super::{Answer, ModeShape, Spectral};
+use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row, linspace, worst};
 use crate::problem::{Find, Invalid, Operator, Task};
 use faer::Col;
 use faer::linalg::solvers::Solve;
+use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -17,6 +21,9 @@ use std::f64::consts::PI;
 const LEGS: usize = 20;
 /// More Fourier terms than this in one coefficient would fill the matrix.
 const MAX_TERMS: usize = 64;
+
+/// The least part of a unit vector outside a space that is not taken for rounding.
+const INDEPENDENT: f64 = 1e-5;
 
 type Axes = [usize; 2];
 
@@ -132,6 +139,44 @@ fn matrix(
         .map_err(|error| unsuited(error.to_string()))
 }
 
+/// (A − shift)⁻¹, for a shift beside an eigenvalue.
+struct Resolvent {
+    shift: Complex64,
+    reach: i32,
+    factors: Lu<usize, Complex64>,
+}
+
+impl Resolvent {
+    fn near(
+        value: Complex64,
+        operator: &Operator,
+        axes: Axes,
+        reach: i32,
+    ) -> Result<Self, Invalid> {
+        // A shift of exactly an eigenvalue would make the matrix singular.
+        let shift = value + 1e-6;
+        let factors = matrix(operator, axes, reach, shift)?
+            .sp_lu()
+            .map_err(|error| unsuited(error.to_string()))?;
+        Ok(Self { shift, reach, factors })
+    }
+
+    /// The eigenpair that inverse iteration from `vector` settles on.
+    fn settle(&self, mut vector: Col<Complex64>) -> Option<Eigenpair> {
+        for _ in 0..500 {
+            let image = self.factors.solve(&vector);
+            let growth: Complex64 = vector.adjoint() * &image;
+            let next = &image * faer::Scale(Complex64::cis(-growth.arg()) / image.norm_l2());
+            if (&next - &vector).norm_l2() < 1e-11 {
+                let value = self.shift + 1.0 / growth;
+                return Some(Eigenpair { value, reach: self.reach, coefficients: next });
+            }
+            vector = next;
+        }
+        None
+    }
+}
+
 /// The eigenpair nearest to `guess.value`, by inverse iteration from `guess`'s vector.
 fn refine(
     operator: &Operator,
@@ -139,24 +184,36 @@ fn refine(
     reach: i32,
     guess: &Eigenpair,
 ) -> Result<Eigenpair, Invalid> {
-    // A shift of exactly an eigenvalue would make the matrix singular.
-    let shift = guess.value + 1e-6;
-    let factors = matrix(operator, axes, reach, shift)?
-        .sp_lu()
-        .map_err(|error| unsuited(error.to_string()))?;
     let carried =
         |k: [i32; 2]| place(guess.reach, k).map_or(Complex64::ZERO, |at| guess.coefficients[at]);
-    let mut vector: Col<Complex64> = wavenumbers(reach).map(carried).collect();
-    for _ in 0..500 {
-        let image = factors.solve(&vector);
-        let growth: Complex64 = vector.adjoint() * &image;
-        let next = &image * faer::Scale(Complex64::cis(-growth.arg()) / image.norm_l2());
-        if (&next - &vector).norm_l2() < 1e-11 {
-            return Ok(Eigenpair { value: shift + 1.0 / growth, reach, coefficients: next });
+    Resolvent::near(guess.value, operator, axes, reach)?
+        .settle(wavenumbers(reach).map(carried).collect())
+        .ok_or_else(|| unsuited(format!("no single eigenvalue is nearest to {}", guess.value)))
+}
+
+/// The rest of an orthonormal basis of a pair's eigenspace. Each random start settles on a vector of that
+/// space, and the first that adds nothing to those before shows that they span it.
+fn partners(operator: &Operator, axes: Axes, pair: &Eigenpair) -> Result<Vec<Eigenpair>, Invalid> {
+    let resolvent = Resolvent::near(pair.value, operator, axes, pair.reach)?;
+    let mut random = Random::new(0, Purpose::Checking, 0);
+    let mut basis = vec![pair.clone()];
+    while basis.len() <= MAX_PARTNERS {
+        let start = wavenumbers(pair.reach).map(|_| Complex64::cis(2.0 * PI * random.uniform()));
+        let Some(Eigenpair { coefficients: mut rest, .. }) = resolvent.settle(start.collect())
+        else {
+            break;
+        };
+        for known in &basis {
+            let share: Complex64 = known.coefficients.adjoint() * &rest;
+            rest -= &known.coefficients * faer::Scale(share);
         }
-        vector = next;
+        if rest.norm_l2() < INDEPENDENT {
+            break;
+        }
+        let coefficients = &rest * faer::Scale(Complex64::from(rest.norm_l2().recip()));
+        basis.push(Eigenpair { coefficients, ..*pair });
     }
-    Err(unsuited(format!("no single eigenvalue is nearest to {}", guess.value)))
+    Ok(basis.split_off(1))
 }
 
 impl Eigenpair {
@@ -250,5 +307,10 @@ pub fn solve(
     }
     (answer.eigenvalues, answer.shapes) =
         followed.iter().map(|(_, pair, _)| (pair.value, pair.shape(axes, decimals))).unzip();
+    let operator = Operator::new(task, 1.0)?;
+    let others = followed.par_iter().map(|(_, pair, _)| partners(&operator, axes, pair));
+    answer.partners = (others.collect::<Result<Vec<_>, _>>()?.iter().flatten())
+        .map(|pair| (pair.value, pair.shape(axes, decimals)))
+        .collect();
     Ok((Answer::Modes(answer), worst(followed.iter().map(|mode| mode.2))))
 }

@@ -1,9 +1,10 @@
 //! The whole branch of −Δu = λeᵘ on a ball, from one integration of w″ + (N − 1)w′/s + eʷ = 0 with
 //! w(0) = 0: at each s, A = −w and λ = s²eʷ.
 
-use super::{Curve, gelfand, unsuited};
+use super::Curve;
+use super::needs::{gelfand, unsuited};
 use crate::math::bisect;
-use crate::problem::{Invalid, Region, Task};
+use crate::problem::{Invalid, Task};
 
 const GRID: f64 = 0.125;
 
@@ -48,9 +49,10 @@ pub fn solve(task: &Task, step: f64) -> Result<Curve, Invalid> {
     let exponential = [0.0, 0.7, end]
         .iter()
         .all(|u| (f.at(&region.middle(), *u).0 / u.exp() - 1.0).abs() < 1e-12);
-    if !(exponential && region == Region::ball(region.dim(), 1.0, Vec::new())) {
+    if !(exponential && region.as_ball().is_some() && region.holes().is_empty()) {
         return Err(unsuited("`Radial` needs f = exp(u) on a ball without holes"));
     }
     let (dim, count) = (region.dim() as f64, Curve::steps_to(end, GRID));
-    Ok(Curve::new(GRID, lambdas(dim, count, step), &lambdas(dim, count, 2.0 * step)))
+    let curve = Curve::new(GRID, lambdas(dim, count, step), &lambdas(dim, count, 2.0 * step));
+    Ok(curve.for_radius(region.half_width(0)))
 }

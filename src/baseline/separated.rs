@@ -2,13 +2,19 @@
 //! products. Polynomials that agree at the two ends converge spectrally even where the potential jumps at
 //! the seam, which a Fourier series would not.
 
-use super::{Answer, ModeShape, Spectral, unsuited};
+use super::needs::unsuited;
+use super::spectral::{MAX_PARTNERS, ROUNDING};
+use super::{Answer, ModeShape, Spectral};
 use crate::math::dense::generalised_eigen;
 use crate::math::quadrature::{gauss_legendre, legendre};
 use crate::math::random::{Purpose, Random};
 use crate::math::worst;
 use crate::problem::{Find, Invalid, Operator, Problem, Task};
 use faer::Mat;
+use std::ops::Range;
+
+/// The most that the discretisation is taken to split a level, as a share of its height above the lowest.
+const MAX_SPLITTING: f64 = 1e-4;
 
 /// An eigenvalue of the whole, and its level on each axis.
 type Sum = (f64, Vec<usize>);
@@ -105,6 +111,24 @@ pub fn wells(task: &Task) -> Option<usize> {
     (0..operator.region.dim()).map(along).try_fold(1, usize::checked_mul)
 }
 
+/// The `wanted` sums and those around them that cannot be told from them, and how far apart the copies of
+/// one level lie. A sum's error is its change from the `coarse` one.
+fn whole_levels(sums: &[Sum], coarse: &[Sum], wanted: Range<usize>) -> (Range<usize>, f64) {
+    let error = |at: usize| coarse.get(at).map_or(0.0, |coarse| (coarse.0 - sums[at].0).abs());
+    let repeats_the_last = |at: usize| {
+        let (lowest, value) = (sums[0].0, sums[at].0);
+        let splitting = (error(at - 1) + error(at)).min(MAX_SPLITTING * (value - lowest));
+        value - sums[at - 1].0 <= splitting + ROUNDING * (value.abs() + lowest.abs())
+    };
+    let start = (1..=wanted.start).rev().find(|at| !repeats_the_last(*at)).unwrap_or(0);
+    let end = (wanted.end..sums.len()).find(|at| !repeats_the_last(*at)).unwrap_or(sums.len());
+    let places: Vec<usize> = (start..end).collect();
+    let widths = places
+        .chunk_by(|_, next| repeats_the_last(*next))
+        .map(|level| sums[level[level.len() - 1]].0 - sums[level[0]].0);
+    (start..end, worst(widths))
+}
+
 pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64), Invalid> {
     Invalid::outside(8..=400, "degree", degree)?;
     Invalid::outside(1..=10_000, "listed", listed)?;
@@ -124,7 +148,7 @@ pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64),
         let axes: Option<Vec<_>> = (0..operator.region.dim())
             .map(|axis| axis_modes(&operator, diffusion, axis, degree))
             .collect();
-        axes.map(|axes| (lowest_sums(&axes, listed.max(*last)), axes))
+        axes.map(|axes| (lowest_sums(&axes, listed.max(last + MAX_PARTNERS + 1)), axes))
             .ok_or_else(|| unsuited("a 1-D eigenproblem failed"))
     };
     let ((sums, axes), (coarse, _)) = (at_degree(degree)?, at_degree(degree * 3 / 4)?);
@@ -140,14 +164,18 @@ pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64),
                 .collect(),
         )
     };
+    let (levels, splitting) = whole_levels(&sums, &coarse, first..*last);
+    let partners = sums[levels.start..first].iter().chain(&sums[*last..levels.end]);
+    let partners = partners.take(MAX_PARTNERS);
+    let listed = &sums[..listed.max(*last).min(sums.len())];
     let answer = Spectral {
         eigenvalues: wanted.iter().map(|(value, _)| value.into()).collect(),
-        spectrum: sums.iter().map(|(value, _)| *value).collect(),
+        spectrum: listed.iter().map(|(value, _)| *value).collect(),
         path: Vec::new(),
         shapes: wanted.iter().map(shape).collect(),
+        partners: partners.map(|sum| (sum.0.into(), shape(sum))).collect(),
+        splitting,
     };
-    Ok((
-        Answer::Modes(answer),
-        worst(sums.iter().zip(coarse).map(|(fine, coarse)| (fine.0 - coarse.0).abs())),
-    ))
+    let errors = listed.iter().zip(coarse).map(|(fine, coarse)| (fine.0 - coarse.0).abs());
+    Ok((Answer::Modes(answer), worst(errors)))
 }

@@ -1,8 +1,9 @@
 //! The classical solvers against values that were computed independently, by separately written programs.
 
 use super::*;
-use crate::problem::Operator;
+use crate::problem::{Operator, Problem, Task};
 use crate::suite::source::Source;
+use num_complex::Complex64;
 
 fn suite(name: &str) -> crate::Suite {
     Source::built_in(name).unwrap().parse().unwrap()

@@ -16,7 +16,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let mut rows = Vec::new();
-    for (_, suite) in Source::select(&[], arguments.suites.as_deref())? {
+    for (source, suite) in Source::select(&[], arguments.suites.as_deref())? {
+        source.validate(&suite)?;
         rows.push(vec![
             suite.name.clone(),
             format!("{}, {}-D", suite.problem.kind(), suite.task().region()?.dim()),

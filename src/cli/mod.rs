@@ -4,9 +4,11 @@
 mod baseline;
 mod bench;
 mod check;
+mod command;
 mod compare;
 mod doctor;
 mod eval;
+mod exit;
 mod list;
 mod options;
 mod replicate;
@@ -14,87 +16,5 @@ mod report;
 mod sweep;
 mod terminal;
 
-use crate::text::error::Error;
-use clap::{CommandFactory, Parser, Subcommand};
-use std::process::ExitCode;
-
-/// Solves eigenvalue problems with small neural networks, and checks the answers
-#[derive(Parser)]
-#[command(
-    name = "eigenbench",
-    version,
-    after_help = "Exit status: 0 if all is well, 1 if a run or a check failed, 2 for bad input, 130 after Ctrl-C"
-)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    /// Train, check and report; all built-in suites by default
-    Replicate(replicate::Arguments),
-    /// The same for one suite or one file
-    Run(replicate::Single),
-    /// List the suites
-    List(list::Arguments),
-    /// Validate a suite file, and print the problem as understood
-    Check(check::Arguments),
-    /// Evaluate a run's modes or solution at the points of a CSV file
-    Eval(eval::Arguments),
-    /// Redraw the report from saved results
-    Report(report::Arguments),
-    /// Compare the accuracy and speed of two releases
-    Compare(compare::Arguments),
-    /// Run suites over many seeds, here or on Slurm
-    Sweep(sweep::Arguments),
-    /// Regenerate or verify the stored baselines
-    Baseline(baseline::Arguments),
-    /// Time one gradient step of the paper's Stepanov network
-    Bench(bench::Arguments),
-    /// Show which engines work here, and why the others do not
-    Doctor,
-    /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
-}
-
-/// How a command ended. A later variant outranks an earlier one.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Success = 0,
-    Failure = 1,
-    BadInput = 2,
-    Interrupted = 130,
-}
-
-impl Exit {
-    fn from_success(success: bool) -> Self {
-        if success { Self::Success } else { Self::Failure }
-    }
-}
-
-fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "eigenbench", &mut script);
-    terminal::print(&String::from_utf8_lossy(&script))?;
-    Ok(Exit::Success)
-}
-
-/// Runs the command on the process's own command line.
-pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Replicate(arguments) => replicate::run(&arguments),
-        Command::Run(single) => replicate::run(&single.into()),
-        Command::List(arguments) => list::run(&arguments),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Eval(arguments) => eval::run(&arguments),
-        Command::Report(arguments) => report::run(&arguments),
-        Command::Baseline(arguments) => baseline::run(&arguments),
-        Command::Bench(arguments) => bench::run(&arguments),
-        Command::Compare(arguments) => compare::run(&arguments),
-        Command::Sweep(arguments) => sweep::run(&arguments),
-        Command::Doctor => doctor::run(),
-        Command::Completions { shell } => completions(shell),
-    };
-    ExitCode::from(outcome.unwrap_or_else(|error| terminal::complain(&error)) as u8)
-}
+pub use command::main;
+use exit::Exit;

@@ -3,12 +3,14 @@
 use super::Exit;
 use super::options::{Selection, Training};
 use super::terminal::{self, Display, complain, print, remark};
-use crate::engine::Engines;
 use crate::report::{self, Run, tables};
-use crate::run;
+use crate::run::{Session, on_threads};
 use crate::solver::Status;
 use crate::store::folder;
 use crate::store::result::RunResult;
+use crate::suite::options::Options;
+use crate::suite::prepared::Prepared;
+use crate::suite::source::Source;
 use crate::text::error::Error;
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -93,24 +95,40 @@ fn write_report(out: &Path) -> Result<PathBuf, Error> {
     report::write(&runs, out)
 }
 
-pub fn run(Arguments { selection, flags }: &Arguments) -> Result<Exit, Error> {
-    let options = flags.training.options(flags.seed, flags.out.clone());
-    let suites = selection.prepare(&options)?;
-    Engines::open(options.request(None))?;
-    terminal::catch_interrupts();
-    let (mut exit, mut results) = (Exit::Success, Vec::new());
-    for (_, prepared) in suites.iter().take_while(|_| !terminal::interrupted()) {
-        let outcome =
-            run::run(prepared, &options, &Display::new(&prepared.suite.name, flags.training.quiet));
+/// Runs each suite, and shows its result. One suite's error does not stop the others.
+fn run_each(
+    suites: &[(Source, Prepared)],
+    options: &Options,
+    quiet: bool,
+) -> Result<(Exit, Vec<RunResult>), Error> {
+    let mut exit = Exit::Success;
+    let mut results = Vec::new();
+    for (at, (_, prepared)) in suites.iter().enumerate().take_while(|_| !terminal::interrupted()) {
+        let display = Display::new(&prepared.suite.name, quiet);
+        let outcome = match Session::open(prepared, options, &display) {
+            // An engine that is not there would fail every suite alike.
+            Err(error) if at == 0 => return Err(error),
+            session => session.and_then(Session::run),
+        };
+        drop(display);
         match outcome {
             Ok(outcome) => {
-                show(&outcome.result, flags.training.quiet)?;
+                show(&outcome.result, quiet)?;
                 exit = exit.max(Exit::from_success(outcome.result.passed()));
                 results.push(outcome.result);
             }
             Err(error) => exit = exit.max(complain(&error)),
         }
     }
+    Ok((exit, results))
+}
+
+pub fn run(Arguments { selection, flags }: &Arguments) -> Result<Exit, Error> {
+    let options = flags.training.options(flags.seed, flags.out.clone());
+    let suites = selection.prepare(&options)?;
+    terminal::catch_interrupts();
+    let (exit, results) =
+        on_threads(options.threads, || run_each(&suites, &options, flags.training.quiet))?;
     if results.len() > 1 {
         print(&(tables::summary(&results.iter().collect::<Vec<_>>()).plain() + "\n"))?;
     }

@@ -5,11 +5,11 @@ use super::section::Section;
 use super::{Axis, Chart, Figure, Mark, Series};
 use crate::baseline::{Curve, Method};
 use crate::math::linspace;
-use crate::score::branch::built_in_curve;
+use crate::solver::Evaluator;
 use crate::solver::branch::{BranchPoint, Role};
 use crate::solver::sampling::Block;
-use crate::solver::trial::values;
 use crate::suite::prepared::Prepared;
+use crate::suite::source::built_in_curve;
 use crate::text::error::Error;
 
 /// The most solutions that are drawn.
@@ -102,13 +102,13 @@ fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
 fn sections(branch: &[BranchPoint]) -> Result<Figure, Error> {
     let (mut panels, mut profiles, mut place) = (Vec::new(), Vec::new(), String::new());
     for (colour, point) in chosen(branch).into_iter().enumerate() {
-        let model = point.model();
-        let region = &model.region;
+        let solution = Evaluator::of(point.model(), false);
+        let region = &solution.region;
         if region.dim() > 1 {
             let section = Section::new(region, [0, 1], &point.peak);
             panels.push(section.panel(
                 title(point),
-                &section.masked(values(&model, &section.blocks)?.remove(0)),
+                &section.masked(solution.first(&section.blocks)?),
                 Some((0.0, point.amplitude)),
             ));
             place = section.place();
@@ -122,7 +122,7 @@ fn sections(branch: &[BranchPoint]) -> Result<Figure, Error> {
             .collect();
         let along = line
             .iter()
-            .zip(values(&model, &Block::pack(&line))?.remove(0))
+            .zip(solution.first(&Block::pack(&line))?)
             .map(|(x, u)| (x[0], if region.contains(x) { u } else { 0.0 }));
         profiles.push(Series::new(
             &format!("max u = {:.3}", point.amplitude),
@@ -143,10 +143,10 @@ pub fn figures(prepared: &Prepared, branch: &[BranchPoint]) -> Result<Vec<Figure
     let Some(last) = branch.last() else { return Ok(Vec::new()) };
     let mut figures = vec![diagram(prepared, branch, last.amplitude), sections(branch)?];
     let point = chosen(branch).get(1).copied().unwrap_or(last);
-    let model = point.model();
-    if model.region.dim() >= 3 && !model.region.holes().is_empty() {
-        let scene = Scene::cutaway(&model.region, &point.peak);
-        let u = values(&model, &scene.blocks)?.remove(0);
+    let solution = Evaluator::of(point.model(), false);
+    if solution.region.dim() >= 3 && !solution.region.holes().is_empty() {
+        let scene = Scene::cutaway(&solution.region, &point.peak);
+        let u = solution.first(&scene.blocks)?;
         let caption = "One solution in the space of x1, x2 and x3, on two planes through its peak. The holes are grey.";
         figures.push(Figure::new("view", caption, [scene.panel(title(point), u)]));
     }

@@ -3,10 +3,10 @@
 use super::{Axis, Chart, Figure, Mark, Series};
 use crate::baseline::ModeShape;
 use crate::math::{Row, dot, linspace, norm};
+use crate::solver::Evaluator;
 use crate::solver::eigen::Modes;
 use crate::solver::sampling::Sampler;
 use crate::solver::sampling::Sequence;
-use crate::solver::trial::values;
 use crate::text::error::Error;
 
 const PLACES: usize = 41;
@@ -15,9 +15,14 @@ const BLOCKS: usize = 256;
 const CANCELLED: f64 = 0.5;
 
 /// The means of ψ, |ψ| and ψ² at each place along an axis.
-fn means(modes: &Modes, axis: usize, places: &[f64]) -> Result<[Vec<f64>; 3], Error> {
-    let region = &modes.model.region;
-    let sampler = if let Sampler::Vegas(vegas) = &modes.sampler {
+fn means(
+    mode: &Evaluator,
+    sampler: &Sampler,
+    axis: usize,
+    places: &[f64],
+) -> Result<[Vec<f64>; 3], Error> {
+    let region = &mode.region;
+    let sampler = if let Sampler::Vegas(vegas) = sampler {
         Sampler::Vegas(vegas.uniform_along(axis))
     } else {
         Sampler::Uniform
@@ -27,7 +32,7 @@ fn means(modes: &Modes, axis: usize, places: &[f64]) -> Result<[Vec<f64>; 3], Er
     let mut means = [Vec::new(), Vec::new(), Vec::new()];
     for place in places {
         blocks.iter_mut().for_each(|block| block.points[axis] = Row::splat(*place));
-        let psi = &values(&modes.model, &blocks)?[0];
+        let psi = mode.first(&blocks)?;
         for (mean, of) in means.iter_mut().zip([|psi| psi, f64::abs, |psi: f64| psi * psi]) {
             mean.push(
                 psi.iter().zip(&weights).map(|(psi, weight)| of(*psi) * weight).sum::<f64>()
@@ -40,14 +45,16 @@ fn means(modes: &Modes, axis: usize, places: &[f64]) -> Result<[Vec<f64>; 3], Er
 
 /// The first mode's marginals beside the factors of the `exact` product.
 pub fn figure(modes: &Modes, exact: &ModeShape) -> Result<Figure, Error> {
-    let (region, mut panels) = (&modes.model.region, Vec::new());
+    let mode = modes.evaluator();
+    let region = &mode.region;
+    let mut panels = Vec::new();
     for axis in 0..region.dim().min(10) {
         let (from, to) = region.bounds(axis);
         let factor = |x: f64| {
             exact.factor(axis, (x - from) / region.half_width(axis) - 1.0).unwrap_or(f64::NAN)
         };
         let (places, fine) = (linspace(from, to, PLACES), linspace(from, to, 200));
-        let [signed, absolute, squared] = means(modes, axis, &places)?;
+        let [signed, absolute, squared] = means(&mode, &modes.sampler, axis, &places)?;
         let sampled: Vec<f64> = places.iter().map(|x| factor(*x)).collect();
         let size = dot(&signed, &sampled) / dot(&signed, &signed);
         let at_places = |values: Vec<f64>| places.iter().copied().zip(values);

@@ -8,7 +8,7 @@ const SIDE: usize = 128;
 
 pub struct Section {
     pub axes: [usize; 2],
-    through: Vec<f64>,
+    pub through: Vec<f64>,
     ranges: [(f64, f64); 2],
     pub blocks: Vec<Block>,
     inside: Vec<bool>,

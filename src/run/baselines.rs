@@ -1,31 +1,20 @@
 //! Making and verifying the stored baselines.
 
-use crate::baseline::{Answer, Baseline, Curve, Method};
+use crate::baseline::{Answer, Baseline, Curve, FORMAT, Method};
 use crate::math::{significant, worst};
-use crate::problem::{Invalid, Problem, Task};
+use crate::problem::{Invalid, Problem};
 use crate::run::{Silent, run};
 use crate::solver::Status;
 use crate::suite::file::{Changes, Suite, Tolerances};
+use crate::suite::identity::problem_hash;
 use crate::suite::options::{Options, Profile};
 use crate::suite::prepared::Prepared;
 use crate::suite::source::Source;
-use crate::text::digest_of;
 use crate::text::error::Error;
 use crate::text::syntax;
 
-pub const FORMAT: u32 = 1;
 /// The spacing of an earlier result's table.
 const GRID: f64 = 0.25;
-
-/// Identifies a problem. The range of a branch is left out, since one curve serves any part of it.
-pub fn problem_hash(task: &Task) -> String {
-    match &task.problem {
-        Problem::Gelfand { domain, nonlinearity, .. } => {
-            digest_of(&(domain, nonlinearity, &task.constants))
-        }
-        _ => digest_of(task),
-    }
-}
 
 /// λ on the table's grid, from a `full` run.
 fn trained_lambdas(suite: &Suite, seed: u64) -> Result<Vec<f64>, Error> {
@@ -64,6 +53,7 @@ fn trained_lambdas(suite: &Suite, seed: u64) -> Result<Vec<f64>, Error> {
 
 /// Computes a suite's baseline, if it names a method.
 pub fn compute(source: &Source, suite: &Suite) -> Result<Option<Baseline>, Error> {
+    source.validate(suite)?;
     let Some(method) = suite.baseline.clone() else { return Ok(None) };
     let (answer, error) = if let Method::EarlierResult { seed } = method {
         // The next seed stands in for a coarser resolution.

@@ -1,10 +1,10 @@
 //! Turns a solution into a result and the files that go with it.
 
+use super::judging;
 use crate::baseline;
 use crate::figure;
 use crate::network::Model;
 use crate::network::file::{Meaning, encode};
-use crate::score;
 use crate::solver::branch::Role;
 use crate::solver::{Found, Solution};
 use crate::store::checkpoint::Checkpoint;
@@ -92,7 +92,7 @@ pub fn conclude(
         branch: Vec::new(),
         folds: Vec::new(),
         solutions: Vec::new(),
-        checks: score::judge(prepared, &solution.found, identity.seed)?,
+        checks: judging::checks(prepared, &solution.found, identity.seed)?,
         baseline: prepared.baseline.as_ref().map(|baseline| {
             format!("{} (estimated error {:.0e})", baseline.method, baseline.estimated_error)
         }),
@@ -128,7 +128,8 @@ pub fn conclude(
     if to_save {
         let weights =
             encode(&models.iter().map(|(meaning, model)| (*meaning, model)).collect::<Vec<_>>());
-        let figures = serde_json::to_vec(&figure::build(prepared, &solution.found, &run.history)?);
+        let figures =
+            serde_json::to_vec(&figure::build(prepared, &solution.found, &run.history.records)?);
         files = vec![
             (folder::SUITE, prepared.resolved_text()?.into_bytes()),
             (folder::WEIGHTS, weights.map_err(|error| Error::Other(error.to_string()))?),

@@ -3,8 +3,8 @@
 
 use super::Audience;
 use crate::baseline::Curve;
-use crate::score::truth::Truth;
-use crate::solver::{Observer, Progress, State, Status};
+use crate::score::Truth;
+use crate::solver::{Evaluator, Observer, Progress, State, Status};
 use crate::store::checkpoint::Checkpoint;
 use crate::suite::options::Options;
 use crate::suite::prepared::Prepared;
@@ -69,7 +69,9 @@ impl<'a> Watcher<'a> {
     /// That of the worst mode, or of λ at the newest point of a branch.
     fn error(&self, state: &State) -> Option<f64> {
         match state.eigen_model() {
-            Some((model, complex)) => self.truth.as_ref()?.training_error(model, complex).ok(),
+            Some((model, complex)) => {
+                self.truth.as_ref()?.training_error(&Evaluator::of(model, complex)).ok()
+            }
             None => state
                 .branch()
                 .last()

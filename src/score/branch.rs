@@ -1,66 +1,44 @@
 //! The checks of a Gelfand branch.
 
-use crate::baseline::{Answer, Curve};
-use crate::math::random::{Purpose, Random};
+use super::Check;
+use crate::baseline::Curve;
 use crate::math::{BLOCK, dot, norm, worst};
-use crate::problem::{Amplitudes, Cavity, Invalid, Nonlinearity, Problem};
+use crate::problem::{Amplitudes, Cavity, Problem};
+use crate::solver::Evaluator;
+use crate::solver::branch::Role;
 use crate::solver::branch::collocation::on_sphere;
-use crate::solver::branch::{BranchPoint, Role, pohozaev};
-use crate::solver::sampling::Block;
-use crate::solver::sampling::Sequence;
-use crate::solver::trial::values;
-use crate::store::result::Check;
+use crate::solver::sampling::{Block, Sequence};
 use crate::suite::file::{Expect, Suite};
 use crate::suite::prepared::Prepared;
-use crate::suite::source::built_in_baseline;
+use crate::suite::source::built_in_curve;
 use crate::text::error::Error;
 use crate::text::numbers::show;
 use rayon::prelude::*;
 
 const DEFAULT_TOLERANCE: f64 = 1e-4;
 
-/// The curve of a built-in suite's baseline.
-pub fn built_in_curve(name: &str) -> Option<Curve> {
-    match built_in_baseline(name).ok()??.answer {
-        Answer::Branch(curve) => Some(curve),
-        Answer::Modes(_) => None,
-    }
+/// One solution on a branch.
+pub struct Solved {
+    pub role: Role,
+    pub amplitude: f64,
+    pub lambda: f64,
+    pub u: Evaluator<'static>,
+    /// Fresh points at every scale around the peak, and the peak itself.
+    pub probes: Vec<Block>,
+    /// The relative defect of Pohozaev's identity, where it was measured.
+    pub pohozaev: Option<f64>,
 }
 
-pub fn validate(suite: &Suite, expect: &Expect) -> Result<(), Invalid> {
-    let Problem::Gelfand { amplitude: range, .. } = &suite.problem else { return Ok(()) };
-    let scope = suite.task().scope(0.0)?;
-    for point in expect.folds.iter().flatten().chain(&expect.branch) {
-        scope.number("lambda", &point.lambda)?;
-    }
-    let in_range = expect
-        .branch
-        .iter()
-        .all(|point| point.amplitude.is_some_and(|at| (range.from..=range.to).contains(&at)));
-    Invalid::unless(
-        in_range,
-        "branch",
-        format!("every point needs an `amplitude` from {} to {}", range.from, range.to),
-    )?;
-    let known = expect.first_fold_above.iter().all(|name| built_in_curve(name).is_some());
-    Invalid::unless(known, "first_fold_above", "must name a built-in Gelfand suite")
-}
-
-fn lambda(name: String, exact: f64, found: Option<&BranchPoint>, tolerance: f64) -> Check {
+fn lambda(name: String, exact: f64, found: Option<&Solved>, tolerance: f64) -> Check {
     let error = found.map_or(f64::NAN, |point| (point.lambda / exact - 1.0).abs());
     Check::new(name, error, tolerance).showing(show(exact), found.map(|point| show(point.lambda)))
 }
 
-fn with_role(branch: &[BranchPoint], role: Role) -> Vec<&BranchPoint> {
+fn with_role(branch: &[Solved], role: Role) -> Vec<&Solved> {
     branch.iter().filter(|point| point.role == role).collect()
 }
 
-fn folds(
-    exact: &[f64],
-    branch: &[BranchPoint],
-    tolerance: f64,
-    paper: &Option<String>,
-) -> Vec<Check> {
+fn folds(exact: &[f64], branch: &[Solved], tolerance: f64, paper: &Option<String>) -> Vec<Check> {
     let found = with_role(branch, Role::Fold);
     let each = exact.iter().enumerate().map(|(at, exact)| {
         lambda(
@@ -76,33 +54,27 @@ fn folds(
         .collect()
 }
 
-/// The largest error of u over its amplitude, on points at every scale and at the peak itself.
-fn solution_error(curve: &Curve, point: &BranchPoint, key: u64) -> Result<f64, Error> {
-    let model = point.model();
-    let mut blocks = point.focus().collocation(&model.region, Sequence::Sobol, key, 32);
-    blocks.extend(Block::pack(&[model.region.middle(), point.peak.clone()]));
-    let found = &values(&model, &blocks)?[0];
+/// The largest error of u over its amplitude.
+fn solution_error(curve: &Curve, point: &Solved) -> Result<f64, Error> {
+    let found = point.u.first(&point.probes)?;
+    let radius = point.u.region.half_width(0);
     let error = |at: usize| {
-        (found[at]
-            - curve.radial_solution(
-                point.amplitude,
-                norm(&blocks[at / BLOCK].point(at % BLOCK)).min(1.0),
-            ))
-        .abs()
+        let share = norm(&point.probes[at / BLOCK].point(at % BLOCK)) / radius;
+        (found[at] - curve.radial_solution(point.amplitude, share.min(1.0))).abs()
     };
     Ok(worst((0..found.len()).into_par_iter().map(error).collect::<Vec<_>>()) / point.amplitude)
 }
 
 /// The largest |u| on the boundary, and the largest mean square of u over one of its spheres.
-fn boundary_errors(point: &BranchPoint, key: u64) -> Result<[f64; 2], Error> {
+fn boundary_errors(point: &Solved, key: u64) -> Result<[f64; 2], Error> {
     const BLOCKS: usize = 16;
-    let model = point.model();
-    let outer = Cavity { centre: model.region.middle(), radius: 1.0 };
-    let spheres = model.region.holes().iter().chain([&outer]);
+    let region = &point.u.region;
+    let outer = Cavity { centre: region.middle(), radius: region.half_width(0) };
+    let spheres = region.holes().iter().chain([&outer]);
     let blocks: Vec<Block> = spheres
         .flat_map(|sphere| (0..BLOCKS).map(|index| on_sphere(sphere, Sequence::Sobol, key, index)))
         .collect();
-    let u = values(&model, &blocks)?.remove(0);
+    let u = point.u.first(&blocks)?;
     Ok([
         worst(u.iter().map(|u| u.abs())),
         worst(u.chunks(BLOCKS * BLOCK).map(|u| dot(u, u) / u.len() as f64)),
@@ -114,8 +86,7 @@ fn against_baseline(
     curve: &Curve,
     range: &Amplitudes,
     wanted: &[f64],
-    branch: &[BranchPoint],
-    key: u64,
+    branch: &[Solved],
 ) -> Result<Vec<Check>, Error> {
     let (tolerances, mut checks) = (&suite.tolerances, Vec::new());
     if let Some(tolerance) = tolerances.lambda {
@@ -149,7 +120,7 @@ fn against_baseline(
     if let Some(tolerance) = tolerances.solution {
         let errors = branch
             .iter()
-            .map(|point| solution_error(curve, point, key))
+            .map(|point| solution_error(curve, point))
             .collect::<Result<Vec<_>, _>>()?;
         checks.push(Check::new("branch: largest error of u over max u", worst(errors), tolerance));
     }
@@ -159,7 +130,7 @@ fn against_baseline(
 fn against_expected(
     suite: &Suite,
     expect: &Expect,
-    branch: &[BranchPoint],
+    branch: &[Solved],
 ) -> Result<Vec<Check>, Error> {
     let (scope, tolerance, mut checks) =
         (suite.task().scope(0.0)?, expect.tolerance.unwrap_or(DEFAULT_TOLERANCE), Vec::new());
@@ -202,13 +173,14 @@ fn against_expected(
     Ok(checks)
 }
 
-pub fn judge(prepared: &Prepared, branch: &[BranchPoint], seed: u64) -> Result<Vec<Check>, Error> {
-    let (suite, key, mut checks) =
-        (&prepared.suite, Random::new(seed, Purpose::Checking, 0).bits(), Vec::new());
+/// `key` chooses the points on the boundary.
+pub fn judge(prepared: &Prepared, branch: &[Solved], key: u64) -> Result<Vec<Check>, Error> {
+    let suite = &prepared.suite;
+    let mut checks = Vec::new();
     if let (Some(curve), Problem::Gelfand { amplitude, solutions_at, .. }) =
         (prepared.curve(), &suite.problem)
     {
-        checks.extend(against_baseline(suite, curve, amplitude, solutions_at, branch, key)?);
+        checks.extend(against_baseline(suite, curve, amplitude, solutions_at, branch)?);
     }
     let on_boundary = [
         ("boundary: largest |u|", suite.tolerances.boundary),
@@ -221,16 +193,8 @@ pub fn judge(prepared: &Prepared, branch: &[BranchPoint], seed: u64) -> Result<V
         checks.push(Check::new(name, error, tolerance).beside(&suite.published.boundary_error));
     }
     if let Some(tolerance) = suite.tolerances.pohozaev {
-        let f = Nonlinearity::new(&prepared.task)?;
-        let defects = with_role(branch, Role::Fold)
-            .into_iter()
-            .chain(branch.last())
-            .map(|point| pohozaev::defect(point, &f, key));
-        checks.push(Check::new(
-            "Pohozaev identity: relative defect",
-            worst(defects.collect::<Result<Vec<_>, _>>()?),
-            tolerance,
-        ));
+        let defect = worst(branch.iter().filter_map(|point| point.pohozaev));
+        checks.push(Check::new("Pohozaev identity: relative defect", defect, tolerance));
     }
     if let Some(expect) = &suite.expect {
         checks.extend(against_expected(suite, expect, branch)?);

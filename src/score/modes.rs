@@ -1,11 +1,10 @@
 //! The checks of eigenvalues and modes.
 
+use super::{Check, Truth};
 use crate::baseline::Spectral;
-use crate::problem::{Find, Invalid};
-use crate::score::truth::Truth;
-use crate::solver::eigen::Modes;
-use crate::store::result::Check;
-use crate::suite::file::{ExpectedEigenvalue, Suite};
+use crate::problem::Find;
+use crate::solver::Evaluator;
+use crate::suite::checks::expected_values;
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
 use crate::text::numbers::show_complex;
@@ -14,14 +13,6 @@ use num_complex::Complex64;
 /// Points on which the L² error is measured.
 const POINTS: usize = 1 << 16;
 const DEFAULT_TOLERANCE: f64 = 1e-3;
-
-pub fn expected_values(suite: &Suite) -> Result<Vec<Complex64>, Invalid> {
-    let scope = suite.task().scope(1.0)?;
-    let value = |ExpectedEigenvalue { re, im }: &ExpectedEigenvalue| {
-        Ok(Complex64::new(scope.number("eigenvalues", re)?, scope.number("eigenvalues", im)?))
-    };
-    suite.expect.iter().flat_map(|expect| &expect.eigenvalues).map(value).collect()
-}
 
 fn eigenvalue(name: String, exact: Complex64, found: Option<Complex64>, tolerance: f64) -> Check {
     let shown = |value: Complex64| show_complex(value.re, value.im);
@@ -32,14 +23,14 @@ fn eigenvalue(name: String, exact: Complex64, found: Option<Complex64>, toleranc
 fn against_baseline(
     prepared: &Prepared,
     answer: &Spectral,
-    modes: &Modes,
+    eigenvalues: &[Complex64],
+    modes: &Evaluator,
     seed: u64,
 ) -> Result<Vec<Check>, Error> {
     let (suite, mut checks) = (&prepared.suite, Vec::new());
-    let fits =
-        Truth::new(answer, &modes.model.region, seed, POINTS).fit(&modes.model, modes.complex)?;
+    let errors = Truth::new(answer, &prepared.task.region()?, seed, POINTS).errors(modes)?;
     for (at, exact) in answer.eigenvalues.iter().enumerate() {
-        let found = modes.eigenvalues.get(at).map(|estimate| estimate.value);
+        let found = eigenvalues.get(at).copied();
         let index =
             if let Some(Find::Index(index)) = suite.problem.find() { Some(*index) } else { None };
         let name = format!("mode {}", index.unwrap_or(at + 1));
@@ -50,7 +41,7 @@ fn against_baseline(
             );
         }
         if let Some(tolerance) = suite.tolerances.l2 {
-            let error = fits.get(at).map_or(f64::NAN, |(_, error)| *error);
+            let error = errors.get(at).copied().unwrap_or(f64::NAN);
             checks.push(
                 Check::new(format!("{name}: relative L2 error"), error, tolerance)
                     .beside(&suite.published.l2_error),
@@ -58,25 +49,31 @@ fn against_baseline(
         }
         if let Some(index) = index {
             // Of a repeated eigenvalue, any copy is the right one.
-            let place = found.and_then(|found| answer.nearest_index(found.re)).map_or(0, |place| {
-                if (answer.spectrum[place - 1] - exact.re).abs() < 1e-9 { index } else { place }
-            });
+            let is_copy = |value: f64| answer.same_level(*exact, value.into());
+            let place = found.and_then(|found| answer.nearest_index(found.re));
+            let place = place
+                .map_or(0, |place| if is_copy(answer.spectrum[place - 1]) { index } else { place });
             checks.push(Check::count(format!("{name}: index in the exact spectrum"), index, place));
         }
     }
     Ok(checks)
 }
 
-pub fn judge(prepared: &Prepared, modes: &Modes, seed: u64) -> Result<Vec<Check>, Error> {
+pub fn judge(
+    prepared: &Prepared,
+    eigenvalues: &[Complex64],
+    modes: &Evaluator,
+    seed: u64,
+) -> Result<Vec<Check>, Error> {
     let mut checks = match prepared.modes() {
-        Some(answer) => against_baseline(prepared, answer, modes, seed)?,
+        Some(answer) => against_baseline(prepared, answer, eigenvalues, modes, seed)?,
         _ => Vec::new(),
     };
     let suite = &prepared.suite;
     let tolerance =
         suite.expect.as_ref().and_then(|expect| expect.tolerance).unwrap_or(DEFAULT_TOLERANCE);
     for (at, exact) in expected_values(suite)?.into_iter().enumerate() {
-        let mut values = modes.eigenvalues.iter().map(|estimate| estimate.value);
+        let mut values = eigenvalues.iter().copied();
         // What `Explore` finds comes in no order that could be known beforehand.
         let found = match suite.problem.find() {
             Some(Find::Explore { .. }) => {

@@ -6,6 +6,7 @@
 pub mod branch;
 mod choices;
 pub mod eigen;
+mod evaluator;
 pub mod flow;
 mod job;
 mod limits;
@@ -15,6 +16,7 @@ pub mod sampling;
 pub mod trial;
 
 pub use choices::Choices;
+pub use evaluator::Evaluator;
 pub use job::{Job, Progress, SolveError, Status};
 pub use method::{Found, Observer, Plan, Solution, State, solve};
 pub use optimiser::OptimiserKind;

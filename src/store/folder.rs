@@ -10,13 +10,12 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
-pub const RESULT: &str = "result.json";
+pub use crate::suite::output::{LOCK, RESULT};
 pub const SUITE: &str = "suite.ron";
 pub const WEIGHTS: &str = "weights.safetensors";
 pub const HISTORY: &str = "history.csv";
 pub const FIGURES: &str = "figures.json";
 pub const CHECKPOINT: &str = "checkpoint.bin";
-pub const LOCK: &str = ".lock";
 /// Where a finished result is kept when a run after it fails.
 pub const PREVIOUS: &str = "previous";
 const FILES: [&str; 5] = [SUITE, WEIGHTS, HISTORY, FIGURES, RESULT];
@@ -111,26 +110,89 @@ impl RunFolder {
     /// Replaces the run's files, none before all are on the disk, and `result.json` last. Says whether
     /// an earlier result was moved aside.
     pub fn save(&self, result: &RunResult, others: &[(&str, Vec<u8>)]) -> Result<bool, Error> {
+        self.save_with(result, others, &files::sync_folder)
+    }
+
+    /// A power cut may undo any of the renames since a folder's last `sync`. So one stands between each
+    /// step and the next that relies on it.
+    fn save_with(
+        &self,
+        result: &RunResult,
+        others: &[(&str, Vec<u8>)],
+        sync: &dyn Fn(&Path) -> Result<(), Error>,
+    ) -> Result<bool, Error> {
         let json = serde_json::to_string_pretty(result)
             .map_err(|error| Error::Other(error.to_string()))?
             + "\n";
-        let mut staged = others
+        let others = others
             .iter()
             .map(|(name, contents)| Staged::new(&self.path.join(name), contents))
             .collect::<Result<Vec<_>, _>>()?;
-        staged.push(Staged::new(&self.path.join(RESULT), json.as_bytes())?);
+        let last = Staged::new(&self.path.join(RESULT), json.as_bytes())?;
         let kept = !result.passed() && self.keep_earlier()?;
-        staged.into_iter().try_for_each(Staged::commit)?;
-        // What follows only tidies up, and may find nothing to remove.
+        if kept {
+            sync(&self.path.join(PREVIOUS))?;
+            sync(&self.path)?;
+        }
+        others.into_iter().try_for_each(Staged::commit)?;
+        sync(&self.path)?;
+        last.commit()?;
+        sync(&self.path)?;
+        self.tidy(result);
+        Ok(kept)
+    }
+
+    /// Removes what a saved result has made needless. There may be nothing to remove.
+    fn tidy(&self, result: &RunResult) {
         if result.status != Status::Stopped {
             fs::remove_file(self.checkpoint()).ok();
         }
         if result.passed() {
-            FILES
-                .iter()
-                .for_each(|name| drop(fs::remove_file(self.path.join(PREVIOUS).join(name))));
-            fs::remove_dir(self.path.join(PREVIOUS)).ok();
+            let previous = self.path.join(PREVIOUS);
+            FILES.iter().for_each(|name| drop(fs::remove_file(previous.join(name))));
+            fs::remove_dir(previous).ok();
         }
-        Ok(kept)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::cell::RefCell;
+
+    fn finished() -> RunResult {
+        read_result(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1/finished/sums"),
+        )
+        .unwrap()
+    }
+
+    #[test]
+    fn the_checkpoint_goes_only_once_the_result_is_on_the_disk() {
+        let out = tempfile::tempdir().unwrap();
+        let folder = RunFolder::open(out.path(), "run").unwrap();
+        fs::write(folder.checkpoint(), "unfinished").unwrap();
+        let present = || [WEIGHTS, RESULT, CHECKPOINT].map(|name| folder.path.join(name).exists());
+        let synced = RefCell::new(Vec::new());
+        let record = |_: &Path| {
+            synced.borrow_mut().push(present());
+            Ok(())
+        };
+        folder.save_with(&finished(), &[(WEIGHTS, vec![1])], &record).unwrap();
+        assert_eq!(synced.into_inner(), [[true, false, true], [true, true, true]]);
+        assert_eq!(present(), [true, true, false]);
+    }
+
+    #[test]
+    fn an_earlier_result_is_not_replaced_until_its_copy_is_on_the_disk() {
+        let out = tempfile::tempdir().unwrap();
+        let folder = RunFolder::open(out.path(), "run").unwrap();
+        folder.save(&finished(), &[]).unwrap();
+        let failed = RunResult { status: Status::Diverged, ..finished() };
+        let broken = |path: &Path| {
+            if path.ends_with(PREVIOUS) { Err(Error::in_file(path, "broken")) } else { Ok(()) }
+        };
+        assert!(folder.save_with(&failed, &[], &broken).is_err());
+        assert!(read_result(&folder.path).unwrap().passed());
     }
 }

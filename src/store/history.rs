@@ -1,23 +1,12 @@
 //! The course of a training, in a bounded number of records.
 
+use crate::score::Record;
 use crate::solver::Progress;
 use crate::text::error::Error;
 use crate::text::files;
 use crate::text::spreadsheet::{text_cell, to_csv};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Record {
-    pub step: usize,
-    pub stage: String,
-    pub seconds: f64,
-    /// Means over the steps since the last record.
-    pub cost: f64,
-    pub residual: f64,
-    /// Against the baseline: the worst mode's L² error, or the relative error of λ at a branch point.
-    pub error: Option<f64>,
-}
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct History {

@@ -2,8 +2,8 @@
 
 use crate::network::Model;
 use crate::network::file::{Meaning, decode};
+use crate::solver::Evaluator;
 use crate::solver::sampling::Block;
-use crate::solver::trial::values;
 use crate::store::folder;
 use crate::store::result::RunResult;
 use crate::text::error::Error;
@@ -104,11 +104,7 @@ impl Functions<'_> {
                 self.dim()
             )));
         }
-        let wrapped: Vec<Vec<f64>> = points
-            .iter()
-            .map(|point| point.iter().enumerate().map(|(axis, x)| region.wrap(axis, *x)).collect())
-            .collect();
-        let columns = values(self.model, &Block::pack(&wrapped))?;
+        let columns = Evaluator::of(self.model, false).parts(&Block::pack(points))?;
         let row = |p: usize| match self.meaning {
             Meaning::RealModes => columns.iter().flat_map(|column| [column[p], 0.0]).collect(),
             _ => columns.iter().map(|column| column[p]).collect(),

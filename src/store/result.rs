@@ -1,18 +1,16 @@
 //! The contents of `result.json`.
 
+pub use crate::score::Check;
 use crate::solver::Status;
 use crate::solver::branch::BranchPoint;
 use crate::solver::eigen::Estimate;
 pub use crate::store::provenance::Provenance;
-use crate::suite::options::Profile;
-use serde::{Deserialize, Deserializer, Serialize};
+use crate::suite::options::{Options, Profile};
+use crate::suite::prepared::Prepared;
+use crate::text::numbers::null_as_nan;
+use serde::{Deserialize, Serialize};
 
 pub const FORMAT: u32 = 1;
-
-/// JSON has no NaN, so it is written as null.
-fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
-}
 
 fn not_measured() -> f64 {
     f64::NAN
@@ -84,6 +82,14 @@ impl RunResult {
         }
     }
 
+    /// Whether it is the end of this very run.
+    pub(crate) fn is_end_of(&self, prepared: &Prepared, options: &Options) -> bool {
+        self.status != Status::Stopped
+            && self.suite_hash == prepared.suite_hash()
+            && (self.seed, self.profile, &self.recipe)
+                == (options.seed, options.profile, &options.recipe)
+    }
+
     /// Whether the run converged and every check holds.
     pub fn passed(&self) -> bool {
         self.status == Status::Converged && self.checks.iter().all(|check| check.passed)
@@ -153,65 +159,5 @@ impl Point {
             residual: point.residual,
             peak: point.peak.clone(),
         }
-    }
-}
-
-/// An error, held against its tolerance.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Check {
-    pub name: String,
-    /// NaN if it could not be measured.
-    #[serde(deserialize_with = "null_as_nan")]
-    pub value: f64,
-    pub tolerance: f64,
-    pub passed: bool,
-    /// For display: the right value, ours, and what the paper reports.
-    pub baseline: Option<String>,
-    pub found: Option<String>,
-    pub paper: Option<String>,
-}
-
-impl Check {
-    /// NaN fails.
-    pub(crate) fn new(name: impl Into<String>, value: f64, tolerance: f64) -> Self {
-        Self {
-            name: name.into(),
-            value,
-            tolerance,
-            passed: value <= tolerance,
-            baseline: None,
-            found: None,
-            paper: None,
-        }
-    }
-
-    /// Two counts that must be equal.
-    pub(crate) fn count(name: impl Into<String>, expected: usize, found: usize) -> Self {
-        Self::new(name, expected.abs_diff(found) as f64, 0.0).showing(expected, Some(found))
-    }
-
-    pub(crate) fn showing(self, baseline: impl ToString, found: Option<impl ToString>) -> Self {
-        Self {
-            baseline: Some(baseline.to_string()),
-            found: found.map(|found| found.to_string()),
-            ..self
-        }
-    }
-
-    pub(crate) fn beside(self, paper: &Option<String>) -> Self {
-        Self { paper: paper.clone(), ..self }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn nan_fails_a_check_and_survives_the_file() {
-        let check = Check::new("error", f64::NAN, 1.0);
-        let read: Check = serde_json::from_str(&serde_json::to_string(&check).unwrap()).unwrap();
-        assert!(!check.passed && !read.passed && read.value.is_nan());
     }
 }

@@ -3,11 +3,9 @@
 use crate::baseline::Method;
 use crate::problem::{Anneal, Coefficient, Constants, Invalid, Problem, Task};
 use crate::suite::recipe::Recipe;
-use crate::suite::source::Source;
 use crate::text::error::Error;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::path::Path;
 
 pub const FORMAT: u32 = 1;
 
@@ -188,16 +186,6 @@ impl Suite {
             full: Changes::default(),
             recipes: BTreeMap::new(),
         }
-    }
-
-    /// Reads the text of a suite file.
-    pub fn parse(text: &str) -> Result<Self, Error> {
-        Source::text(text).parse()
-    }
-
-    /// Reads a suite file.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Source::file(path.as_ref())?.parse()
     }
 
     /// Sets a constant that expressions may use.

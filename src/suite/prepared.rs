@@ -2,12 +2,10 @@
 
 use crate::baseline::{Answer, Baseline, Curve, Spectral};
 use crate::problem::{Find, Invalid, Problem, Target, Task};
-use crate::run::baselines;
-use crate::score;
 use crate::solver::Plan;
-use crate::solver::Status;
-use crate::store::result::RunResult;
+use crate::suite::checks;
 use crate::suite::file::Suite;
+use crate::suite::identity::problem_hash;
 use crate::suite::narrowing::narrowed;
 use crate::suite::options::{Options, Profile};
 use crate::suite::recipe::Recipe;
@@ -62,7 +60,7 @@ impl Prepared {
             if let Some(aim) = suite.recipe.aim.as_ref().filter(|aim| !aim.is_empty()) {
                 aim_at(&mut task, aim)?;
             }
-            score::validate(&suite)?;
+            checks::validate(&suite)?;
             // Where a value is expected is no secret; the value itself never reaches the solver.
             if let (Problem::Gelfand { amplitude, .. }, Some(expect)) =
                 (&mut task.problem, &suite.expect)
@@ -110,20 +108,12 @@ impl Prepared {
     }
 
     pub fn problem_hash(&self) -> String {
-        baselines::problem_hash(&self.suite.task())
+        problem_hash(&self.suite.task())
     }
 
     /// The suite with every default written out.
     pub fn resolved_text(&self) -> Result<String, Error> {
         syntax::print(&Suite { recipe: Recipe::of(&self.plan)?, ..self.suite.clone() }, 3)
-    }
-
-    /// Whether a saved result is the end of this very run.
-    pub fn finished_in(&self, result: &RunResult, options: &Options) -> bool {
-        result.status != Status::Stopped
-            && result.suite_hash == self.suite_hash()
-            && (result.seed, result.profile, &result.recipe)
-                == (options.seed, options.profile, &options.recipe)
     }
 
     /// Identifies the suite as written, checks included.

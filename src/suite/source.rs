@@ -1,9 +1,10 @@
 //! Where suites and their baselines are found: in the binary, in a file, or in a folder.
 
-use crate::baseline::Baseline;
+use crate::baseline::{self, Answer, Baseline, Curve};
 use crate::problem::{Invalid, suggestion};
-use crate::run::baselines;
 use crate::suite::file::{FORMAT, Suite};
+use crate::suite::identity::problem_hash;
+use crate::suite::output;
 use crate::text::error::Error;
 use crate::text::files;
 use crate::text::syntax;
@@ -23,16 +24,24 @@ pub struct Source {
     text: String,
 }
 
-pub fn built_in_baseline(name: &str) -> Result<Option<Baseline>, Error> {
+fn built_in_baseline(name: &str) -> Result<Option<Baseline>, Error> {
     let text = BASELINES.iter().find(|(own, _)| *own == name);
-    text.map(|(_, text)| syntax::parse(&format!("baselines/{name}.ron"), text, baselines::FORMAT))
+    text.map(|(_, text)| syntax::parse(&format!("baselines/{name}.ron"), text, baseline::FORMAT))
         .transpose()
+}
+
+/// The curve of a built-in suite's baseline.
+pub fn built_in_curve(name: &str) -> Option<Curve> {
+    match built_in_baseline(name).ok()??.answer {
+        Answer::Branch(curve) => Some(curve),
+        Answer::Modes(_) => None,
+    }
 }
 
 /// Identifies the problem of the built-in suite of this name, if there is one.
 pub fn built_in_problem_hash(name: &str) -> Option<String> {
     let (_, text) = SUITES.iter().find(|(own, _)| *own == name)?;
-    Some(baselines::problem_hash(&syntax::parse::<Suite>(name, text, FORMAT).ok()?.task()))
+    Some(problem_hash(&syntax::parse::<Suite>(name, text, FORMAT).ok()?.task()))
 }
 
 fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Error {
@@ -73,9 +82,8 @@ impl Source {
     fn in_folder(folder: &Path) -> Result<Vec<Self>, Error> {
         let passed_over = |entry: &walkdir::DirEntry| {
             let name = entry.file_name().to_string_lossy();
-            let is_output = [crate::store::folder::RESULT, crate::store::folder::LOCK]
-                .iter()
-                .any(|file| entry.path().join(file).exists());
+            let is_output =
+                [output::RESULT, output::LOCK].iter().any(|file| entry.path().join(file).exists());
             entry.depth() > 0 && (name.starts_with('.') || name == "baselines" || is_output)
         };
         let mut sources = Vec::new();
@@ -104,6 +112,7 @@ impl Source {
     }
 
     /// The suites with these names, or all if none is named, from a folder or else the built-in ones.
+    /// Their problems have not been checked.
     pub fn select(names: &[String], folder: Option<&Path>) -> Result<Vec<(Self, Suite)>, Error> {
         let sources = match folder {
             Some(folder) => Self::in_folder(folder)?,
@@ -114,7 +123,7 @@ impl Source {
         };
         let mut suites: Vec<(Self, Suite)> = Vec::new();
         for source in sources {
-            let suite = source.parse()?;
+            let suite = source.read()?;
             match suites
                 .iter()
                 .find(|(_, other)| other.name.to_lowercase() == suite.name.to_lowercase())
@@ -148,13 +157,22 @@ impl Source {
         syntax::locate(&self.label, &self.text, invalid)
     }
 
+    /// Reads the suite. Its problem is checked later, once its profile and constants are settled.
+    pub fn read(&self) -> Result<Suite, Error> {
+        let suite: Suite = syntax::parse(&self.label, &self.text, FORMAT)?;
+        suite.check_name().map_err(|invalid| self.locate(&invalid))?;
+        Ok(suite)
+    }
+
+    /// Checks the problem of a suite that was read from here.
+    pub fn validate(&self, suite: &Suite) -> Result<(), Error> {
+        suite.task().validate().map_err(|invalid| self.locate(&invalid))
+    }
+
     /// Reads the suite and checks its problem.
     pub fn parse(&self) -> Result<Suite, Error> {
-        let suite: Suite = syntax::parse(&self.label, &self.text, FORMAT)?;
-        suite
-            .check_name()
-            .and_then(|()| suite.task().validate())
-            .map_err(|invalid| self.locate(&invalid))?;
+        let suite = self.read()?;
+        self.validate(&suite)?;
         Ok(suite)
     }
 
@@ -188,10 +206,22 @@ impl Source {
     }
 }
 
+impl Suite {
+    /// Reads the text of a suite file.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Source::text(text).parse()
+    }
+
+    /// Reads a suite file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Source::file(path.as_ref())?.parse()
+    }
+}
+
 pub fn read_baseline(path: &Path) -> Result<Baseline, Error> {
     syntax::parse(
         &path.display().to_string(),
         &files::read_text(path, MAX_BASELINE_BYTES)?,
-        baselines::FORMAT,
+        baseline::FORMAT,
     )
 }

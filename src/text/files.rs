@@ -3,7 +3,7 @@
 use crate::text::error::Error;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 /// The encoding that a file's first bytes show, by a byte-order mark or by the zero bytes of UTF-16.
@@ -52,6 +52,20 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, Error> {
 
 pub fn create_folder(path: &Path) -> Result<(), Error> {
     std::fs::create_dir_all(path).map_err(Error::io("create the folder", path))
+}
+
+/// Puts a folder's list of names on the disk. Until then, a power cut may undo a rename in it.
+pub fn sync_folder(path: &Path) -> Result<(), Error> {
+    // Windows cannot open a folder as a file.
+    let synced =
+        if cfg!(unix) { File::open(path).and_then(|folder| folder.sync_all()) } else { Ok(()) };
+    match synced {
+        // Some network file systems do not offer it.
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => {
+            Ok(())
+        }
+        synced => synced.map_err(Error::io("write in", path)),
+    }
 }
 
 /// A file's new contents, on the disk but not yet under its name. Dropping it discards them.

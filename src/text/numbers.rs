@@ -1,6 +1,7 @@
-//! How numbers are written for a reader.
+//! How numbers are written for a reader, and read back from JSON.
 
 use crate::math::significant;
+use serde::{Deserialize, Deserializer};
 
 const DIGITS: usize = 7;
 
@@ -37,6 +38,11 @@ pub fn show_complex(re: f64, im: f64) -> String {
     } else {
         format!("{} {} {}i", show(re), if im < 0.0 { '-' } else { '+' }, show(im.abs()))
     }
+}
+
+/// JSON has no NaN, so it is written as null.
+pub fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))
 }
 
 #[cfg(test)]

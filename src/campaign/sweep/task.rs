@@ -31,7 +31,7 @@ impl Task<'_> {
     /// The task's result, if it has finished, whether or not it passed.
     pub fn result(&self) -> Option<RunResult> {
         folder::read_result(&self.folder()).ok().filter(|result| {
-            self.prepared.finished_in(result, &self.options) && self.accepts_engine(&result.engine)
+            result.is_end_of(self.prepared, &self.options) && self.accepts_engine(&result.engine)
         })
     }
 

@@ -1,61 +1,9 @@
 //! Tables and figures that span several runs: of suites, of seeds and of releases.
 
+mod groups;
+mod overview;
 mod releases;
 mod seeds;
 
+pub use overview::overview;
 pub use seeds::over_seeds;
-
-use super::Run;
-use super::table::Table;
-use super::tables::summary;
-use crate::figure::{Axis, Chart, Figure, Mark, Series};
-use std::collections::BTreeMap;
-
-fn grouped<'a, K: Ord>(runs: &[&'a Run], key: impl Fn(&Run) -> K) -> BTreeMap<K, Vec<&'a Run>> {
-    let mut groups: BTreeMap<K, Vec<&Run>> = BTreeMap::new();
-    runs.iter().for_each(|run| groups.entry(key(run)).or_default().push(run));
-    groups
-}
-
-/// NaN sorts last, as the worst.
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
-    0.5 * (values[(values.len() - 1) / 2] + values[values.len() / 2])
-}
-
-/// The branches of one dimension in one diagram.
-fn diagrams(runs: &[&Run]) -> Option<Figure> {
-    let firsts = grouped(runs, Run::label).into_values().map(|runs| runs[0]);
-    let with_branch: Vec<&Run> = firsts.filter(|run| !run.result.branch.is_empty()).collect();
-    let panel = |((dim, recipe), runs): ((usize, String), Vec<&Run>)| {
-        let series = runs.iter().enumerate().flat_map(|(colour, run)| {
-            let points = run.result.branch.iter().map(|point| (point.lambda, point.amplitude));
-            [
-                Series::new("", Mark::Thin, colour, points.clone()),
-                Series::new(&run.result.suite, Mark::Dots, colour, points),
-            ]
-        });
-        let title = format!("{dim}-D, {recipe} recipe");
-        (runs.len() > 1)
-            .then(|| Chart::panel(title, Axis::linear("λ"), Axis::linear("max u"), series))
-    };
-    let kind = |run: &Run| (run.result.branch[0].peak.len(), run.result.recipe.clone());
-    let panels: Vec<_> = grouped(&with_branch, kind).into_iter().filter_map(panel).collect();
-    (!panels.is_empty()).then(|| {
-        Figure::new("branches", "The computed branches of one dimension, in one diagram.", panels)
-    })
-}
-
-/// What a report says of all its runs.
-pub fn overview(runs: &[&Run]) -> (Vec<Table>, Vec<Figure>) {
-    let (mut tables, mut figures) = (
-        vec![summary(&runs.iter().map(|run| &run.result).collect::<Vec<_>>())],
-        Vec::from_iter(diagrams(runs)),
-    );
-    if seeds::replicas(runs).iter().any(|runs| runs.len() > 1) {
-        tables.push(over_seeds(runs, 2));
-        figures.push(seeds::figure(runs));
-    }
-    figures.extend(releases::figure(runs));
-    (tables, figures)
-}

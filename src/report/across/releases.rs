@@ -1,6 +1,6 @@
 //! The history of each suite's errors and time, from release to release.
 
-use super::{grouped, median};
+use super::groups::{grouped, median};
 use crate::figure::{Axis, Chart, Figure, Mark, Series};
 use crate::math::worst;
 use crate::report::Run;

@@ -1,6 +1,6 @@
 //! Runs that differ in their seed alone: how often they pass, and how their errors spread.
 
-use super::{grouped, median};
+use super::groups::{grouped, median};
 use crate::figure::{Axis, Chart, Figure, Mark, Series};
 use crate::math::worst;
 use crate::report::Run;

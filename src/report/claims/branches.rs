@@ -1,9 +1,9 @@
 //! The claims about the Gelfand problem.
 
-use super::{Claim, Finding, Verdict, error};
+use super::claim::{Claim, Finding, Verdict, error};
 use crate::math::worst;
-use crate::score::branch::built_in_curve;
 use crate::store::result::RunResult;
+use crate::suite::source::built_in_curve;
 use crate::text::numbers::brief;
 
 /// Where the paper gives dots on a curve, λ matches them up to this relative error.

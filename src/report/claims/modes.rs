@@ -1,6 +1,6 @@
 //! The claims about the flow and the linear problems.
 
-use super::{Claim, Finding, Verdict, error};
+use super::claim::{Claim, Finding, Verdict, error};
 use crate::math::worst;
 use crate::solver::Status;
 use crate::store::result::RunResult;

@@ -1,0 +1,33 @@
+//! All the figures of a run.
+
+use super::{Figure, branch, flow, modes, training};
+use crate::score::Record;
+use crate::solver::Found;
+use crate::suite::prepared::Prepared;
+use crate::text::error::Error;
+use serde::{Deserialize, Serialize};
+
+pub const FORMAT: u32 = 1;
+
+/// What `figures.json` holds.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Figures {
+    pub format: u32,
+    pub figures: Vec<Figure>,
+}
+
+impl Figures {
+    pub fn new(figures: Vec<Figure>) -> Self {
+        Self { format: FORMAT, figures }
+    }
+}
+
+pub fn build(prepared: &Prepared, found: &Found, history: &[Record]) -> Result<Figures, Error> {
+    Ok(Figures::new(match found {
+        Found::Modes(found) => {
+            modes::figures(prepared, found)?.into_iter().chain(training::figure(history)).collect()
+        }
+        Found::Branch(found) => branch::figures(prepared, found)?,
+        Found::Flow(found) => flow::figures(found),
+    }))
+}

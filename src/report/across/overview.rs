@@ -1,0 +1,46 @@
+//! The head of a report.
+
+use super::groups::grouped;
+use super::releases;
+use super::seeds::{self, over_seeds};
+use crate::figure::{Axis, Chart, Figure, Mark, Series};
+use crate::report::Run;
+use crate::report::table::Table;
+use crate::report::tables::summary;
+
+/// The branches of one dimension in one diagram.
+fn diagrams(runs: &[&Run]) -> Option<Figure> {
+    let firsts = grouped(runs, Run::label).into_values().map(|runs| runs[0]);
+    let with_branch: Vec<&Run> = firsts.filter(|run| !run.result.branch.is_empty()).collect();
+    let panel = |((dim, recipe), runs): ((usize, String), Vec<&Run>)| {
+        let series = runs.iter().enumerate().flat_map(|(colour, run)| {
+            let points = run.result.branch.iter().map(|point| (point.lambda, point.amplitude));
+            [
+                Series::new("", Mark::Thin, colour, points.clone()),
+                Series::new(&run.result.suite, Mark::Dots, colour, points),
+            ]
+        });
+        let title = format!("{dim}-D, {recipe} recipe");
+        (runs.len() > 1)
+            .then(|| Chart::panel(title, Axis::linear("λ"), Axis::linear("max u"), series))
+    };
+    let kind = |run: &Run| (run.result.branch[0].peak.len(), run.result.recipe.clone());
+    let panels: Vec<_> = grouped(&with_branch, kind).into_iter().filter_map(panel).collect();
+    (!panels.is_empty()).then(|| {
+        Figure::new("branches", "The computed branches of one dimension, in one diagram.", panels)
+    })
+}
+
+/// What a report says of all its runs.
+pub fn overview(runs: &[&Run]) -> (Vec<Table>, Vec<Figure>) {
+    let (mut tables, mut figures) = (
+        vec![summary(&runs.iter().map(|run| &run.result).collect::<Vec<_>>())],
+        Vec::from_iter(diagrams(runs)),
+    );
+    if seeds::replicas(runs).iter().any(|runs| runs.len() > 1) {
+        tables.push(over_seeds(runs, 2));
+        figures.push(seeds::figure(runs));
+    }
+    figures.extend(releases::figure(runs));
+    (tables, figures)
+}

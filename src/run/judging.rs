@@ -1,0 +1,60 @@
+//! Hands what the solver found to `score`, as values and functions.
+
+use crate::math::random::{Purpose, Random};
+use crate::problem::Nonlinearity;
+use crate::score::branch::Solved;
+use crate::score::{self, Check};
+use crate::solver::branch::{BranchPoint, Role, pohozaev};
+use crate::solver::sampling::{Block, Sequence};
+use crate::solver::{Evaluator, Found};
+use crate::suite::prepared::Prepared;
+use crate::text::error::Error;
+
+/// Blocks of points on which a solution is compared with the baseline's.
+const PROBE_BLOCKS: usize = 32;
+
+fn probes(point: &BranchPoint, u: &Evaluator, key: u64) -> Vec<Block> {
+    let mut blocks = point.focus().collocation(&u.region, Sequence::Sobol, key, PROBE_BLOCKS);
+    blocks.extend(Block::pack(&[u.region.middle(), point.peak.clone()]));
+    blocks
+}
+
+fn branch(prepared: &Prepared, points: &[BranchPoint], seed: u64) -> Result<Vec<Check>, Error> {
+    let key = Random::new(seed, Purpose::Checking, 0).bits();
+    let tolerances = &prepared.suite.tolerances;
+    let f = Nonlinearity::new(&prepared.task)?;
+    let solved = |(at, point): (usize, &BranchPoint)| {
+        let u = Evaluator::of(point.model(), false);
+        // The identity is dear, so it is tried at the folds and at the end alone.
+        let is_tried = point.role == Role::Fold || at + 1 == points.len();
+        let pohozaev =
+            tolerances.pohozaev.filter(|_| is_tried).map(|_| pohozaev::defect(point, &f, key));
+        Ok(Solved {
+            role: point.role,
+            amplitude: point.amplitude,
+            lambda: point.lambda,
+            probes: tolerances.solution.map(|_| probes(point, &u, key)).unwrap_or_default(),
+            pohozaev: pohozaev.transpose()?,
+            u,
+        })
+    };
+    let solved = points.iter().enumerate().map(solved).collect::<Result<Vec<_>, Error>>()?;
+    score::branch::judge(prepared, &solved, key)
+}
+
+pub fn checks(prepared: &Prepared, found: &Found, seed: u64) -> Result<Vec<Check>, Error> {
+    let (mut checks, has_baseline) = match found {
+        Found::Modes(modes) => {
+            let eigenvalues: Vec<_> =
+                modes.eigenvalues.iter().map(|estimate| estimate.value).collect();
+            let checks = score::modes::judge(prepared, &eigenvalues, &modes.evaluator(), seed)?;
+            (checks, prepared.modes().is_some())
+        }
+        Found::Branch(points) => (branch(prepared, points, seed)?, prepared.curve().is_some()),
+        Found::Flow(flow) => (score::flow::judge(&prepared.suite, flow), false),
+    };
+    if prepared.baseline.is_some() && !has_baseline {
+        checks.insert(0, Check::new("the baseline is for this problem", 1.0, 0.0));
+    }
+    Ok(checks)
+}

@@ -1,0 +1,70 @@
+//! Functions that are known only by their values. Whatever checks, draws or prints a result reaches it
+//! through this, and so need not know what it is made of.
+
+use super::eigen::Modes;
+use super::sampling::Block;
+use super::trial::values;
+use crate::engine::EngineError;
+use crate::network::Model;
+use crate::problem::Region;
+use num_complex::Complex64;
+use std::borrow::Borrow;
+
+/// One list per function, in the order of the points.
+pub type Values<T> = Result<Vec<Vec<T>>, EngineError>;
+
+type Call<'a> = Box<dyn Fn(&[Block]) -> Values<f64> + Sync + 'a>;
+
+pub struct Evaluator<'a> {
+    /// Where the functions live: the domain, or a finite window of it.
+    pub region: Region,
+    /// Whether they are the real and the imaginary part of each mode in turn.
+    pub complex: bool,
+    call: Call<'a>,
+}
+
+impl<'a> Evaluator<'a> {
+    /// `call` is given only points within the region's bounds.
+    pub fn new(
+        region: Region,
+        complex: bool,
+        call: impl Fn(&[Block]) -> Values<f64> + Sync + 'a,
+    ) -> Self {
+        Self { region, complex, call: Box::new(call) }
+    }
+
+    pub fn of(model: impl Borrow<Model> + Sync + 'a, complex: bool) -> Self {
+        let region = model.borrow().region.clone();
+        Self::new(region, complex, move |blocks| values(model.borrow(), blocks))
+    }
+
+    /// The real functions, at any points of the domain. Beyond a window they are as on its edge.
+    pub fn parts(&self, blocks: &[Block]) -> Values<f64> {
+        let within = |block: &Block| {
+            let rows = block.points.iter().enumerate();
+            let points = rows.map(|(axis, row)| row.map(|x| self.region.wrap(axis, x))).collect();
+            Block { points, weights: block.weights, origins: Vec::new() }
+        };
+        (self.call)(&blocks.iter().map(within).collect::<Vec<_>>())
+    }
+
+    /// The first real function.
+    pub fn first(&self, blocks: &[Block]) -> Result<Vec<f64>, EngineError> {
+        Ok(self.parts(blocks)?.into_iter().next().unwrap_or_default())
+    }
+
+    pub fn modes(&self, blocks: &[Block]) -> Values<Complex64> {
+        let mode = |parts: &[Vec<f64>]| {
+            (0..parts[0].len())
+                .map(|p| Complex64::new(parts[0][p], parts.get(1).map_or(0.0, |im| im[p])))
+                .collect()
+        };
+        Ok(self.parts(blocks)?.chunks(1 + usize::from(self.complex)).map(mode).collect())
+    }
+}
+
+impl Modes {
+    pub fn evaluator(&self) -> Evaluator<'_> {
+        Evaluator::of(&self.model, self.complex)
+    }
+}

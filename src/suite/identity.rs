@@ -1,0 +1,14 @@
+//! What tells one problem from another.
+
+use crate::problem::{Problem, Task};
+use crate::text::digest_of;
+
+/// Identifies a problem. The range of a branch is left out, since one curve serves any part of it.
+pub fn problem_hash(task: &Task) -> String {
+    match &task.problem {
+        Problem::Gelfand { domain, nonlinearity, .. } => {
+            digest_of(&(domain, nonlinearity, &task.constants))
+        }
+        _ => digest_of(task),
+    }
+}
