@@ -43,7 +43,8 @@ mod text;
 
 pub use engine::EngineChoice;
 pub use problem::{
-    Amplitudes, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem, Target,
+    Amplitudes, Axis, Boundary, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem,
+    Target,
 };
 pub use solver::Status;
 pub use store::outcome::{Functions, Outcome};

@@ -26,7 +26,7 @@ const ORDER: [&str; 16] = [
 ];
 
 /// Folders whose own parts still use each other in a circle.
-const TANGLED: &[&str] = &["network", "problem", "solver/eigen", "solver/eigen/training"];
+const TANGLED: &[&str] = &["network", "solver/eigen", "solver/eigen/training"];
 
 fn project() -> Crate {
     Crate::read(&|module: &Path| {

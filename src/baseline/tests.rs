@@ -45,7 +45,7 @@ fn wells_are_counted_from_the_potential() {
             .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)
             .from_str(&problem)
             .unwrap();
-        wells(&Task { problem, constants: Default::default(), anneal: None })
+        wells(&Task::new(problem))
     };
     // x³ − x + c has three real roots for |c| < 2/√27 ≈ 0.385.
     let tilted = |c: f64| count(&format!("x1^4/4 - x1^2/2 + {c}*x1 + x2^4/4 - x2^2/2"));

@@ -3,6 +3,7 @@
 use super::field::Field;
 use super::function::Function;
 use super::graph::Graph;
+use super::node::Node;
 use super::operation::Operation;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -49,6 +50,24 @@ impl Field {
     /// The distance from the origin in `dim` dimensions.
     pub fn radius(dim: usize) -> Self {
         Self::sum((0..dim).map(|axis| Self::variable(axis).pow(2.0))).sqrt()
+    }
+
+    /// Σ coefficient × Π variables, where a variable is repeated for its power.
+    pub fn polynomial(monomials: impl IntoIterator<Item = (Vec<usize>, f64)>) -> Self {
+        let mut graph = Graph::default();
+        let mut sum = graph.number(0.0);
+        for (mut variables, coefficient) in monomials {
+            // In order, so that monomials share the products of their first factors.
+            variables.sort_unstable();
+            let mut product = graph.number(1.0);
+            for variable in variables {
+                let factor = graph.exact(Node::Variable(variable));
+                product = graph.binary(Operation::Multiply, product, factor);
+            }
+            let term = graph.scaled(product, coefficient);
+            sum = graph.binary(Operation::Add, sum, term);
+        }
+        graph.field(sum)
     }
 
     /// The field with each variable replaced by the field that `replacement` gives for its index.

@@ -22,6 +22,14 @@ pub struct LevelSet {
     pub corners: Vec<(Field, Field)>,
 }
 
+impl LevelSet {
+    /// Whether it uses no more than `dim` coordinates.
+    pub fn fits(&self, dim: usize) -> bool {
+        let mut fields = self.corners.iter().flat_map(|(a, b)| [a, b]).chain([&self.field]);
+        fields.all(|field| field.variables().iter().all(|variable| *variable < dim))
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Set {
     /// Everywhere, or nowhere.

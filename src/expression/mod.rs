@@ -9,6 +9,7 @@ mod curve;
 mod derivative;
 mod evaluate;
 mod expand;
+mod failure;
 mod field;
 mod function;
 mod graph;
@@ -27,7 +28,8 @@ mod syntax;
 mod tests;
 
 pub use curve::Curve;
-pub use expand::{Names, compile, is_function};
+pub use expand::{MAX_STEPS, Names, compile, is_function};
+pub use failure::Failure;
 pub use field::Field;
 pub use level_set::LevelSet;
 pub use suggestion::suggestion;

@@ -1,57 +1,39 @@
-//! What is solved: operators, domains and expressions. Imports only `math`.
+//! What is solved: equations, domains and coefficients. Imports `math` and `expression`.
 //!
-//! [`Problem`] is a problem as its author wrote it. Compiling it gives numbers and programs:
+//! A [`Task`] holds a [`Problem`] as its author wrote it. Compiling it gives numbers and fields:
 //! a [`Region`], and an [`Operator`] or a [`Nonlinearity`].
 
 mod coefficient;
+mod diffusion;
+mod domain;
+mod drift;
+mod equation;
+mod find;
+mod invalid;
 mod measure;
+mod names;
 mod operator;
 mod region;
 mod scope;
+mod shape;
 mod statement;
+mod table;
+mod task;
+#[cfg(test)]
+mod tests;
 mod validate;
 
 pub use crate::expression::{Field, suggestion};
-pub use coefficient::{Coefficient, Diffusion, PerAxis};
-pub use operator::{Nonlinearity, Operator};
-#[allow(unused_imports)]
+pub use coefficient::{Coefficient, PerAxis};
+pub use diffusion::Diffusion;
+pub use domain::{Axis, Boundary, Domain, Hole, MAX_DIM};
+pub use equation::Nonlinearity;
+pub use find::{Find, Target};
+pub use invalid::Invalid;
+pub use names::{Constants, Definitions, Tables};
+pub use operator::Operator;
 pub use region::Condition;
 pub use region::{Cavity, Region, unit_ball_volume, unit_vectors};
-pub use scope::{Constants, Scope};
-pub use statement::{Amplitudes, Anneal, Domain, Find, Hole, Problem, Target, Task};
-
-/// The most dimensions that a problem may have.
-pub const MAX_DIM: usize = 100;
-
-/// A value that makes no sense, and what is needed to find it in a file.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{field}: {cause}")]
-pub struct Invalid {
-    /// The field that holds the value.
-    pub field: String,
-    /// The expression at fault, if there is one.
-    pub text: Option<String>,
-    /// What is wrong.
-    pub cause: String,
-}
-
-impl Invalid {
-    pub(crate) fn new(field: &str, cause: impl Into<String>) -> Self {
-        Self { field: field.into(), text: None, cause: cause.into() }
-    }
-
-    /// Fails with `cause` unless the condition `holds`.
-    pub(crate) fn unless(holds: bool, field: &str, cause: impl Into<String>) -> Result<(), Self> {
-        if holds { Ok(()) } else { Err(Self::new(field, cause)) }
-    }
-
-    /// Fails unless `value` lies in `range`. NaN lies in none.
-    pub(crate) fn outside<T: PartialOrd + std::fmt::Debug>(
-        range: std::ops::RangeInclusive<T>,
-        field: &str,
-        value: T,
-    ) -> Result<(), Self> {
-        let cause = format!("must be from {:?} to {:?}, not {value:?}", range.start(), range.end());
-        Self::unless(range.contains(&value), field, cause)
-    }
-}
+pub use statement::{Amplitudes, Problem, Written};
+pub use table::{Rows, Table};
+pub use task::{Anneal, Task};

@@ -1,133 +1,309 @@
-//! What the names in an expression stand for.
+//! Turns coefficients into fields, once the author's names have been worked out.
 
-use super::coefficient::Form;
-use super::{Coefficient, Invalid, suggestion};
-use crate::expression::{Field, Names, compile, is_function};
+use super::coefficient::{Coefficient, Form};
+use super::diffusion::Diffusion;
+use super::invalid::Invalid;
+use super::names::{Constants, Definitions, Lookup, Meaning, Vocabulary};
+use super::table::{Rows, Table};
+use crate::expression::{Curve, Field, MAX_STEPS, compile};
 use std::collections::BTreeMap;
 
-/// Named values. Each may use `pi` and the others.
-pub type Constants = BTreeMap<String, Coefficient>;
+/// The most constants, and the most definitions.
+const MAX_NAMES: usize = 256;
 
-const MAX_CONSTANTS: usize = 256;
-
-/// The constants and variables that an expression may use.
 #[derive(Clone, Debug)]
 pub struct Scope {
+    vocabulary: Vocabulary,
+    /// The constants that are single numbers.
     values: BTreeMap<String, f64>,
-    dim: usize,
-    has_unknown: bool,
 }
 
-/// The number in a name such as `x12`.
-fn coordinate(name: &str) -> Option<usize> {
-    name.strip_prefix('x')?.parse().ok()
+/// Collects fields, and stops as soon as together they are over the limit of one expression.
+fn within_limit(
+    field: &str,
+    fields: impl Iterator<Item = Result<Field, Invalid>>,
+) -> Result<Vec<Field>, Invalid> {
+    let mut steps = 0;
+    let counted = |compiled: Result<Field, Invalid>| {
+        steps += compiled.as_ref().map_or(0, Field::size);
+        if steps > MAX_STEPS {
+            return Err(Invalid::new(
+                field,
+                format!("written out, it is over the limit of {MAX_STEPS} steps"),
+            ));
+        }
+        compiled
+    };
+    fields.map(counted).collect()
 }
 
+fn polynomial(monomials: &[(Vec<usize>, f64)], dim: usize) -> Result<Field, String> {
+    for (number, (axes, coefficient)) in (1..).zip(monomials) {
+        if let Some(axis) = axes.iter().find(|axis| !(1..=dim).contains(axis)) {
+            return Err(format!(
+                "monomial {number} has the index {axis}, which must be from 1 to {dim}"
+            ));
+        }
+        if axes.len() > Table::MAX_DEGREE || !coefficient.is_finite() {
+            let limit = Table::MAX_DEGREE;
+            return Err(format!(
+                "monomial {number} needs a finite coefficient, and at most {limit} indices"
+            ));
+        }
+    }
+    let from_zero =
+        |(axes, c): &(Vec<usize>, f64)| (axes.iter().map(|axis| axis - 1).collect(), *c);
+    Ok(Field::polynomial(monomials.iter().map(from_zero)))
+}
+
+/// Giving names their meaning.
 impl Scope {
-    /// Works out the constants, in whatever order they depend on each other.
-    pub fn new(constants: &Constants) -> Result<Self, Invalid> {
-        Invalid::outside(0..=MAX_CONSTANTS, "constants", constants.len())?;
-        let mut scope = Self { values: BTreeMap::new(), dim: 0, has_unknown: false };
-        for name in constants.keys() {
-            let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-                && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-            let taken = is_function(name)
-                || coordinate(name).is_some()
-                || ["pi", "π", "u"].contains(&name.as_str());
-            if taken || !is_word {
-                let why = if taken { "already has a meaning" } else { "is not a single word" };
-                let error = Invalid::new("constants", format!("the name {name:?} {why}"));
-                return Err(Invalid { text: Some(name.clone()), ..error });
-            }
-            scope.values.insert(name.clone(), f64::NAN);
+    /// The built-in names alone. With `has_unknown`, `u` is the variable after the coordinates.
+    pub fn new(dim: usize, has_unknown: bool) -> Self {
+        Self {
+            vocabulary: Vocabulary { dim, has_unknown, own: BTreeMap::new() },
+            values: BTreeMap::new(),
         }
-        // A constant that is still NaN poisons those that use it, until a later pass.
-        let mut pending: Vec<_> = constants.iter().collect();
-        while let Some(&(first, written)) = pending.first() {
-            let mut waiting = Vec::new();
-            for &(name, coefficient) in &pending {
-                let value = scope.field("constants", coefficient)?.constant().unwrap_or(f64::NAN);
-                if value.is_finite() {
-                    scope.values.insert(name.clone(), value);
-                } else {
-                    waiting.push((name, coefficient));
-                }
-            }
-            if waiting.len() == pending.len() {
-                let cause = format!("`{first}` is not a finite number, or is defined in a circle");
-                return Err(Invalid { text: written.text(), ..Invalid::new("constants", cause) });
-            }
-            pending = waiting;
+    }
+
+    fn declare(&mut self, field: &str, name: &str, meaning: Meaning) -> Result<(), Invalid> {
+        if let Some(objection) = self.vocabulary.objection_to(name) {
+            return Err(Invalid::new(field, format!("the name {name:?} {objection}"))
+                .about(name.to_string()));
         }
-        Ok(scope)
+        self.vocabulary.own.insert(name.into(), meaning);
+        Ok(())
     }
 
-    /// Allows `x1` to `x<dim>`.
-    pub fn with_coordinates(self, dim: usize) -> Self {
-        Self { dim, ..self }
+    pub fn name_axis(&mut self, axis: usize, name: &str) -> Result<(), Invalid> {
+        if name == format!("x{}", axis + 1) {
+            return Ok(());
+        }
+        self.declare("domain", name, Meaning::Value(Field::variable(axis)))
     }
 
-    /// Allows `u`, as the variable after the coordinates.
-    pub fn with_unknown(self) -> Self {
-        Self { has_unknown: true, ..self }
+    pub fn add_table(&mut self, name: &str, table: &Table) -> Result<(), Invalid> {
+        let meaning = match table {
+            Table::Curve(Rows::Given(points)) => {
+                Curve::try_from(points.clone()).map(Meaning::Curve)
+            }
+            Table::Polynomial(Rows::Given(monomials)) => {
+                polynomial(monomials, self.dim()).map(Meaning::Value)
+            }
+            Table::Curve(Rows::File(path)) | Table::Polynomial(Rows::File(path)) => {
+                Err(format!("{path} has not been read: open the suite with `Suite::read`"))
+            }
+        };
+        let fail =
+            |cause| Invalid::new("tables", format!("`{name}`: {cause}")).about(name.to_string());
+        self.declare("tables", name, meaning.map_err(fail)?)
     }
 
-    /// The constants' values.
+    /// Works out constants and definitions, in whatever order they depend on each other.
+    pub fn add_names(
+        &mut self,
+        constants: &Constants,
+        define: &Definitions,
+    ) -> Result<(), Invalid> {
+        let mut written = BTreeMap::new();
+        for (field, entries) in [("constants", constants), ("define", define)] {
+            Invalid::outside(0..=MAX_NAMES, field, entries.len())?;
+            for (name, value) in entries {
+                self.declare(field, name, Meaning::Pending)?;
+                written.insert(name.as_str(), (field, value));
+            }
+        }
+        written.keys().try_for_each(|name| self.work_out(name, &written))
+    }
+
+    /// Gives `name` its meaning, and first to the names that it waits for.
+    fn work_out(
+        &mut self,
+        name: &str,
+        written: &BTreeMap<&str, (&str, &Coefficient)>,
+    ) -> Result<(), Invalid> {
+        let mut waiting = vec![name.to_string()];
+        while let Some(name) =
+            waiting.last().filter(|name| matches!(self.vocabulary.own[*name], Meaning::Pending))
+        {
+            let (field, value) = written[name.as_str()];
+            let lookup = Lookup::new(&self.vocabulary, None);
+            let meaning = self.meaning(field, name, value, &lookup);
+            let Some(awaited) = lookup.awaited.get() else {
+                self.settle(field, name, meaning?);
+                waiting.pop();
+                continue;
+            };
+            if let Some(start) = waiting.iter().position(|name| name == awaited) {
+                let circle = waiting[start..].join(" → ");
+                let cause = format!("`{awaited}` is defined in a circle: {circle} → {awaited}");
+                return Err(Invalid::new(field, cause).about(value.text()));
+            }
+            waiting.push(awaited.into());
+        }
+        Ok(())
+    }
+
+    fn meaning(
+        &self,
+        field: &str,
+        name: &str,
+        value: &Coefficient,
+        lookup: &Lookup,
+    ) -> Result<Meaning, Invalid> {
+        let entry = |entry: &Coefficient| {
+            let compiled = self.compile(field, entry, lookup)?;
+            let fault = match compiled.constant() {
+                _ if field != "constants" => return Ok(compiled),
+                Some(number) if !number.is_nan() => return Ok(compiled),
+                Some(_) => "is not a number",
+                None => "depends on the coordinates, so it belongs in `define`",
+            };
+            Err(Invalid::new(field, format!("`{name}` {fault}")).about(entry.text()))
+        };
+        match &value.0 {
+            Form::List(entries) => {
+                within_limit(field, entries.iter().map(entry)).map(Meaning::List)
+            }
+            _ => entry(value).map(Meaning::Value),
+        }
+    }
+
+    fn settle(&mut self, field: &str, name: &str, meaning: Meaning) {
+        if let ("constants", Meaning::Value(value)) = (field, &meaning) {
+            self.values.extend(value.constant().map(|value| (name.to_string(), value)));
+        }
+        self.vocabulary.own.insert(name.into(), meaning);
+    }
+}
+
+/// Compiling. `field` is the name of the place where a coefficient stands, for errors.
+impl Scope {
+    pub fn dim(&self) -> usize {
+        self.vocabulary.dim
+    }
+
+    /// The constants that are single numbers.
     pub fn values(&self) -> &BTreeMap<String, f64> {
         &self.values
     }
 
-    fn resolve(&self, name: &str) -> Result<Field, String> {
-        if let Some(value) = self.values.get(name) {
-            return Ok(Field::number(*value));
-        }
-        match (name, coordinate(name)) {
-            ("pi" | "π", _) => Ok(Field::number(std::f64::consts::PI)),
-            ("e", _) => Ok(Field::number(std::f64::consts::E)),
-            ("u", _) if self.has_unknown => Ok(Field::variable(self.dim)),
-            (_, Some(_)) if self.dim == 0 => Err(format!("this cannot depend on `{name}`")),
-            (_, Some(0)) | ("x" | "y" | "z", _) => {
-                Err(format!("unknown name `{name}`: coordinates are counted from x1"))
-            }
-            (_, Some(axis)) if axis <= self.dim => Ok(Field::variable(axis - 1)),
-            (_, Some(_)) => Err(format!("there is no `{name}` in {} dimension(s)", self.dim)),
-            _ => {
-                let known = self.values.keys().map(String::as_str).chain(["pi", "x1", "x2"]);
-                Err(format!("unknown constant `{name}`{}", suggestion(name, known)))
-            }
-        }
+    /// The name of a table's curve.
+    pub fn name_of(&self, curve: &Curve) -> Option<&str> {
+        let is_it = |meaning: &Meaning| matches!(meaning, Meaning::Curve(own) if own == curve);
+        self.vocabulary
+            .own
+            .iter()
+            .find(|(_, meaning)| is_it(meaning))
+            .map(|(name, _)| name.as_str())
     }
 
-    /// Compiles the coefficient that stands in `field`.
-    pub fn field(&self, field: &str, coefficient: &Coefficient) -> Result<Field, Invalid> {
-        match &coefficient.0 {
+    fn compile(
+        &self,
+        field: &str,
+        coefficient: &Coefficient,
+        lookup: &Lookup,
+    ) -> Result<Field, Invalid> {
+        let variables = self.dim() + usize::from(self.vocabulary.has_unknown);
+        let compiled = match &coefficient.0 {
             Form::Number(value) => Ok(Field::number(*value)),
-            Form::Closure(function) => {
-                Ok(Field::closure(function.clone(), self.dim + usize::from(self.has_unknown)))
+            Form::Closure(function) => Ok(Field::closure(function.clone(), variables)),
+            Form::Text(text) => compile(text, lookup),
+            Form::List(_) => {
+                Err("expected one number or expression in double quotes, not a list".into())
             }
-            Form::Text(text) => compile(text, self).map_err(|cause| Invalid {
-                text: Some(text.clone()),
-                ..Invalid::new(field, cause)
-            }),
-        }
+            Form::Complex(_) => {
+                Err("must be real: only a linear problem's potential or reaction may be `Complex`"
+                    .into())
+            }
+            Form::Each(_) => Err("`Each` stands for a whole drift, and for nothing else".into()),
+            Form::Diagonal(_) => Err("`Diagonal` is for a diffusion or a stiffness".into()),
+        };
+        compiled.map_err(|cause| Invalid::new(field, cause).about(coefficient.text()))
     }
 
-    /// The value of a coefficient that must be one finite number.
+    /// One real function.
+    pub fn field(&self, field: &str, coefficient: &Coefficient) -> Result<Field, Invalid> {
+        self.compile(field, coefficient, &Lookup::new(&self.vocabulary, None))
+    }
+
+    /// One real function, in which `i` is the number of `axis`.
+    fn along(&self, axis: usize, field: &str, coefficient: &Coefficient) -> Result<Field, Invalid> {
+        self.compile(field, coefficient, &Lookup::new(&self.vocabulary, Some(axis)))
+    }
+
+    /// The real part, and the imaginary one unless it is zero.
+    pub fn complex(
+        &self,
+        field: &str,
+        coefficient: &Coefficient,
+    ) -> Result<(Field, Option<Field>), Invalid> {
+        let Form::Complex(parts) = &coefficient.0 else {
+            return Ok((self.field(field, coefficient)?, None));
+        };
+        let real = self.field(field, &parts.re)?;
+        Ok((real, Some(self.field(field, &parts.im)?).filter(|im| im.constant() != Some(0.0))))
+    }
+
+    /// A number that may be infinite.
+    pub fn bound(&self, field: &str, coefficient: &Coefficient) -> Result<f64, Invalid> {
+        let fault = match self.field(field, coefficient)?.constant() {
+            Some(value) if !value.is_nan() => return Ok(value),
+            Some(_) => "is not a number",
+            None => "must be one number, which cannot depend on the coordinates",
+        };
+        Err(Invalid::new(field, format!("`{coefficient}` {fault}")).about(coefficient.text()))
+    }
+
+    /// One finite number.
     pub fn number(&self, field: &str, coefficient: &Coefficient) -> Result<f64, Invalid> {
-        let value = self.field(field, coefficient)?.constant().filter(|value| value.is_finite());
-        value.ok_or_else(|| Invalid {
-            text: coefficient.text(),
-            ..Invalid::new(field, format!("`{coefficient}` is not one finite number"))
-        })
+        let value = self.bound(field, coefficient)?;
+        Invalid::unless(
+            value.is_finite(),
+            field,
+            format!("`{coefficient}` is not one finite number"),
+        )
+        .map_err(|invalid| invalid.about(coefficient.text()))?;
+        Ok(value)
+    }
+
+    /// One entry per dimension.
+    pub fn drift(&self, drift: &[Coefficient]) -> Result<Vec<Field>, Invalid> {
+        let dim = self.dim();
+        if let [Coefficient(Form::Each(entry))] = drift {
+            return within_limit("drift", (0..dim).map(|axis| self.along(axis, "drift", entry)));
+        }
+        let cause = format!("has {} entries, but the domain has {dim} dimension(s)", drift.len());
+        Invalid::unless(drift.len() == dim, "drift", cause)?;
+        within_limit("drift", drift.iter().map(|entry| self.field("drift", entry)))
+    }
+
+    /// One entry for a multiple of the identity, and otherwise all of them, by rows.
+    pub fn matrix(&self, field: &str, matrix: &Diffusion) -> Result<Vec<Field>, Invalid> {
+        let dim = self.dim();
+        match matrix {
+            Diffusion::Scalar(value) => Ok(vec![self.field(field, value)?]),
+            Diffusion::Matrix(rows) => {
+                let square = rows.len() == dim && rows.iter().all(|row| row.len() == dim);
+                Invalid::unless(square, field, format!("must be {dim} rows of {dim} entries"))?;
+                within_limit(field, rows.iter().flatten().map(|entry| self.field(field, entry)))
+            }
+            Diffusion::Diagonal(entries) => {
+                let entries = entries.for_each_axis(field, dim)?.into_iter().enumerate();
+                within_limit(field, entries.map(|(axis, entry)| self.along(axis, field, entry)))
+                    .map(diagonal_matrix)
+            }
+        }
     }
 }
 
-impl Names for Scope {
-    fn value(&self, name: &str) -> Result<Field, String> {
-        self.resolve(name)
+fn diagonal_matrix(mut diagonal: Vec<Field>) -> Vec<Field> {
+    let dim = diagonal.len();
+    if diagonal.iter().all(|entry| *entry == diagonal[0]) {
+        diagonal.truncate(1);
+        return diagonal;
     }
-
-    fn is_own(&self, name: &str) -> bool {
-        self.values.contains_key(name)
-    }
+    let mut entries = vec![Field::number(0.0); dim * dim];
+    entries.iter_mut().step_by(dim + 1).zip(diagonal).for_each(|(place, entry)| *place = entry);
+    entries
 }

@@ -1,7 +1,9 @@
 //! A problem as its author wrote it.
 
-use super::{Coefficient, Constants, Diffusion, Invalid, PerAxis, Region, Scope};
-use num_complex::Complex64;
+use super::coefficient::Coefficient;
+use super::diffusion::Diffusion;
+use super::domain::Domain;
+use super::find::Find;
 use serde::{Deserialize, Serialize};
 
 /// An equation, its domain, and what is wanted of it.
@@ -13,6 +15,7 @@ pub enum Problem {
     Kolmogorov {
         domain: Domain,
         diffusion: Diffusion,
+        #[serde(with = "super::drift")]
         drift: Vec<Coefficient>,
         #[serde(default)]
         reaction: Coefficient,
@@ -32,6 +35,7 @@ pub enum Problem {
     /// The paths of dx = F dt and of dx = F dt + noise dW, and their power spectra.
     Flow {
         domain: Domain,
+        #[serde(with = "super::drift")]
         drift: Vec<Coefficient>,
         noise: Coefficient,
         /// By default a fixed point of no special symmetry.
@@ -42,6 +46,37 @@ pub enum Problem {
         #[serde(default = "default_time_step")]
         time_step: f64,
     },
+    /// −∇·(P∇u) + Vu = λwu, with the stiffness P, the potential V and the weight w.
+    SturmLiouville {
+        domain: Domain,
+        stiffness: Diffusion,
+        #[serde(default)]
+        potential: Coefficient,
+        #[serde(default = "default_weight")]
+        weight: Coefficient,
+        find: Find,
+    },
+    /// Σ ∂ᵢ∂ⱼ(Qᵢⱼp) − ∇·(Fp) = λp: the adjoint of `Kolmogorov` with the same Q and F.
+    FokkerPlanck {
+        domain: Domain,
+        diffusion: Diffusion,
+        #[serde(with = "super::drift")]
+        drift: Vec<Coefficient>,
+        find: Find,
+    },
+    /// −TΔφ + ∇V·∇φ = λφ, whose eigenvalues are the relaxation rates of dx = −∇V dt + √(2T) dW.
+    Langevin { domain: Domain, potential: Coefficient, temperature: Coefficient, find: Find },
+    /// The ground state of −Tr(Q D²ψ) + Vψ + gψ³ = λψ with ∫ψ² = 1, where g is the interaction.
+    GrossPitaevskii {
+        domain: Domain,
+        diffusion: Diffusion,
+        potential: Coefficient,
+        interaction: Coefficient,
+    },
+}
+
+fn default_weight() -> Coefficient {
+    1.0.into()
 }
 
 fn default_duration() -> f64 {
@@ -50,73 +85,6 @@ fn default_duration() -> f64 {
 
 fn default_time_step() -> f64 {
     0.01
-}
-
-/// Where an equation holds.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Domain {
-    /// A box whose opposite faces are joined.
-    Periodic { dim: usize, from: PerAxis, to: PerAxis },
-    /// A box, with the solution zero on its boundary.
-    Box { dim: usize, from: PerAxis, to: PerAxis },
-    /// The unit ball less its holes, with the solution zero on the boundary.
-    Ball {
-        dim: usize,
-        #[serde(default)]
-        holes: Vec<Hole>,
-    },
-}
-
-/// A ball cut out of the domain.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Hole {
-    #[serde(alias = "center")]
-    pub centre: Vec<Coefficient>,
-    pub radius: Coefficient,
-}
-
-/// Which eigenvalues are wanted.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Find {
-    /// One near each target.
-    Near(Vec<Target>),
-    /// Whatever `count` random targets in a rectangle lead to, with duplicates merged.
-    Explore {
-        count: usize,
-        re: (f64, f64),
-        #[serde(default)]
-        im: (f64, f64),
-    },
-    /// The lowest k, ascending.
-    Lowest(usize),
-    /// The k-th, counted from 1.
-    Index(usize),
-}
-
-/// A point of the complex plane.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Target {
-    pub re: f64,
-    #[serde(default)]
-    pub im: f64,
-}
-
-impl From<Target> for Complex64 {
-    fn from(target: Target) -> Self {
-        Self::new(target.re, target.im)
-    }
-}
-
-impl From<Complex64> for Target {
-    fn from(value: Complex64) -> Self {
-        Self { re: value.re, im: value.im }
-    }
 }
 
 /// The range of max u over which a branch is followed.
@@ -130,12 +98,12 @@ pub struct Amplitudes {
     pub at: Vec<f64>,
 }
 
-/// A constant that moves during training, on a log scale, from its stated value to another.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Anneal {
-    pub constant: String,
-    pub to: f64,
+/// What stands in a field of a problem.
+#[derive(Clone, Copy)]
+pub enum Written<'a> {
+    Scalar(&'a Coefficient),
+    Vector(&'a [Coefficient]),
+    Matrix(&'a Diffusion),
 }
 
 impl Problem {
@@ -145,6 +113,53 @@ impl Problem {
             Self::Schrodinger { .. } => "Schrodinger",
             Self::Gelfand { .. } => "Gelfand",
             Self::Flow { .. } => "Flow",
+            Self::SturmLiouville { .. } => "SturmLiouville",
+            Self::FokkerPlanck { .. } => "FokkerPlanck",
+            Self::Langevin { .. } => "Langevin",
+            Self::GrossPitaevskii { .. } => "GrossPitaevskii",
+        }
+    }
+
+    pub(crate) fn formula(&self) -> &'static str {
+        match self {
+            Self::Kolmogorov { .. } => "Tr(Q D²φ) + F·∇φ + cφ = λφ",
+            Self::Schrodinger { .. } => "−Tr(Q D²ψ) + Vψ = λψ",
+            Self::Gelfand { .. } => "−Δu = λf(u)",
+            Self::Flow { .. } => "dx = F dt + noise dW",
+            Self::SturmLiouville { .. } => "−∇·(P∇u) + Vu = λwu",
+            Self::FokkerPlanck { .. } => "Σ ∂ᵢ∂ⱼ(Qᵢⱼp) − ∇·(Fp) = λp",
+            Self::Langevin { .. } => "−TΔφ + ∇V·∇φ = λφ",
+            Self::GrossPitaevskii { .. } => "−Tr(Q D²ψ) + Vψ + gψ³ = λψ, with ∫ψ² = 1",
+        }
+    }
+
+    /// Each coefficient's symbol in the formula, the name of its field, and what stands there.
+    pub(crate) fn coefficients(&self) -> Vec<(&'static str, &'static str, Written<'_>)> {
+        use Written::{Matrix, Scalar, Vector};
+        let q = |diffusion| ("Q", "diffusion", Matrix(diffusion));
+        let f = |drift| ("F", "drift", Vector(drift));
+        let v = |potential| ("V", "potential", Scalar(potential));
+        match self {
+            Self::Kolmogorov { diffusion, drift, reaction, .. } => {
+                vec![f(drift), ("c", "reaction", Scalar(reaction)), q(diffusion)]
+            }
+            Self::Schrodinger { diffusion, potential, .. } => vec![v(potential), q(diffusion)],
+            Self::Gelfand { nonlinearity, .. } => vec![("f", "nonlinearity", Scalar(nonlinearity))],
+            Self::Flow { drift, noise, .. } => vec![f(drift), ("noise", "noise", Scalar(noise))],
+            Self::SturmLiouville { stiffness, potential, weight, .. } => {
+                vec![
+                    ("P", "stiffness", Matrix(stiffness)),
+                    v(potential),
+                    ("w", "weight", Scalar(weight)),
+                ]
+            }
+            Self::FokkerPlanck { diffusion, drift, .. } => vec![f(drift), q(diffusion)],
+            Self::Langevin { potential, temperature, .. } => {
+                vec![v(potential), ("T", "temperature", Scalar(temperature))]
+            }
+            Self::GrossPitaevskii { diffusion, potential, interaction, .. } => {
+                vec![v(potential), ("g", "interaction", Scalar(interaction)), q(diffusion)]
+            }
         }
     }
 
@@ -153,48 +168,24 @@ impl Problem {
             Self::Kolmogorov { domain, .. }
             | Self::Schrodinger { domain, .. }
             | Self::Gelfand { domain, .. }
-            | Self::Flow { domain, .. } => domain,
+            | Self::Flow { domain, .. }
+            | Self::SturmLiouville { domain, .. }
+            | Self::FokkerPlanck { domain, .. }
+            | Self::Langevin { domain, .. }
+            | Self::GrossPitaevskii { domain, .. } => domain,
         }
     }
 
+    /// Which eigenvalues are wanted, if this is an eigenvalue problem.
     pub(crate) fn find(&self) -> Option<&Find> {
         match self {
-            Self::Kolmogorov { find, .. } | Self::Schrodinger { find, .. } => Some(find),
-            _ => None,
+            Self::Kolmogorov { find, .. }
+            | Self::Schrodinger { find, .. }
+            | Self::SturmLiouville { find, .. }
+            | Self::FokkerPlanck { find, .. }
+            | Self::Langevin { find, .. } => Some(find),
+            Self::GrossPitaevskii { .. } => Some(&Find::Lowest(1)),
+            Self::Gelfand { .. } | Self::Flow { .. } => None,
         }
-    }
-}
-
-/// A problem with its constants: all that the solver learns about what is to be solved.
-#[derive(Clone, Debug, Serialize)]
-pub struct Task {
-    pub problem: Problem,
-    pub constants: Constants,
-    pub anneal: Option<Anneal>,
-}
-
-impl Task {
-    pub fn region(&self) -> Result<Region, Invalid> {
-        Region::new(self.problem.domain(), &Scope::new(&self.constants)?)
-    }
-
-    /// The annealed constant's value when a `fraction` of the way is behind.
-    pub fn annealed_value(&self, fraction: f64) -> Result<Option<f64>, Invalid> {
-        let Some(Anneal { constant, to }) = &self.anneal else { return Ok(None) };
-        let from = Scope::new(&self.constants)?.values().get(constant).copied();
-        let from =
-            from.ok_or(Invalid::new("anneal", format!("no constant is named `{constant}`")))?;
-        let cause = "a log scale needs two finite ends of the same sign, neither of them zero";
-        Invalid::unless(from * to > 0.0 && to.is_finite(), "anneal", cause)?;
-        Ok(Some(if fraction >= 1.0 { *to } else { from * (to / from).powf(fraction) }))
-    }
-
-    /// The constants when a `fraction` of the annealing is behind.
-    pub fn scope(&self, fraction: f64) -> Result<Scope, Invalid> {
-        let mut constants = self.constants.clone();
-        if let (Some(anneal), Some(value)) = (&self.anneal, self.annealed_value(fraction)?) {
-            constants.insert(anneal.constant.clone(), value.into());
-        }
-        Scope::new(&constants)
     }
 }

@@ -152,7 +152,7 @@ pub(super) fn integrate(job: Job<()>) -> Result<Ending<Box<Trajectories>>, Solve
     };
     let (region, scope) = (job.task.region()?, job.task.scope(0.0)?);
     let noise = scope.number("noise", noise)?;
-    let drift = scope.with_coordinates(region.dim()).drift(drift, region.dim())?;
+    let drift = scope.drift(drift)?;
     let golden = |axis: usize| {
         region.bounds(axis).0
             + 2.0 * region.half_width(axis) * (0.618_034 * (axis + 1) as f64).fract()

@@ -1,11 +1,14 @@
 //! What a suite file holds.
 
 use crate::baseline::Method;
-use crate::problem::{Anneal, Coefficient, Constants, Invalid, Problem, Task};
+use crate::problem::{Anneal, Coefficient, Constants, Definitions, Invalid, Problem};
+use crate::problem::{Rows, Table, Tables, Task};
 use crate::suite::recipe::Recipe;
 use crate::text::error::Error;
+use crate::text::points::{read_curve, read_polynomial};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::path::Path;
 
 pub const FORMAT: u32 = 1;
 
@@ -28,6 +31,10 @@ pub struct Suite {
     pub(crate) title: String,
     #[serde(default)]
     pub(crate) constants: Constants,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) define: Definitions,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) tables: Tables,
     pub(crate) problem: Problem,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) anneal: Option<Anneal>,
@@ -175,6 +182,8 @@ impl Suite {
             name: name.into(),
             title: String::new(),
             constants: Constants::new(),
+            define: Definitions::new(),
+            tables: Tables::new(),
             problem,
             anneal: None,
             recipe: Recipe::default(),
@@ -194,6 +203,53 @@ impl Suite {
         self
     }
 
+    /// Sets a constant that is a list. Expressions call its first entry `name[1]`.
+    pub fn list(mut self, name: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        self.constants.insert(name.into(), Coefficient::list(values));
+        self
+    }
+
+    /// Names a function of the coordinates.
+    pub fn define(mut self, name: &str, value: impl Into<Coefficient>) -> Self {
+        self.define.insert(name.into(), value.into());
+        self
+    }
+
+    /// Makes `name(…)` the smooth curve through these points (x, y), which may come in any order.
+    pub fn curve(mut self, name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.tables.insert(name.into(), Table::Curve(Rows::Given(points.into_iter().collect())));
+        self
+    }
+
+    /// Makes `name` a sum of monomials, where `(vec![1, 1, 3], 0.5)` is 0.5 x1² x3.
+    pub fn polynomial(
+        mut self,
+        name: &str,
+        monomials: impl IntoIterator<Item = (Vec<usize>, f64)>,
+    ) -> Self {
+        let rows = Rows::Given(monomials.into_iter().collect());
+        self.tables.insert(name.into(), Table::Polynomial(rows));
+        self
+    }
+
+    /// Replaces the path of each table by its numbers. A path starts at `folder`.
+    pub(crate) fn read_tables(&mut self, folder: &Path) -> Result<(), Error> {
+        let mut rows = 0;
+        for table in self.tables.values_mut() {
+            match table {
+                // Validation refuses so many rows, so the other files need not be read.
+                _ if rows > Table::MAX_ROWS => break,
+                Table::Curve(Rows::File(path)) => *table = read_curve(&folder.join(path))?,
+                Table::Polynomial(Rows::File(path)) => {
+                    *table = read_polynomial(&folder.join(path), self.problem.domain().dim())?;
+                }
+                _ => {}
+            }
+            rows += table.row_count();
+        }
+        Ok(())
+    }
+
     /// Overrides defaults, written as in a suite file: `"(width: 64, steps: 20000)"`.
     pub fn recipe(mut self, recipe: &str) -> Result<Self, Error> {
         self.recipe =
@@ -206,6 +262,8 @@ impl Suite {
             problem: self.problem.clone(),
             constants: self.constants.clone(),
             anneal: self.anneal.clone(),
+            define: self.define.clone(),
+            tables: self.tables.clone(),
         }
     }
 

@@ -7,7 +7,11 @@ use crate::text::digest_of;
 pub fn problem_hash(task: &Task) -> String {
     match &task.problem {
         Problem::Gelfand { domain, nonlinearity, .. } => {
-            digest_of(&(domain, nonlinearity, &task.constants))
+            let stated = (domain, nonlinearity, &task.constants);
+            match task.define.is_empty() && task.tables.is_empty() {
+                true => digest_of(&stated),
+                false => digest_of(&(stated, &task.define, &task.tables)),
+            }
         }
         _ => digest_of(task),
     }

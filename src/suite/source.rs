@@ -13,7 +13,8 @@ use walkdir::WalkDir;
 
 const SUITES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/suites.rs"));
 const BASELINES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/baselines.rs"));
-const MAX_SUITE_BYTES: u64 = 1 << 20;
+/// A saved suite carries the numbers of its tables.
+const MAX_SUITE_BYTES: u64 = 16 << 20;
 const MAX_BASELINE_BYTES: u64 = 64 << 20;
 
 /// The text of a suite, and where it came from.
@@ -159,7 +160,8 @@ impl Source {
 
     /// Reads the suite. Its problem is checked later, once its profile and constants are settled.
     pub fn read(&self) -> Result<Suite, Error> {
-        let suite: Suite = syntax::parse(&self.label, &self.text, FORMAT)?;
+        let mut suite: Suite = syntax::parse(&self.label, &self.text, FORMAT)?;
+        suite.read_tables(self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")))?;
         suite.check_name().map_err(|invalid| self.locate(&invalid))?;
         Ok(suite)
     }

@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 const MAX_NESTING: usize = 32;
+const NAMED_FORMS: [&str; 2] = ["Each", "Diagonal"];
 
 fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
@@ -62,6 +63,32 @@ fn block_comment_len(text: &str) -> usize {
         }
     }
     at
+}
+
+/// A value that may take several forms is handed over by RON without its name. So `Each(…)` is
+/// rewritten as `(Each:…)`, which keeps the name, and the lines.
+fn with_names_as_fields(code: &str) -> String {
+    let mut rewritten = String::with_capacity(code.len());
+    let mut in_string = false;
+    let mut characters = code.chars();
+    while let Some(c) = characters.next() {
+        let before = if c == '(' && !in_string { rewritten.trim_end() } else { "" };
+        let is_last_word = |name: &&str| {
+            before.strip_suffix(*name).is_some_and(|rest| !rest.ends_with(char::is_alphanumeric))
+        };
+        if let Some(name) = NAMED_FORMS.into_iter().find(is_last_word) {
+            rewritten.insert(before.len() - name.len(), '(');
+            rewritten.push(':');
+            continue;
+        }
+        rewritten.push(c);
+        match c {
+            '"' => in_string = !in_string,
+            '\\' if in_string => rewritten.extend(characters.next()),
+            _ => {}
+        }
+    }
+    rewritten
 }
 
 /// Where `name:` first stands in code.
@@ -123,7 +150,7 @@ pub fn parse<T: DeserializeOwned>(file: &str, text: &str, newest: u32) -> Result
     {
         return Err(fail(None, cause));
     }
-    options().from_str(&code).map_err(|error| {
+    options().from_str(&with_names_as_fields(&code)).map_err(|error| {
         let line = error.span.end.line;
         let hint = match &error.code {
             ron::Error::NoSuchStructField { expected, found, .. }

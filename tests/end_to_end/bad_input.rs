@@ -40,7 +40,7 @@ fn each_fault_has_its_line_and_cause() {
         edited(WELL, "name:", "format: 2, novelty: 1, name:"),
         edited(WELL, "    ),\n", ""),
         "[".repeat(100_000),
-        " ".repeat(2 << 20),
+        " ".repeat(17 << 20),
         String::new(),
     ];
     let desk = Desk::with(WELL);

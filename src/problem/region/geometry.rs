@@ -2,12 +2,14 @@
 
 use super::ball::Ball;
 use super::cuboid::Cuboid;
+use super::cut::Cut;
 use super::outline::Outline;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Geometry {
     Box(Cuboid),
     Ball(Ball),
+    Cut(Cut),
 }
 
 impl Geometry {
@@ -15,6 +17,7 @@ impl Geometry {
         match self {
             Self::Box(outline) => outline,
             Self::Ball(outline) => outline,
+            Self::Cut(outline) => outline,
         }
     }
 }

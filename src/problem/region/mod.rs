@@ -5,6 +5,7 @@
 mod ball;
 mod condition;
 mod cuboid;
+mod cut;
 mod geometry;
 mod outline;
 mod stored;

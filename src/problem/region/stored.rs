@@ -4,6 +4,7 @@ use super::ball::Cavity;
 use super::condition::Condition;
 use super::geometry::Geometry;
 use super::whole::Region;
+use crate::expression::LevelSet;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Serialize, Deserialize)]
@@ -25,6 +26,10 @@ enum Stored {
         holes: Vec<Cavity>,
     },
     Axes(Vec<((f64, f64), [Condition; 2])>),
+    Cut {
+        bounds: Vec<(f64, f64)>,
+        level_set: LevelSet,
+    },
 }
 
 impl Serialize for Region {
@@ -42,6 +47,7 @@ impl Serialize for Region {
             Geometry::Ball(ball) => {
                 Stored::ScaledBall { dim: ball.dim, radius: ball.radius, holes: ball.holes }
             }
+            Geometry::Cut(cut) => Stored::Cut { bounds: cut.bounds, level_set: cut.level_set },
         }
         .serialize(serializer)
     }
@@ -61,6 +67,12 @@ impl<'de> Deserialize<'de> for Region {
             Stored::Ball { dim, holes } => Self::ball(dim, 1.0, holes),
             Stored::ScaledBall { dim, radius, holes } => Self::ball(dim, radius, holes),
             Stored::Axes(axes) => Self::axes(axes),
+            Stored::Cut { bounds, level_set } => {
+                if bounds.len() > MAX_STORED_DIM || !level_set.fits(bounds.len()) {
+                    return Err(serde::de::Error::custom("a shape does not fit its box"));
+                }
+                Self::cut(bounds, level_set)
+            }
         })
     }
 }

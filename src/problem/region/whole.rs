@@ -3,8 +3,10 @@
 use super::ball::{Ball, Cavity};
 use super::condition::Condition;
 use super::cuboid::Cuboid;
+use super::cut::Cut;
 use super::geometry::Geometry;
 use super::outline::SLACK;
+use crate::expression::LevelSet;
 use crate::math::{Jet, Row};
 
 /// A domain with its expressions worked out.
@@ -35,6 +37,16 @@ impl Region {
     pub fn ball(dim: usize, radius: f64, holes: Vec<Cavity>) -> Self {
         let geometry = Geometry::Ball(Ball { dim, radius, holes });
         Self { geometry, faces: vec![[Condition::Zero; 2]; dim] }
+    }
+
+    /// The part of a box where a level set is positive, with zero on its boundary.
+    pub fn cut(bounds: Vec<(f64, f64)>, level_set: LevelSet) -> Self {
+        let faces = vec![[Condition::Zero; 2]; bounds.len()];
+        Self { geometry: Geometry::Cut(Cut::new(bounds, level_set)), faces }
+    }
+
+    pub fn as_cut(&self) -> Option<&Cut> {
+        if let Geometry::Cut(cut) = &self.geometry { Some(cut) } else { None }
     }
 
     pub fn dim(&self) -> usize {

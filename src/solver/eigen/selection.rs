@@ -202,7 +202,7 @@ pub fn select(
 ) -> Option<Selection> {
     let basis = own_modes(measurement.total.s.nrows(), complex);
     let selection = match find {
-        Find::Near(_) => nearest(measurement, &basis, groups, complex)?,
+        Find::Near(_) | Find::Stationary => nearest(measurement, &basis, groups, complex)?,
         Find::Explore { im, .. } => distinct(measurement, basis, im.0 + im.1 >= 0.0, good),
         Find::Lowest(_) | Find::Index(_) => ordered(measurement, &basis, wanted_places(find)?)?,
     };

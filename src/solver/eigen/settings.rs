@@ -64,7 +64,7 @@ fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
 fn stages(task: &Task, find: &Find, dim: usize, effort: usize) -> Vec<Stage> {
     let mut stages = match find {
         Find::Lowest(_) | Find::Index(_) => vec![stage("subspace", 2000, (1.0, 0.5), 0.0)],
-        Find::Near(_) => vec![
+        Find::Near(_) | Find::Stationary => vec![
             stage("targeting", 1000, (1.0, 1.0), 10.0),
             stage("nearest", 1500, (1.0, 0.3), 1.0),
         ],
@@ -100,6 +100,7 @@ impl Settings {
                 (spare, k + spare)
             }
             Find::Near(targets) => (2, 3 * targets.len()),
+            Find::Stationary => (2, 3),
             Find::Explore { count, .. } => (0, 2 * count),
         };
         Ok(Self {
@@ -187,6 +188,7 @@ impl Settings {
     fn check_size(&self, find: &Find, region: &Region) -> Result<(), Invalid> {
         let (functions, together) = match find {
             Find::Near(targets) => (2 * targets.len() * (1 + self.spare), 1 + self.spare),
+            Find::Stationary => (2 * (1 + self.spare), 1 + self.spare),
             Find::Explore { count, .. } => (2 * count, 1),
             Find::Lowest(k) | Find::Index(k) => (k + self.spare, k + self.spare),
         };

@@ -27,6 +27,7 @@ pub fn groups(find: &Find, plan: &Settings, random: &mut Random) -> Vec<Group> {
             };
             (0..*count).map(|index| group(target(index), 1)).collect()
         }
+        Find::Stationary => vec![group(Complex64::ZERO, 1 + plan.spare)],
         Find::Lowest(_) | Find::Index(_) => Vec::new(),
     }
 }

@@ -114,6 +114,7 @@ impl Survey {
                 Find::Near(targets) => {
                     targets.iter().map(|target| reaching(target.re)).fold(1.0, f64::max)
                 }
+                Find::Stationary => reaching(0.0),
                 Find::Explore { re, .. } => reaching(re.0).max(reaching(re.1)),
             };
             // Excited modes reach further than the ground state.

@@ -145,7 +145,7 @@ mod tests {
             amplitude: Amplitudes { from: 1.0, to: 2.0, at: vec![] },
             solutions_at: vec![],
         };
-        let f = Nonlinearity::new(&Task { problem, constants: Default::default(), anneal: None });
+        let f = Nonlinearity::new(&Task::new(problem));
         let shape =
             Shape { inputs: 3, width: 4, depth: 2, outputs: 1, activation: Activation::Swish };
         let mut network =

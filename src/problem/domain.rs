@@ -1,0 +1,168 @@
+//! A domain as its author wrote it.
+
+use super::coefficient::{Coefficient, PerAxis};
+use serde::{Deserialize, Serialize};
+
+/// The most dimensions that a problem may have.
+pub const MAX_DIM: usize = 100;
+
+/// Where an equation holds.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "FileForm")]
+#[non_exhaustive]
+pub enum Domain {
+    /// A box whose opposite faces are joined.
+    Periodic { dim: usize, from: PerAxis, to: PerAxis },
+    /// A box, with the solution zero on its boundary.
+    Box { dim: usize, from: PerAxis, to: PerAxis },
+    /// The unit ball less its holes, with the solution zero on the boundary.
+    Ball { dim: usize, holes: Vec<Hole> },
+    /// The same for any radius. A file writes it as a `Ball` with a `radius`.
+    #[serde(rename = "Ball")]
+    ScaledBall { dim: usize, radius: Coefficient, holes: Vec<Hole> },
+    /// A box with a condition on each face, whose ends may be infinite.
+    Axes(Vec<Axis>),
+    /// All of space.
+    Space { dim: usize },
+    /// The part of a box where the condition `inside` holds, with the solution zero on its boundary.
+    Shape { dim: usize, from: PerAxis, to: PerAxis, inside: Coefficient },
+}
+
+/// A file has one form for every ball.
+#[derive(Deserialize)]
+#[serde(rename = "Domain", deny_unknown_fields)]
+enum FileForm {
+    Periodic {
+        dim: usize,
+        from: PerAxis,
+        to: PerAxis,
+    },
+    Box {
+        dim: usize,
+        from: PerAxis,
+        to: PerAxis,
+    },
+    Ball {
+        dim: usize,
+        #[serde(default)]
+        radius: Option<Coefficient>,
+        #[serde(default)]
+        holes: Vec<Hole>,
+    },
+    Axes(Vec<Axis>),
+    Space {
+        dim: usize,
+    },
+    Shape {
+        dim: usize,
+        from: PerAxis,
+        to: PerAxis,
+        inside: Coefficient,
+    },
+}
+
+impl From<FileForm> for Domain {
+    fn from(form: FileForm) -> Self {
+        match form {
+            FileForm::Periodic { dim, from, to } => Self::Periodic { dim, from, to },
+            FileForm::Box { dim, from, to } => Self::Box { dim, from, to },
+            FileForm::Ball { dim, radius: None, holes } => Self::Ball { dim, holes },
+            FileForm::Ball { dim, radius: Some(radius), holes } => {
+                Self::ScaledBall { dim, radius, holes }
+            }
+            FileForm::Axes(axes) => Self::Axes(axes),
+            FileForm::Space { dim } => Self::Space { dim },
+            FileForm::Shape { dim, from, to, inside } => Self::Shape { dim, from, to, inside },
+        }
+    }
+}
+
+impl Domain {
+    pub(crate) fn dim(&self) -> usize {
+        match self {
+            Self::Periodic { dim, .. }
+            | Self::Box { dim, .. }
+            | Self::Ball { dim, .. }
+            | Self::ScaledBall { dim, .. }
+            | Self::Space { dim }
+            | Self::Shape { dim, .. } => *dim,
+            Self::Axes(axes) => axes.len(),
+        }
+    }
+
+    /// The name that the author gave to an axis.
+    pub(crate) fn axis_name(&self, axis: usize) -> Option<&str> {
+        if let Self::Axes(axes) = self { axes.get(axis)?.name.as_deref() } else { None }
+    }
+}
+
+/// A ball cut out of the domain.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Hole {
+    #[serde(alias = "center")]
+    pub centre: Vec<Coefficient>,
+    pub radius: Coefficient,
+}
+
+/// One axis of [`Domain::Axes`]. The solution is zero at a finite end, unless another condition is set.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Axis {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) name: Option<String>,
+    pub(super) from: Coefficient,
+    pub(super) to: Coefficient,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) lower: Option<Boundary>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) upper: Option<Boundary>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) ends: Option<Boundary>,
+}
+
+impl Axis {
+    /// An end may be `f64::INFINITY`, or its negative.
+    pub fn new(from: impl Into<Coefficient>, to: impl Into<Coefficient>) -> Self {
+        Self { name: None, from: from.into(), to: to.into(), lower: None, upper: None, ends: None }
+    }
+
+    /// Gives the coordinate a name that expressions may use.
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Sets the condition at `from`.
+    pub fn lower(self, condition: Boundary) -> Self {
+        Self { lower: Some(condition), ..self }
+    }
+
+    /// Sets the condition at `to`.
+    pub fn upper(self, condition: Boundary) -> Self {
+        Self { upper: Some(condition), ..self }
+    }
+
+    /// Sets the condition at both ends.
+    pub fn ends(self, condition: Boundary) -> Self {
+        Self { ends: Some(condition), ..self }
+    }
+}
+
+/// The condition at an end of an axis, with n the outward normal.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// u = 0.
+    #[serde(alias = "Dirichlet")]
+    Zero,
+    /// ∂u/∂n = 0.
+    Neumann,
+    /// ∂u/∂n + au = 0, with this a.
+    Robin(Coefficient),
+    /// The equation's own flux vanishes: P∇u·n, or the probability current.
+    NoFlux,
+    /// The solution stays bounded, at an end where the stiffness vanishes.
+    Natural,
+    /// The two ends are joined. Only for [`Axis::ends`].
+    Periodic,
+}

@@ -1,0 +1,49 @@
+//! The list of equations.
+
+use super::gelfand::Nonlinearity;
+use super::{fokker_planck, gross_pitaevskii, kolmogorov, langevin, schrodinger, sturm_liouville};
+use crate::problem::invalid::Invalid;
+use crate::problem::operator::Operator;
+use crate::problem::region::Region;
+use crate::problem::statement::Problem;
+use crate::problem::task::Task;
+
+impl Operator {
+    /// The task's operator when a `fraction` of its annealing, if any, is behind.
+    pub fn new(task: &Task, fraction: f64) -> Result<Self, Invalid> {
+        let scope = &task.scope(fraction)?;
+        let region = Region::new(task.problem.domain(), scope)?;
+        match &task.problem {
+            Problem::Kolmogorov { diffusion, drift, reaction, .. } => {
+                kolmogorov::operator(region, scope, diffusion, drift, reaction)
+            }
+            Problem::Schrodinger { diffusion, potential, .. } => {
+                schrodinger::operator(region, scope, diffusion, potential)
+            }
+            Problem::SturmLiouville { stiffness, potential, weight, .. } => {
+                sturm_liouville::operator(region, scope, stiffness, potential, weight)
+            }
+            Problem::FokkerPlanck { diffusion, drift, find, .. } => {
+                fokker_planck::operator(region, scope, diffusion, drift, find)
+            }
+            Problem::Langevin { potential, temperature, .. } => {
+                langevin::operator(region, scope, potential, temperature)
+            }
+            Problem::GrossPitaevskii { diffusion, potential, interaction, .. } => {
+                gross_pitaevskii::operator(region, scope, diffusion, potential, interaction)
+            }
+            Problem::Gelfand { .. } | Problem::Flow { .. } => {
+                Err(Invalid::new("problem", "is not a linear eigenvalue problem"))
+            }
+        }
+    }
+}
+
+impl Nonlinearity {
+    pub fn new(task: &Task) -> Result<Self, Invalid> {
+        let Problem::Gelfand { nonlinearity, .. } = &task.problem else {
+            return Err(Invalid::new("problem", "is not a Gelfand problem"));
+        };
+        task.scope(0.0)?.field("nonlinearity", nonlinearity).map(Self)
+    }
+}

@@ -1,0 +1,97 @@
+//! Reads points without holding the file in memory.
+
+use super::cells::Numbers;
+use super::layout::Layout;
+use super::records::{Fault, Record, Records};
+use crate::text::error::Error;
+use crate::text::files::marked_encoding;
+use std::io::{Cursor, Read};
+
+/// The layout is worked out from so many bytes.
+const PREVIEW_BYTES: u64 = 1 << 20;
+/// The encoding shows in so many.
+const MARK_BYTES: u64 = 4;
+
+pub struct Points {
+    file: String,
+    records: Records<Box<dyn Read>>,
+    layout: Layout,
+    numbers: Numbers,
+}
+
+fn first_bytes(source: &mut impl Read, count: u64) -> Result<Vec<u8>, Fault> {
+    let mut bytes = Vec::new();
+    source.take(count).read_to_end(&mut bytes).map_err(Fault::new)?;
+    Ok(bytes)
+}
+
+/// The source as UTF-8.
+fn decoded(mut source: impl Read) -> Result<impl Read, Fault> {
+    let start = first_bytes(&mut source, MARK_BYTES)?;
+    let encoding = marked_encoding(&start).map_err(Fault::new)?;
+    Ok(encoding_rs_io::DecodeReaderBytesBuilder::new()
+        .encoding(encoding)
+        .strip_bom(true)
+        .build(Cursor::new(start).chain(source)))
+}
+
+/// The records from the first point on, and their layout.
+fn start(
+    source: impl Read + 'static,
+    dim: usize,
+) -> Result<(Records<Box<dyn Read>>, Layout), Fault> {
+    let mut text = decoded(source)?;
+    let preview = first_bytes(&mut text, PREVIEW_BYTES)?;
+    if preview.len() as u64 == PREVIEW_BYTES
+        && !preview.iter().any(|byte| matches!(byte, b'\n' | b'\r'))
+    {
+        return Err(Fault {
+            line: Some(1),
+            cause: "the line is longer than the limit of 1 MB".into(),
+        });
+    }
+    let layout = Layout::detect(&preview, dim)?;
+    let whole: Box<dyn Read> = Box::new(Cursor::new(preview).chain(text));
+    let mut records = Records::new(whole, layout.delimiter);
+    records.by_ref().take(layout.skipped).for_each(drop);
+    Ok((records, layout))
+}
+
+impl Points {
+    pub fn open(file: &str, source: impl Read + 'static, dim: usize) -> Result<Self, Error> {
+        let (records, layout) = start(source, dim).map_err(|fault| fault.in_file(file))?;
+        Ok(Self { file: file.into(), records, numbers: Numbers::new(layout.delimiter), layout })
+    }
+
+    fn point(&mut self, row: &Record) -> Result<Vec<f64>, String> {
+        if row.cells.len() > self.layout.width {
+            return Err(format!(
+                "this row has {} cells, but the table has {} columns. Decimal commas need semicolons between the cells",
+                row.cells.len(),
+                self.layout.width
+            ));
+        }
+        let coordinate = |(axis, column): (usize, &usize)| {
+            let cell = row.cell(*column).ok_or_else(|| format!("x{axis} is missing"))?;
+            self.numbers.read(&format!("x{axis}"), cell)
+        };
+        (1..).zip(&self.layout.columns).map(coordinate).collect()
+    }
+
+    /// Up to `count` more points, and none at the end of the file.
+    pub fn next_batch(&mut self, count: usize) -> Result<Vec<Vec<f64>>, Error> {
+        let mut points = Vec::new();
+        while points.len() < count
+            && let Some(row) = self.records.next()
+        {
+            let row = row.map_err(|fault| fault.in_file(&self.file))?;
+            let could_be_a_label =
+                row.cells.len() == self.layout.width && !self.layout.columns.contains(&0);
+            if could_be_a_label || !row.is_comment() {
+                points
+                    .push(self.point(&row).map_err(|cause| row.fault(cause).in_file(&self.file))?);
+            }
+        }
+        Ok(points)
+    }
+}
