@@ -14,8 +14,10 @@
 #include <mutex>
 #include <string>
 
-enum { SUCCESS = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, COMPILATION = 6, NO_DEVICE = 100 };
-enum { INVALID_IMAGE = 200, LAUNCH_FAILED = 719, DRIVER_MISMATCH = 803 };
+enum {
+    SUCCESS = 0, INVALID_VALUE = 1, OUT_OF_MEMORY = 2, COMPILATION = 6, NO_DEVICE = 100, INVALID_IMAGE = 200,
+    LAUNCH_FAILED = 719, DRIVER_MISMATCH = 803
+};
 
 struct Function {
     std::string program, name, signature;

@@ -4,7 +4,7 @@ use crate::support::*;
 use std::process::{Child, Command, Stdio};
 
 /// Nothing in it may be expanded, by a shell or by Slurm.
-const AWKWARD: &str = "it's a \"sweep\" $(touch hit) %j \\n";
+const AWKWARD: &str = "it's a \"sweep\" $(touch hit) %j";
 
 fn sweep(desk: &Desk, flags: &str) -> Command {
     let mut command = desk.command(&format!("sweep suite.ron {flags} --out"));
@@ -232,7 +232,9 @@ fn on_slurm_a_sweep_survives_a_cancelled_task_and_matches_a_local_one() {
             desk.fingerprint(&format!("local/seed-{seed}/well"))
         );
     }
-    assert!(!desk.path("hit").exists() && !desk.path(&format!("{AWKWARD}/logs/hit")).exists());
+    assert!(!desk.path("hit").exists());
+    desk.write("suite.ron", WELL);
+    desk.run(r"sweep suite.ron --seeds 1 --slurm --out a\b").exits(0).says("backslash");
     Reply::of(sweep(&desk, "--seeds 4 --slurm --partition none").output().unwrap())
         .exits(2)
         .says("sbatch refused");

@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::problem::{Rows, Table};
 use proptest::prelude::*;

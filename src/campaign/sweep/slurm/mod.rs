@@ -2,6 +2,7 @@
 
 mod client;
 mod cluster;
+mod output;
 mod script;
 mod submission;
 

@@ -2,8 +2,9 @@
 
 use super::client::{Job, Reply};
 use super::cluster::Cluster;
+use super::output;
 use super::script::script;
-use crate::campaign::sweep::attempt::{Attempt, lines_after};
+use crate::campaign::sweep::Attempt;
 use crate::run::Audience;
 use crate::text::error::Error;
 use crate::text::files;
@@ -16,9 +17,6 @@ use std::time::Duration;
 const LARGEST_ARRAY: usize = 1000;
 /// How `sbatch` refuses an array beyond `MaxArraySize` or `max_array_tasks`, and one beyond a user's share.
 const TOO_LARGE: [&str; 2] = ["Invalid job array specification", "MaxSubmit"];
-
-/// Slurm's own output for a task. The name is relative, since Slurm would expand a % in a folder's name.
-const OUTPUT: &str = "slurm-%A_%a.out";
 
 /// The pause between two looks at the queue grows, to spare the controller. It is counted in ticks.
 const TICK: Duration = Duration::from_millis(100);
@@ -81,19 +79,18 @@ impl Submission<'_> {
         let path = self.folder.join("job.sh");
         files::write(&path, script(attempts)?)?;
         let throttle = self.jobs.map(|jobs| format!("%{jobs}")).unwrap_or_default();
+        let output = output::pattern(self.folder);
         let flags = [
             "--job-name=eigenbench".into(),
             "--requeue".into(),
-            format!("--output={OUTPUT}"),
-            format!("--error={OUTPUT}"),
+            format!("--output={output}"),
+            format!("--error={output}"),
             format!("--array=0-{}{throttle}", attempts.len() - 1),
             format!("--cpus-per-task={}", self.threads),
         ];
         let mut arguments: Vec<_> =
             flags.into_iter().chain(self.cluster.flags()).map(OsString::from).collect();
-        let mut chdir = OsString::from("--chdir=");
-        chdir.push(self.folder);
-        arguments.extend([chdir, path.into()]);
+        arguments.push(path.into());
         Job::submit(&arguments)
     }
 
@@ -133,27 +130,10 @@ impl Submission<'_> {
         Ok(queued)
     }
 
-    /// Slurm's reason for ending a task, such as its time limit. An empty output is removed.
-    fn reason(&self, job: &Job, index: usize) -> Option<String> {
-        let name = OUTPUT.replace("%A", &job.id.to_string()).replace("%a", &index.to_string());
-        let output = self.folder.join(name);
-        if !output.exists() {
-            return Some(format!(
-                "Slurm wrote no {}, so the task was cancelled while it waited, or its node cannot write there. Ask `sacct --jobs {}_{index}`",
-                output.display(),
-                job.id
-            ));
-        }
-        if output.metadata().is_ok_and(|file| file.len() == 0) {
-            std::fs::remove_file(&output).ok();
-        }
-        // A site's prolog and epilog may write there too, before and after Slurm itself.
-        let lines = lines_after(&output, 0);
-        let line = lines.iter().rfind(|line| line.contains("error:"))?;
-        Some(format!("Slurm says {line:?} in {}", output.display()))
-    }
-
     pub fn run(&self, attempts: &mut [Attempt], audience: &dyn Audience) -> Result<(), Error> {
+        if !output::can_be_kept(self.folder) {
+            audience.warn("Slurm cannot write to a path with a backslash, so its reasons for killing tasks are lost. Choose another with --out");
+        }
         let mut size = LARGEST_ARRAY;
         let mut next = 0;
         while next < attempts.len() && !audience.interrupted() {
@@ -164,7 +144,7 @@ impl Submission<'_> {
                     return cancel(&queued[position..], audience);
                 }
                 for (index, attempt) in attempts[array.attempts.clone()].iter_mut().enumerate() {
-                    attempt.ended_by = self.reason(&array.job, index);
+                    attempt.ended_by = output::reason(self.folder, array.job.id, index);
                 }
                 next = array.attempts.end;
             }
