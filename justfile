@@ -2,6 +2,10 @@ set positional-arguments
 
 eigenbench := "cargo run --release --"
 target := quote(env("CARGO_TARGET_DIR", "target"))
+released := "5f526ed"
+
+# Without it, dfdx's kernels do not compile for cards below sm_80.
+export NVCC_APPEND_FLAGS := env("NVCC_APPEND_FLAGS", "") + ' --pre-include "' + justfile_directory() + '/build/dfdx_half.cuh"'
 
 # List the recipes
 default:
@@ -56,9 +60,20 @@ test-cuda-shim:
 test-cuda-compile:
     cargo test --lib with_nvrtc -- --ignored
 
-# A sweep on a private Slurm cluster; needs root and Slurm's daemons
+# Compile dfdx's own kernels for a card below sm_80; needs nvcc 12.2 or later on PATH
+test-dfdx-kernels:
+    cargo test --test dfdx_kernels -- --ignored
+
+# A sweep on a private Slurm cluster; needs root, iproute2 and Slurm's daemons
 test-slurm:
-    tests/slurm/run cargo test on_slurm -- --ignored
+    # The cluster's network reaches no registry.
+    cargo test --test end_to_end --no-run
+    tests/slurm/run cargo test --test end_to_end on_slurm -- --ignored
+
+# Hold the library's interface to the released commit; needs Python 3.11 or later
+test-semver:
+    python3 -B -m unittest discover tests/semver
+    python3 -B tests/semver/check.py {{ released }}
 
 # The reference report in headless Chromium, at laptop and phone widths
 test-browser:
@@ -84,11 +99,11 @@ bench-peer *arguments: _python
     cargo build --release
     JAX_PLATFORMS=cpu {{ target }}/python/bin/python benches/peer.py {{ target }}/release/eigenbench "$@"
 
-# ruff and mypy on that benchmark's script
+# ruff and mypy on the Python scripts
 lint-python: _python
-    {{ target }}/python/bin/ruff format --no-cache --check benches
-    {{ target }}/python/bin/ruff check --no-cache benches
-    {{ target }}/python/bin/mypy --cache-dir {{ target }}/mypy --config-file benches/pyproject.toml benches/peer.py
+    {{ target }}/python/bin/ruff format --no-cache --config benches/pyproject.toml --check benches tests/semver
+    {{ target }}/python/bin/ruff check --no-cache --config benches/pyproject.toml benches tests/semver
+    {{ target }}/python/bin/mypy --cache-dir {{ target }}/mypy --config-file benches/pyproject.toml benches/peer.py tests/semver
 
 _python:
     test -d {{ target }}/python || python3 -m venv {{ target }}/python
