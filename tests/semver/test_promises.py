@@ -48,7 +48,11 @@ BREAKS = [
     ("Option<u64>", "Option<u32>", "Options.seed"),
     ("Clone, ", "", "Clone for tiny::Domain"),
     ("secret: u8", "secret: std::rc::Rc<u8>", "Send for tiny::Opaque"),
-    ("<f64> for Opaque { fn from(_: f64", "<u8> for Opaque { fn from(_: u8", "From<f64> for tiny::Opaque"),
+    (
+        "<f64> for Opaque { fn from(_: f64",
+        "<u8> for Opaque { fn from(_: u8",
+        "From<f64> for tiny::Opaque",
+    ),
     ("const fn", "fn", "new is const"),
     ("pub fn at", "pub(crate) fn at", "Opaque::at is fn"),
     ("&self", "&mut self", "Opaque::at is fn"),
