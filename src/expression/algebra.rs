@@ -31,6 +31,10 @@ impl Field {
         self.clone().chain(Operation::Power, [exponent.into()])
     }
 
+    pub fn max(&self, other: Self) -> Self {
+        self.clone().chain(Operation::Max, [other])
+    }
+
     pub fn exp(&self) -> Self {
         self.unary(Function::Exp)
     }

@@ -15,7 +15,9 @@ pub enum Failure {
     OutOfRange,
     /// This curve does not reach this argument.
     BeyondTable(Curve, f64),
-    /// Mathematics gives no value: √−1, 1/0.
+    /// An operand is zero: 1/0, 0/0, ln 0.
+    Singular,
+    /// An argument lies outside a function's domain: √−1.
     Undefined,
 }
 
@@ -40,6 +42,7 @@ fn own_failure(node: &Node, result: f64, value: impl Fn(Id) -> f64) -> Option<Fa
         {
             Some(Failure::OutOfRange)
         }
+        _ if !ordinary_operands => Some(Failure::Singular),
         _ => Some(Failure::Undefined),
     }
 }

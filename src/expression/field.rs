@@ -95,6 +95,11 @@ impl Field {
         self.nodes().iter().any(|node| matches!(node, Node::Closure(..)))
     }
 
+    /// Whether a table's curve is anywhere inside.
+    pub fn has_curve(&self) -> bool {
+        self.nodes().iter().any(|node| matches!(node, Node::Curve { .. }))
+    }
+
     /// The value, if it is known to be the same everywhere.
     pub fn constant(&self) -> Option<f64> {
         self.nodes().last()?.number()

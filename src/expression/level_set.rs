@@ -47,7 +47,7 @@ struct Builder<'a> {
     graph: Graph,
     corners: Vec<(Id, Id)>,
     parts: usize,
-    size_of: &'a dyn Fn(&Field) -> f64,
+    adjust: &'a dyn Fn(Field) -> Field,
 }
 
 impl Builder<'_> {
@@ -116,9 +116,8 @@ impl Builder<'_> {
 
     fn smooth(&mut self, margin: Id) -> Set {
         let margin = self.graph.without_root(margin);
-        let size = (self.size_of)(&self.graph.field(margin));
-        let factor = if size.is_normal() { size.abs().recip() } else { 1.0 };
-        Set::WherePositive(self.graph.scaled(margin, factor))
+        let adjusted = (self.adjust)(self.graph.field(margin));
+        Set::WherePositive(self.graph.import(&adjusted))
     }
 
     fn join(&mut self, joint: Joint, sets: [Set; 2]) -> Set {
@@ -143,14 +142,13 @@ impl Builder<'_> {
 impl Field {
     /// The level set of a condition that is built of comparisons, `and`, `or` and `not`.
     pub fn level_set(&self) -> Option<LevelSet> {
-        self.balanced_level_set(&|_| 1.0)
+        self.adjusted_level_set(&|margin| margin)
     }
 
-    /// The same, with each comparison's margin divided by its `size_of`. Joining margins of unlike
-    /// sizes would leave a thin layer along the boundary.
-    pub fn balanced_level_set(&self, size_of: &dyn Fn(&Self) -> f64) -> Option<LevelSet> {
+    /// The same, with the margin by which each comparison holds replaced by a function of the same sign.
+    pub fn adjusted_level_set(&self, adjust: &dyn Fn(Self) -> Self) -> Option<LevelSet> {
         let (graph, root) = Graph::of(self);
-        let mut builder = Builder { graph, corners: Vec::new(), parts: 0, size_of };
+        let mut builder = Builder { graph, corners: Vec::new(), parts: 0, adjust };
         let set = builder.condition(root)?;
         let field = |id: Id| builder.graph.field(id);
         Some(LevelSet {

@@ -32,4 +32,16 @@ impl Field {
         }
         radicands.into_iter().map(|id| graph.field(id)).collect()
     }
+
+    /// The a² + b² of every `atan2(a, b)`. Where it vanishes, the angle takes every value.
+    pub fn angle_centres(&self) -> Vec<Self> {
+        let (graph, root) = Graph::of(self);
+        let centre = |id| match graph[id] {
+            Node::Binary(Operation::Atan2, a, b) => {
+                Some(graph.field(a).pow(2.0) + graph.field(b).pow(2.0))
+            }
+            _ => None,
+        };
+        graph.needed_by(root).into_iter().filter_map(centre).collect()
+    }
 }

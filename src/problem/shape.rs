@@ -2,17 +2,20 @@
 
 use super::coefficient::Coefficient;
 use super::invalid::Invalid;
-use super::region::Region;
+use super::region::{Region, Search};
 use super::scope::Scope;
 use crate::expression::Field;
-use crate::math::random::{Purpose, Random};
-use crate::math::{BLOCK, Row};
 
 /// Each pass may shrink an axis to a few parts in 2^`BISECTIONS` of its length.
 const PASSES: usize = 4;
 const BISECTIONS: usize = 6;
 /// How many boxes may be tried to show that a slab is empty, times the dimension squared.
 const BOXES: usize = 512;
+
+/// A cone is examined within this share of the box around its tip.
+const AROUND_A_TIP: f64 = 0.01;
+/// Flattening a margin below this share of its top would leave a thin layer along the boundary.
+const LOWEST_CONE: f64 = 0.1;
 
 type Bounds = Vec<(f64, f64)>;
 
@@ -64,6 +67,42 @@ fn tightened(condition: &Field, mut bounds: Bounds) -> Bounds {
     bounds
 }
 
+/// The margin over its median size. Joining margins of unlike sizes would leave a thin layer along the boundary.
+fn balanced(margin: Field, bounds: &Bounds) -> Field {
+    let values = Search::new(&margin, bounds).spread;
+    let mut sizes: Vec<f64> =
+        values.into_iter().map(f64::abs).filter(|size| size.is_normal()).collect();
+    sizes.sort_by(f64::total_cmp);
+    let median = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
+    margin / median.into()
+}
+
+/// The least of `margin` around the point where the squared `distance` vanishes, if it does.
+fn least_at_tip(margin: &Field, distance: &Field, bounds: &Bounds) -> Option<f64> {
+    let (tip, _) = Search::new(&-distance.clone(), bounds).best;
+    let around = |((from, to), x): (&(f64, f64), &f64)| {
+        let reach = AROUND_A_TIP * (to - from);
+        (x - reach, x + reach)
+    };
+    let near: Bounds = bounds.iter().zip(&tip).map(around).collect();
+    (distance.interval(&near).0 <= 0.0).then(|| -Search::new(&-margin.clone(), &near).best.1)
+}
+
+/// A margin in polar form, such as 1 + cos(5θ)/3 − r, is not smooth at its centre. It is made flat at
+/// the height h that it has there, as 1 − max(0, 1 − margin/h)⁴.
+fn without_cones(margin: Field, bounds: &Bounds) -> Field {
+    let distances = margin.roots().into_iter().chain(margin.angle_centres());
+    let heights = distances.filter_map(|distance| least_at_tip(&margin, &distance, bounds));
+    let is_high = |height: &f64| {
+        height.is_finite() && *height > (LOWEST_CONE * Search::new(&margin, bounds).best.1).max(0.0)
+    };
+    let Some(height) = heights.filter(is_high).reduce(f64::min) else {
+        return margin;
+    };
+    let one = || Field::number(1.0);
+    one() - (one() - margin / height.into()).max(0.0.into()).pow(4.0)
+}
+
 /// The part of `whole` where the condition `inside` holds.
 pub fn cut_out(whole: &Region, inside: &Coefficient, scope: &Scope) -> Result<Region, Invalid> {
     Invalid::unless(whole.is_bounded(), "domain", "a Shape needs a finite box")?;
@@ -73,13 +112,7 @@ pub fn cut_out(whole: &Region, inside: &Coefficient, scope: &Scope) -> Result<Re
         return Err(fail("cannot depend on `u`"));
     }
     let bounds = tightened(&condition, (0..whole.dim()).map(|axis| whole.bounds(axis)).collect());
-    let mut random = Random::new(0, Purpose::Checking, 0);
-    let samples: Vec<Row> = (bounds.iter())
-        .map(|(from, to)| Row::from_fn(|_| from + (to - from) * random.uniform()))
-        .collect();
-    let mean_size =
-        |margin: &Field| margin.on(&samples).iter().map(|m| m.abs()).sum::<f64>() / BLOCK as f64;
-    let level_set = condition.balanced_level_set(&mean_size).ok_or_else(|| {
+    let level_set = condition.adjusted_level_set(&|margin| balanced(without_cones(margin, &bounds), &bounds)).ok_or_else(|| {
         fail("must be a condition such as \"x^2 + y^2 < 1\": at most 500 comparisons, joined by `and`, `or` and `not`")
     })?;
     let region = Region::cut(bounds, level_set);

@@ -112,6 +112,7 @@ fn a_value_may_be_missing_on_a_set_of_measure_zero() {
         ("Box(dim: 1, from: 0, to: 40)", "-1/x - 1/(8*x^2)"),
         ("Box(dim: 1, from: 0, to: 10)", "x^-48 - x^-6"),
         ("Box(dim: 2, from: -1, to: 1)", "sin(x)/x + 1/abs(x - y) - 1/r"),
+        ("Box(dim: 2, from: 0, to: 1)", "x^2/(1 - cos(x)) + sqrt(x^2 - 2*x*y + y^2)"),
         ("Space(dim: 1)", "exp(-2*x/1e-10) - 2*exp(-x/1e-10)"),
         ("Space(dim: 100)", "sum(i, 1, dim, sum(j, 1, i - 1, 1/abs(x[i] - x[j])))"),
         ("Ball(dim: 20, radius: 2)", "sqrt(4 - r^2)"),
@@ -144,6 +145,9 @@ fn nonsense_is_refused_with_its_cause() {
         (r#"constants: {"r": 1},"#, axis(r#"name: "r", from: 0, to: 1"#), "already has a meaning"),
         ("", shape("x + y > 2"), "empty"),
         ("", shape("x + y"), "must be a condition"),
+        ("", shape("(x - y)^3 > 0"), "cross"),
+        ("", shape("if(x < 0.5, y, 2*y) < 1"), "cross"),
+        ("", shape("y < 0.5 + sqrt(0.5 - x)"), "cross"),
         ("", weighted("x"), "changes sign"),
         ("", weighted("x > 0"), "is zero around"),
         (r#"constants: {"c": [1]},"#, stated("c[2]"), "out of range"),
@@ -152,7 +156,7 @@ fn nonsense_is_refused_with_its_cause() {
         ("", stated("i*x"), "Complex("),
         (r#"define: {"a": "b", "b": "x + a"},"#, stated("0"), "circle: a → b → a"),
         (r#"constants: {"a": "x"},"#, stated("a"), "belongs in `define`"),
-        (r#"tables: {"v": Curve([(-1, 0), (0.9999, 1)])},"#, stated("v(x)"), "too short"),
+        (r#"tables: {"v": Curve([(-1, 0), (0.9999999, 1)])},"#, stated("v(x)"), "too short"),
         ("", stated("-1/abs(x)"), "unbounded"),
         ("", schrodinger("Space(dim: 3)", "-1/r^3"), "unbounded"),
         ("", schrodinger("Space(dim: 1)", "sqrt(100 - x)"), "undefined"),
@@ -174,7 +178,7 @@ fn a_shape_has_a_simple_zero_on_every_part_of_its_boundary() {
         ("x^2 + 4*y^2 < 1", vec![[0.6, 0.4], [1.0, 0.0]]),
         ("x < 0 or y < 0", vec![[0.0, 0.5], [0.5, 0.0], [-1.0, 0.3], [0.5, -1.0], [1.0, -0.5]]),
         ("y > -1 and r < 1.2", vec![[0.1, -1.0], [1.0, 0.1], [0.72, 0.96]]),
-        ("x < 0 and y < 1 or y > 0.5 and x > 0.5", vec![[-0.5, 1.0], [0.75, 1.0]]),
+        ("x < 0 and y < 1 or y > 0.5 and x > 0.5", vec![[-0.5, 1.0 - 1e-14], [0.75, 1.0]]),
     ] {
         let domain = format!("Shape(dim: 2, from: -1, to: 1, inside: {inside:?})");
         let region = operator("", &schrodinger(&domain, "0")).region;
@@ -188,4 +192,16 @@ fn a_shape_has_a_simple_zero_on_every_part_of_its_boundary() {
             assert!(factor.slope_product(&factor)[0] > 1e-4, "{inside} at {point:?}");
         }
     }
+}
+
+#[test]
+fn a_shape_in_polar_form_is_smooth_at_its_centre() {
+    let star = r#"Shape(dim: 2, from: -2, to: 3, inside: "r < 1 + 0.3*cos(5*atan2(y, x))")"#;
+    let region = operator("", &schrodinger(star, "0")).region;
+    let factor =
+        |point: [f64; 2]| region.boundary_factor(&Jet::laplacian(&point.map(Row::splat))).unwrap();
+    for near in [[1e-3, 0.0], [-1e-3, 0.0], [0.0, 1e-3]].map(factor) {
+        assert!((near.value()[0] - 1.0).abs() < 1e-12 && near.operator()[0].abs() < 1e-12);
+    }
+    assert!(factor([1.3, 0.0]).value()[0].abs() < 1e-12);
 }

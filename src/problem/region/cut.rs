@@ -3,14 +3,10 @@
 use super::condition::Condition;
 use super::cuboid::Cuboid;
 use super::outline::{Outline, SLACK};
+use super::search::Search;
 use crate::expression::{Field, LevelSet};
-use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Jet, Row, bisect};
 
-/// Blocks of points that a search spreads over its whole box, and then ever closer to the best.
-const SPREAD_BLOCKS: usize = 32;
-const CLOSING_BLOCKS: usize = 32;
-const CLOSING_RATE: f64 = 0.8;
 /// A level set below this share of its height counts as zero.
 const NEGLIGIBLE: f64 = 1e-9;
 /// Steps in which a ray looks for the boundary.
@@ -34,50 +30,6 @@ enum Contact {
     Cuts,
     /// It does, but the level set vanishes on a part of it as well.
     Overlaps,
-}
-
-/// What a random search of a box finds of a field.
-struct Search {
-    best: (Vec<f64>, f64),
-    /// The values at the points that were spread evenly.
-    spread: Vec<f64>,
-}
-
-impl Search {
-    fn new(field: &Field, bounds: &[(f64, f64)]) -> Self {
-        let mut random = Random::new(0, Purpose::Checking, 0);
-        let middle: Vec<f64> = bounds.iter().map(|(from, to)| 0.5 * (from + to)).collect();
-        let height = field.at(&middle).max(f64::NEG_INFINITY);
-        let mut search = Self { best: (middle, height), spread: Vec::new() };
-        for _ in 0..SPREAD_BLOCKS {
-            let values = search.try_block(field, bounds, &mut random);
-            search.spread.extend(values.iter());
-        }
-        let mut share = 1.0;
-        for _ in 0..CLOSING_BLOCKS {
-            share *= CLOSING_RATE;
-            let around = |(&(from, to), x): (&(f64, f64), &f64)| {
-                let reach = 0.5 * share * (to - from);
-                (from.max(x - reach), to.min(x + reach))
-            };
-            let near: Vec<_> = bounds.iter().zip(&search.best.0).map(around).collect();
-            search.try_block(field, &near, &mut random);
-        }
-        search
-    }
-
-    fn try_block(&mut self, field: &Field, bounds: &[(f64, f64)], random: &mut Random) -> Row {
-        let along =
-            |(from, to): &(f64, f64)| Row::from_fn(|_| from + (to - from) * random.uniform());
-        let points: Vec<Row> = bounds.iter().map(along).collect();
-        let values = field.on(&points);
-        for p in 0..BLOCK {
-            if values[p] > self.best.1 {
-                self.best = (points.iter().map(|row| row[p]).collect(), values[p]);
-            }
-        }
-        values
-    }
 }
 
 /// `face` is a box of no width, and `zero` the size below which the level set counts as zero.

@@ -8,9 +8,11 @@ mod cuboid;
 mod cut;
 mod geometry;
 mod outline;
+mod search;
 mod stored;
 mod whole;
 
 pub use ball::{Cavity, unit_ball_volume, unit_vectors};
 pub use condition::Condition;
+pub use search::Search;
 pub use whole::Region;

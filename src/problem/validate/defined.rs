@@ -1,14 +1,18 @@
 //! A coefficient must have a value everywhere, but for a set of measure zero such as a point or a face.
 
-use super::probes::{Probes, place, point_of};
+use super::probes::{Block, Probes, place, point_of};
 use crate::expression::{Failure, Field};
-use crate::math::significant;
+use crate::math::{BLOCK, significant};
 use crate::problem::coefficient::{Coefficient, Form, PerAxis};
 use crate::problem::diffusion::Diffusion;
 use crate::problem::invalid::Invalid;
 use crate::problem::region::Region;
 use crate::problem::scope::Scope;
 use crate::problem::statement::Written;
+
+/// Beside a zero, rounding may make so many arguments of a root negative.
+const ROUNDING_ACCIDENTS: usize = 8;
+const SHOWN_DIGITS: usize = 9;
 
 /// Each real function in a field of the problem, beside the coefficient that it comes from.
 fn functions<'a>(
@@ -46,35 +50,49 @@ pub fn explanation(field: &Field, point: &[f64], scope: &Scope) -> String {
         Some(Failure::BeyondTable(curve, argument)) => {
             let (from, to) = curve.range();
             let name = scope.name_of(&curve).unwrap_or_default();
-            let needed = significant(argument, 6);
+            let needed = significant(argument, SHOWN_DIGITS);
             format!(
-                "needs `{name}` at {needed}, but that table's range is too short: it runs from {from} to {to}. This is"
+                "needs `{name}` at {needed}, but that table's range, from {from} to {to}, is too short"
             )
         }
         _ => format!("is undefined ({})", field.at(point)),
     }
 }
 
-/// A point where `field` has no value. Beside a pole or far along an infinite axis, a value that exists
-/// may still be too large for an `f64`, which is no fault.
+/// The points of `blocks` where `field` has no finite value, with the cause.
+fn failures<'a>(
+    field: &'a Field,
+    blocks: &'a [Block],
+) -> impl Iterator<Item = (Vec<f64>, Failure)> {
+    blocks.iter().flat_map(move |block| {
+        let values = field.on(block);
+        let points =
+            (0..BLOCK).filter(move |p| !values[*p].is_finite()).map(|p| point_of(block, p));
+        points.filter_map(|point| field.failure_at(&point).map(|failure| (point, failure)))
+    })
+}
+
+/// A point of a region in which `field` has no value. Beside a pole, or far along an infinite axis, a
+/// value that exists may overflow or be lost to rounding, which is no fault.
 fn fault(field: &Field, region: &Region, probes: &Probes) -> Option<Vec<f64>> {
     if let Some(value) = field.constant() {
         return (!value.is_finite()).then(|| point_of(&probes.scattered[0], 0));
     }
-    let beside = probes.beside.iter().map(|block| (block, true));
-    let scattered = probes.scattered.iter().map(|block| (block, !region.is_bounded()));
-    beside.chain(scattered).find_map(|(block, may_overflow)| {
-        let values = field.on(block);
-        let excused = |p: usize, point: &[f64]| {
-            (!region.is_bounded() && values[p].is_infinite())
-                || (may_overflow && field.failure_at(point) == Some(Failure::OutOfRange))
-        };
-        let failed = (0..values.len()).filter(|p| !values[*p].is_finite());
-        failed
-            .map(|p| (p, point_of(block, p)))
-            .find(|(p, point)| !excused(*p, point))
-            .map(|(_, point)| point)
-    })
+    let is_real =
+        |failure: &Failure| matches!(failure, Failure::Undefined | Failure::BeyondTable(..));
+    let mut beside = failures(field, &probes.beside).filter(|(_, failure)| is_real(failure));
+    let mut scattered = failures(field, &probes.scattered)
+        .filter(|(_, failure)| region.is_bounded() || is_real(failure));
+    let beyond_table = |point: &&Vec<f64>| {
+        !field.at(point).is_finite()
+            && matches!(field.failure_at(point), Some(Failure::BeyondTable(..)))
+    };
+    let nowhere =
+        || probes.inner().all(|block| field.on(block).iter().all(|value| !value.is_finite()));
+    let found = beside.nth(ROUNDING_ACCIDENTS).or_else(|| scattered.next()).map(|(point, _)| point);
+    found
+        .or_else(|| probes.round.iter().filter(|_| field.has_curve()).find(beyond_table).cloned())
+        .or_else(|| nowhere().then(|| point_of(&probes.scattered[0], 0)))
 }
 
 pub fn check(

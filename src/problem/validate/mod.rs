@@ -1,6 +1,7 @@
 //! Finds what is wrong with a problem before any training, by trying its coefficients at many points.
 
 mod defined;
+mod edge;
 mod faces;
 mod find;
 mod flow;

@@ -11,7 +11,7 @@ const PARTS: f64 = 8.0;
 /// The powers of ten of the sizes of points on an infinite axis, whose units are unknown.
 const DECADES: (f64, f64) = (-12.0, 4.0);
 /// How far a point is moved off a round place, relative to the axis.
-const NUDGE: f64 = 1e-7;
+const NUDGE: f64 = 1e-6;
 const SHOWN_COORDINATES: usize = 10;
 
 pub type Block = Vec<Row>;

@@ -1,7 +1,7 @@
 //! Which checks each kind of problem gets.
 
 use super::probes::Probes;
-use super::{defined, faces, find, flow, gelfand, poles, signs};
+use super::{defined, edge, faces, find, flow, gelfand, poles, signs};
 use crate::math::linspace;
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
@@ -19,6 +19,7 @@ impl Task {
         let region = self.region()?;
         let probes = Probes::new(&region);
         Invalid::unless(!probes.scattered.is_empty(), "domain", "is all but empty")?;
+        edge::check(&region, &probes)?;
         let cause = "only eigenvalue problems can be annealed";
         Invalid::unless(self.anneal.is_none() || self.find().is_some(), "anneal", cause)?;
         let scope = self.scope(0.0)?;

@@ -9,6 +9,8 @@ pub struct Sheet {
     pub rows: Vec<Record>,
     /// The columns that hold a number in some row, but for one of row numbers.
     pub columns: Vec<usize>,
+    /// The row above the numbers.
+    pub header: Option<Record>,
     /// Whether a row may be shorter than the others: spaces cannot mark an empty cell, and without a
     /// header nothing fixes the width.
     pub may_be_ragged: bool,
@@ -88,6 +90,7 @@ impl Sheet {
             rows,
             columns: columns.into_iter().collect(),
             may_be_ragged: delimiter == b' ' || above.is_empty(),
+            header: above.pop(),
             numbers: Numbers::new(delimiter),
         })
     }

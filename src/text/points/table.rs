@@ -9,6 +9,8 @@ use crate::text::files;
 use std::path::Path;
 
 const MAX_BYTES: u64 = 16 << 20;
+/// Columns count as exchanged if the curve is so many times rougher than it would be the other way round.
+const ZIGZAG: f64 = 3.0;
 
 fn read(path: &Path, table: impl FnOnce(Sheet) -> Result<Table, Fault>) -> Result<Table, Error> {
     let text = files::read_text(path, MAX_BYTES)?;
@@ -55,7 +57,29 @@ fn curve(Sheet { rows, columns, mut numbers, .. }: Sheet) -> Result<Table, Fault
     if let [(_, _, only)] = points[..] {
         return Err(only.fault("the range is too short: a curve needs at least two points"));
     }
-    Ok(Table::Curve(Rows::Given(points.into_iter().map(|(x, y, _)| (x, y)).collect())))
+    let points: Vec<_> = points.into_iter().map(|(x, y, _)| (x, y)).collect();
+    if looks_exchanged(&points) {
+        return Err(rows[0].fault(
+            "the second column zigzags against the first, but the first is a smooth function of the \
+             second. Put the abscissa in the first column",
+        ));
+    }
+    Ok(Table::Curve(Rows::Given(points)))
+}
+
+/// How many times over the second entries of sorted points cross their own range.
+fn roughness(points: &[(f64, f64)]) -> f64 {
+    let variation: f64 = points.array_windows().map(|[a, b]| (b.1 - a.1).abs()).sum();
+    let values = || points.iter().map(|point| point.1);
+    variation / (values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min))
+}
+
+/// Sorting would turn a well whose columns are exchanged into a zigzag, without a word.
+fn looks_exchanged(sorted: &[(f64, f64)]) -> bool {
+    let mut exchanged: Vec<_> = sorted.iter().map(|&(x, y)| (y, x)).collect();
+    exchanged.sort_by(|a, b| a.0.total_cmp(&b.0));
+    exchanged.array_windows().all(|[a, b]| a.0 < b.0)
+        && roughness(sorted) > ZIGZAG * roughness(&exchanged)
 }
 
 fn index(row: &Record, column: usize, dim: usize, numbers: &mut Numbers) -> Result<usize, Fault> {
@@ -68,16 +92,21 @@ fn index(row: &Record, column: usize, dim: usize, numbers: &mut Numbers) -> Resu
     Ok(index as usize)
 }
 
-fn polynomial(
-    Sheet { rows, columns, may_be_ragged, mut numbers }: Sheet,
-    dim: usize,
-) -> Result<Table, Fault> {
+/// The column whose heading says that it holds the coefficients.
+fn named_coefficient_column(header: &Record) -> Option<usize> {
+    header.cells.iter().position(|heading| heading.to_lowercase().starts_with("coef"))
+}
+
+fn polynomial(sheet: Sheet, dim: usize) -> Result<Table, Fault> {
+    let Sheet { rows, columns, header, may_be_ragged, mut numbers } = sheet;
     let first = columns.first().copied().unwrap_or_default();
     let last = columns.last().copied().unwrap_or_default();
+    let named = header.as_ref().filter(|_| !may_be_ragged).and_then(named_coefficient_column);
     let monomial = |row: &Record| {
         let is_short = may_be_ragged && row.width == row.cells.len() && row.width <= last;
-        let coefficient = if is_short { row.width - 1 } else { last };
-        let filled = (first..coefficient).filter(|column| row.cell(*column).is_some());
+        let coefficient = named.unwrap_or(if is_short { row.width - 1 } else { last });
+        let filled =
+            (first..=last).filter(|column| *column != coefficient && row.cell(*column).is_some());
         let axes: Vec<usize> =
             filled.map(|column| index(row, column, dim, &mut numbers)).collect::<Result<_, _>>()?;
         if axes.len() > Table::MAX_DEGREE {

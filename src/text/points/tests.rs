@@ -99,6 +99,7 @@ fn every_way_of_saving_gives_the_same_table() {
         Table::Polynomial(Rows::Given(vec![(vec![], 3.0), (vec![1, 2], 0.5), (vec![2], -1.0)]));
     for text in [
         "i,j,c\n,,3\n1,2,0.5\n2,,-1\n",
+        "Coefficient,i,j\n3,,\n0.5,1,2\n-1,2,",
         ";;3\n1;2,0;0,5\n2;;-1",
         ",i,j,c\n0,,,3\n1,1,2,.5\n2,2,,-1",
     ] {
@@ -108,6 +109,8 @@ fn every_way_of_saving_gives_the_same_table() {
 
 #[test]
 fn a_faulty_table_gets_the_line_and_the_cause() {
+    let well_the_wrong_way_round: String =
+        (0..30).map(|x| format!("{},{x}\n", (10 * x - 143i32).pow(2))).collect();
     for (text, dim, message) in [
         ("r,V\n1,2\n3,4\n1,5\n", None, ":4: the abscissa 1 is repeated from line 2"),
         ("r,V\r\n1,2\r\n\r\n3,\r\n4,5\r\n", None, ":4: there is a gap"),
@@ -118,6 +121,8 @@ fn a_faulty_table_gets_the_line_and_the_cause() {
         ("r,V\n1,2\n3,4,5\n", None, ":3: a curve has two columns"),
         ("r,V\n1,2\n", None, "at least two points"),
         ("r,V\n", None, "no row of numbers"),
+        (&well_the_wrong_way_round, None, "abscissa in the first column"),
+        ("i,j,coefficient\n1,2,\n2,2,\n", Some(2), ":2: there is a gap: column 3"),
         ("i,j,c\n1,3,2\n", Some(2), ":2: the index 3"),
         ("i,j,c\n1,2,2\n1,1,\n", Some(2), ":3: there is a gap"),
     ] {
