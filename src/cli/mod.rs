@@ -13,6 +13,7 @@ mod list;
 mod options;
 mod replicate;
 mod report;
+mod statement;
 mod sweep;
 mod terminal;
 

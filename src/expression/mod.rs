@@ -27,6 +27,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
+pub use closure::PointFunction;
 pub use curve::Curve;
 pub use expand::{MAX_STEPS, Names, compile, is_function};
 pub use failure::Failure;

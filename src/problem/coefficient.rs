@@ -2,6 +2,7 @@
 //! because `#[serde(untagged)]` would hide the cause of an error.
 
 use super::invalid::Invalid;
+use crate::expression::PointFunction;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -16,7 +17,7 @@ pub struct Coefficient(pub(super) Form);
 pub(super) enum Form {
     Number(f64),
     Text(String),
-    Closure(Arc<dyn Fn(&[f64]) -> f64 + Send + Sync>),
+    Closure(PointFunction),
     List(Vec<Coefficient>),
     Complex(Box<Complex>),
     /// One expression for every axis `i` of a vector.

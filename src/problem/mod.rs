@@ -12,6 +12,7 @@ mod find;
 mod invalid;
 mod measure;
 mod names;
+mod naming;
 mod operator;
 mod region;
 mod scope;

@@ -160,6 +160,8 @@ fn nonsense_is_refused_with_its_cause() {
         ("", stated("-1/abs(x)"), "unbounded"),
         ("", schrodinger("Space(dim: 3)", "-1/r^3"), "unbounded"),
         ("", schrodinger("Space(dim: 1)", "sqrt(100 - x)"), "undefined"),
+        ("", axis("from: 0, to: 1, upper: Robin"), "with its number"),
+        ("", stated("0").replace("diffusion: 1", "diffusion: Diagonal(1, 2)"), "Diagonal([1, 2])"),
         ("", stated("inf"), "undefined"),
         ("", stated("?").replace("\"?\"", "Complex(im: \"x\")"), "none is the lowest"),
         ("", stated("0").replace("Lowest(1)", "Stationary"), "for a FokkerPlanck"),
