@@ -6,6 +6,7 @@ use crate::math::BLOCK;
 use crate::math::random::{Purpose, Random};
 use crate::network::{Activation, Feature, Model, Network, Shape};
 use crate::problem::{Find, Operator};
+use crate::solver::eigen::Posed;
 use crate::solver::eigen::rayleigh::{Group, assess};
 use crate::solver::eigen::samples::Batch;
 use crate::solver::eigen::stage::Weights;
@@ -70,7 +71,7 @@ impl Step {
             Sampler::Uniform.draw(&region, &[], Sequence::MonteCarlo, 1, points.div_ceil(BLOCK));
         let (model, mut batch) =
             (Model::new(region, Feature::raw(shape.inputs), network), Batch::default());
-        batch.prepare(&model, operator, 1.0, &blocks);
+        batch.prepare(&model, &Posed::plain(operator.clone()), 1.0, &blocks, &[]);
         Self { model, batch, groups, operator: operator.clone(), blocks }
     }
 

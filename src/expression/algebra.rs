@@ -47,6 +47,14 @@ impl Field {
         self.unary(Function::Sqrt)
     }
 
+    pub fn tanh(&self) -> Self {
+        self.unary(Function::Tanh)
+    }
+
+    pub fn max(&self, other: &Self) -> Self {
+        self.clone().chain(Operation::Max, [other.clone()])
+    }
+
     pub fn abs(&self) -> Self {
         self.unary(Function::Abs)
     }

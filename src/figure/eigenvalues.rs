@@ -3,7 +3,7 @@
 use super::{Axis, Chart, Figure, Mark, Panel, Series};
 use crate::baseline::Spectral;
 use crate::problem::Find;
-use crate::solver::eigen::{Estimate, Modes};
+use crate::solver::{Estimate, Modes};
 use crate::suite::prepared::Prepared;
 use num_complex::Complex64;
 

@@ -4,7 +4,7 @@ use super::{Axis, Chart, Figure, Mark, Series};
 use crate::baseline::ModeShape;
 use crate::math::{Row, dot, linspace, norm};
 use crate::solver::Evaluator;
-use crate::solver::eigen::Modes;
+use crate::solver::Modes;
 use crate::solver::sampling::Sampler;
 use crate::solver::sampling::Sequence;
 use crate::text::error::Error;

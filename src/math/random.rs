@@ -18,6 +18,7 @@ pub enum Purpose {
     Pool = 8,
     Probing = 9,
     Faces = 10,
+    Inspection = 11,
 }
 
 /// A stream of random numbers.

@@ -1,6 +1,8 @@
 //! What a network is fed: smooth functions of the coordinates, as jets.
 
-use super::Stretch;
+use super::chart::Chart;
+use super::stretch::Stretch;
+use crate::expression::Field;
 use crate::math::Jet;
 use crate::math::Row;
 use crate::problem::Region;
@@ -29,6 +31,10 @@ pub enum Feature {
     Peak { centre: Vec<f64>, width: f64 },
     /// The paper's coordinates X of a ball.
     Stretched { dim: usize, stretch: Stretch },
+    /// A chart of a piece of the first axis.
+    Charted(Chart),
+    /// Any function of the coordinates.
+    Formula(Field),
 }
 
 impl Feature {
@@ -55,7 +61,10 @@ impl Feature {
             | Self::Harmonic { axis, .. }
             | Self::Seam { axis }
             | Self::Wall { axis } => Some(axis),
-            Self::Hole { .. } | Self::Peak { .. } | Self::Stretched { .. } => None,
+            Self::Charted(_) => Some(0),
+            Self::Hole { .. } | Self::Peak { .. } | Self::Stretched { .. } | Self::Formula(_) => {
+                None
+            }
         }
     }
 
@@ -65,6 +74,7 @@ impl Feature {
             Self::Hole { index } => *index < region.holes().len(),
             Self::Peak { centre, .. } => centre.len() == region.dim(),
             Self::Stretched { dim, .. } => *dim == region.dim(),
+            Self::Formula(field) => field.variables().iter().all(|axis| *axis < region.dim()),
             _ => self.axis().is_some_and(|axis| axis < region.dim()),
         }
     }
@@ -81,7 +91,7 @@ impl Feature {
                 emit(x[axis].affine(1.0 / width, -centre / width))
             }
             Self::Zoom { axis, centre, width } => {
-                let y = if region.is_periodic() {
+                let y = if region.is_periodic_along(axis) {
                     let k = PI / region.half_width(axis);
                     let (sin, cos) = ((x[axis].value() - centre) * k).sin_cos();
                     x[axis].compose(sin / k, cos, sin * -k).affine(1.0 / width, 0.0)
@@ -125,6 +135,8 @@ impl Feature {
                     Jet::squared_distance(x, &hole.centre).inverse_root().affine(hole.radius, -0.3),
                 );
             }
+            Self::Formula(ref field) => emit(field.jet(x)),
+            Self::Charted(ref chart) => emit(chart.jet(&x[0])),
             Self::Stretched { stretch, .. } => stretch.coordinates(x).into_iter().for_each(emit),
             Self::Peak { ref centre, width } => {
                 let size = region.half_diameter();

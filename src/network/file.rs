@@ -1,7 +1,10 @@
 //! Weights as safetensors: `model<m>.layer<l>.weight` and `.bias` in f64, with everything else that
 //! evaluation needs as JSON in the header.
 
-use super::{Feature, Lift, Model, Network, Shape};
+use super::ansatz::{Ansatz, Product};
+use super::features::Feature;
+use super::layers::{Network, Shape};
+use super::model::{Lift, Model};
 use crate::problem::Region;
 use safetensors::tensor::TensorView;
 use safetensors::{Dtype, SafeTensors};
@@ -26,6 +29,9 @@ pub enum Meaning {
 struct Header {
     format: u64,
     models: Vec<Description>,
+    /// If there is one, the models are its factors, and it stands here without them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    product: Option<Product>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -44,10 +50,17 @@ fn tensor_name(model: usize, layer: usize, part: &str) -> String {
     format!("model{model}.layer{layer}.{part}")
 }
 
-pub fn encode(models: &[(Meaning, &Model)]) -> Result<Vec<u8>, Box<dyn Error>> {
+/// A product must stand alone.
+pub fn encode(answers: &[(Meaning, Ansatz)]) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut tensors: Vec<(String, Vec<usize>, Vec<u8>)> = Vec::new();
-    let mut header = Header { format: FORMAT, models: Vec::new() };
-    for (m, &(meaning, model)) in models.iter().enumerate() {
+    let mut header = Header { format: FORMAT, models: Vec::new(), product: None };
+    if let [(_, Ansatz::Product(product))] = answers {
+        header.product = Some(Product { factors: Vec::new(), ..product.clone() });
+    }
+    let models = answers
+        .iter()
+        .flat_map(|(meaning, ansatz)| ansatz.models().iter().map(|model| (*meaning, model)));
+    for (m, (meaning, model)) in models.enumerate() {
         let Model { region, features, envelope, lift, network: Network { shape, weights } } =
             model.clone();
         for (l, layer) in shape.layers().enumerate() {
@@ -87,6 +100,7 @@ fn is_consistent(model: &Model, bytes: usize) -> bool {
                 && (&earlier.region, earlier.functions()) == (region, 1)
                 && earlier.network.weights.len() == earlier.network.shape.parameters()
         }
+        Lift::Weighted(field) => field.variables().iter().all(|axis| *axis < region.dim()),
         _ => true,
     };
     lift_fits
@@ -98,7 +112,7 @@ fn is_consistent(model: &Model, bytes: usize) -> bool {
         && (usize::from(*envelope)..=bytes).contains(&shape.outputs)
 }
 
-pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Model)>, Box<dyn Error>> {
+pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Ansatz)>, Box<dyn Error>> {
     let (_, metadata) = SafeTensors::read_metadata(bytes)?;
     let header = metadata.metadata().as_ref().and_then(|entries| entries.get(HEADER_KEY));
     let header: serde_json::Value =
@@ -118,7 +132,8 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Model)>, Box<dyn Error>> {
         Ok(tensor.data().as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes)).collect())
     };
     let mut models = Vec::new();
-    for (m, description) in Header::deserialize(header)?.models.into_iter().enumerate() {
+    let header = Header::deserialize(header)?;
+    for (m, description) in header.models.into_iter().enumerate() {
         let Description { meaning, region, features, envelope, lift, shape } = description;
         let mut model = Model {
             region,
@@ -141,5 +156,24 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Model)>, Box<dyn Error>> {
         }
         models.push((meaning, model));
     }
-    Ok(models)
+    match header.product {
+        Some(product) => with_factors(product, models),
+        None => {
+            Ok(models.into_iter().map(|(meaning, model)| (meaning, Ansatz::Whole(model))).collect())
+        }
+    }
+}
+
+fn with_factors(
+    product: Product,
+    models: Vec<(Meaning, Model)>,
+) -> Result<Vec<(Meaning, Ansatz)>, Box<dyn Error>> {
+    let meaning = if product.complex { Meaning::ComplexModes } else { Meaning::RealModes };
+    let product =
+        Product { factors: models.into_iter().map(|(_, model)| model).collect(), ..product };
+    if product.is_consistent() {
+        Ok(vec![(meaning, Ansatz::Product(product))])
+    } else {
+        Err("its header contradicts itself".into())
+    }
 }

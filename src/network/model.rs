@@ -1,11 +1,36 @@
 //! A network together with what turns it into functions on a domain.
 
-use super::{Feature, Lift, Network};
+use super::chart::Chart;
+use super::features::Feature;
+use super::layers::Network;
+use super::stretch::Stretch;
+use super::table::Table;
+use crate::expression::Field;
 use crate::math::Jet;
 use crate::math::{Real, Row};
 use crate::problem::Region;
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
+
+/// What a network's outputs are multiplied by. The cosines and `Earlier` are the paper's, for a ball, and
+/// leave the holes to a penalty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Lift {
+    /// The region's own factor, which vanishes on the whole boundary.
+    #[default]
+    Exact,
+    /// cos(πR/2), with R = g(|x|).
+    Cosine(Stretch),
+    /// cos(π|x|²/2).
+    CosineOfSquare,
+    /// The function of an earlier model.
+    Earlier(Box<Model>),
+    /// The region's own factor, times the exponential of a field.
+    Weighted(Field),
+    /// On one axis: the distance, by its chart, from each end that is held at zero, times the exponential of
+    /// a table. It has values only, and no slopes, if there is a table.
+    Ends { held: [Option<Chart>; 2], exponent: Option<Table> },
+}
 
 /// The functions B(x) × exp(a(x)) × uⱼ(x), where B is the lift and u are the
 /// network's outputs. With an `envelope`, a is one more, last, output; otherwise it is zero.

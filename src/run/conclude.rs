@@ -3,7 +3,7 @@
 use super::judging;
 use crate::baseline;
 use crate::figure;
-use crate::network::Model;
+use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
 use crate::solver::{Found, Solution};
@@ -17,7 +17,7 @@ use crate::text::error::Error;
 
 type Files = Vec<(&'static str, Vec<u8>)>;
 
-fn models(found: &Found) -> Vec<(Meaning, Model)> {
+fn models(found: &Found) -> Vec<(Meaning, Ansatz)> {
     match found {
         Found::Modes(modes) => vec![(
             if modes.complex { Meaning::ComplexModes } else { Meaning::RealModes },
@@ -25,13 +25,15 @@ fn models(found: &Found) -> Vec<(Meaning, Model)> {
         )],
         Found::Branch(branch) => branch
             .iter()
-            .map(|point| (Meaning::BranchPoint { amplitude: point.amplitude }, point.model()))
+            .map(|point| {
+                (Meaning::BranchPoint { amplitude: point.amplitude }, Ansatz::Whole(point.model()))
+            })
             .collect(),
         Found::Flow(_) => Vec::new(),
     }
 }
 
-fn fingerprint(found: &Found, models: &[(Meaning, Model)]) -> String {
+fn fingerprint(found: &Found, models: &[(Meaning, Ansatz)]) -> String {
     let computed: Vec<f64> = match found {
         Found::Modes(modes) => modes
             .eigenvalues
@@ -50,7 +52,10 @@ fn fingerprint(found: &Found, models: &[(Meaning, Model)]) -> String {
             .map(|(_, power)| *power)
             .collect(),
     };
-    let weights = models.iter().flat_map(|(_, model)| &model.network.weights);
+    let weights = models
+        .iter()
+        .flat_map(|(_, ansatz)| ansatz.models())
+        .flat_map(|model| &model.network.weights);
     digest_of(&weights.chain(&computed).map(|value| value.to_bits()).collect::<Vec<_>>())
 }
 
@@ -126,8 +131,7 @@ pub fn conclude(
     }
     let mut files = Vec::new();
     if to_save {
-        let weights =
-            encode(&models.iter().map(|(meaning, model)| (*meaning, model)).collect::<Vec<_>>());
+        let weights = encode(&models);
         let figures =
             serde_json::to_vec(&figure::build(prepared, &solution.found, &run.history.records)?);
         files = vec![

@@ -1,11 +1,12 @@
 //! Functions that are known only by their values. Whatever checks, draws or prints a result reaches it
 //! through this, and so need not know what it is made of.
 
-use super::eigen::Modes;
+use super::modes::Modes;
 use super::sampling::Block;
 use super::trial::values;
 use crate::engine::EngineError;
-use crate::network::Model;
+use crate::math::BLOCK;
+use crate::network::{Ansatz, Model, Product};
 use crate::problem::Region;
 use num_complex::Complex64;
 use std::borrow::Borrow;
@@ -23,6 +24,23 @@ pub struct Evaluator<'a> {
     call: Call<'a>,
 }
 
+/// The values of a product's functions.
+fn multiplied(product: &Product, blocks: &[Block]) -> Values<f64> {
+    let mut modes = vec![vec![Complex64::ONE; blocks.len() * BLOCK]; product.terms.len()];
+    for (axis, factor) in product.factor_of_axis.iter().enumerate() {
+        let along = |block: &Block| Block { points: vec![block.points[axis]], ..Block::default() };
+        let factors = Evaluator::of(&product.factors[*factor], product.complex)
+            .modes(&blocks.iter().map(along).collect::<Vec<_>>())?;
+        for (mode, term) in modes.iter_mut().zip(&product.terms) {
+            mode.iter_mut().zip(&factors[term[axis]]).for_each(|(value, factor)| *value *= factor);
+        }
+    }
+    let parts = |mode: &Vec<Complex64>| {
+        [mode.iter().map(|value| value.re).collect(), mode.iter().map(|value| value.im).collect()]
+    };
+    Ok(modes.iter().flat_map(|mode| parts(mode).into_iter().take(product.parts())).collect())
+}
+
 impl<'a> Evaluator<'a> {
     /// `call` is given only points within the region's bounds.
     pub fn new(
@@ -36,6 +54,15 @@ impl<'a> Evaluator<'a> {
     pub fn of(model: impl Borrow<Model> + Sync + 'a, complex: bool) -> Self {
         let region = model.borrow().region.clone();
         Self::new(region, complex, move |blocks| values(model.borrow(), blocks))
+    }
+
+    pub fn of_ansatz(ansatz: &'a Ansatz, complex: bool) -> Self {
+        match ansatz {
+            Ansatz::Whole(model) => Self::of(model, complex),
+            Ansatz::Product(product) => {
+                Self::new(product.region.clone(), complex, |blocks| multiplied(product, blocks))
+            }
+        }
     }
 
     /// The real functions, at any points of the domain. Beyond a window they are as on its edge.
@@ -65,6 +92,6 @@ impl<'a> Evaluator<'a> {
 
 impl Modes {
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator::of(&self.model, self.complex)
+        Evaluator::of_ansatz(&self.model, self.complex)
     }
 }

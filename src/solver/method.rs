@@ -3,7 +3,8 @@
 
 use super::choices::Choices;
 use super::job::{Advance, Ending, Job, Progress, SolveError};
-use super::{branch, eigen, flow};
+use super::modes::Modes;
+use super::{branch, eigen, flow, product};
 use crate::engine::Engines;
 use crate::network::Model;
 use crate::problem::{Invalid, Problem, Task};
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone)]
 pub enum Plan {
     Eigen(Box<eigen::Settings>),
+    Product(product::Settings),
     Branch(Box<branch::Settings>),
     Flow,
 }
@@ -26,7 +28,10 @@ impl Plan {
             Problem::Gelfand { .. } => {
                 Self::Branch(Box::new(branch::Settings::new(task, choices, effort)?))
             }
-            _ => Self::Eigen(Box::new(eigen::Settings::new(task, choices, effort)?)),
+            _ => match product::Settings::new(task, choices)? {
+                Some(settings) => Self::Product(settings),
+                None => Self::Eigen(Box::new(eigen::Settings::new(task, choices, effort)?)),
+            },
         })
     }
 
@@ -34,6 +39,7 @@ impl Plan {
     pub fn choices(&self) -> Choices {
         match self {
             Self::Eigen(settings) => Choices::of(settings),
+            Self::Product(settings) => Choices::of(settings),
             Self::Branch(settings) => Choices::of(settings),
             Self::Flow => Choices::default(),
         }
@@ -43,6 +49,7 @@ impl Plan {
     pub fn engine(&self, single: &'static str, double: &'static str) -> &'static str {
         match self {
             Self::Branch(settings) if settings.descent.is_empty() => double,
+            Self::Product(_) => double,
             // A flow has no network, and is integrated on the CPU.
             Self::Flow => "simd",
             _ => single,
@@ -63,6 +70,7 @@ impl Plan {
     pub fn summary(&self) -> Vec<(&'static str, String)> {
         match self {
             Self::Eigen(settings) => settings.summary(),
+            Self::Product(settings) => settings.summary(),
             Self::Branch(settings) => settings.summary(),
             Self::Flow => Vec::new(),
         }
@@ -81,6 +89,7 @@ pub trait Observer {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum State {
     Eigen(Box<eigen::Training>),
+    Product(product::Rounds),
     Branch(Box<branch::Continuation>),
     Descent(Box<branch::Descent>),
     Flow,
@@ -94,7 +103,8 @@ fn with<'a, P>(job: Job<'a, Plan>, plan: &'a P) -> Job<'a, P> {
 impl State {
     pub fn start(job: Job<Plan>) -> Result<Self, SolveError> {
         Ok(match job.plan {
-            Plan::Eigen(plan) => Self::Eigen(Box::new(eigen::Training::start(with(job, plan), 0)?)),
+            Plan::Eigen(plan) => Self::Eigen(Box::new(eigen::Training::start(with(job, plan))?)),
+            Plan::Product(_) => Self::Product(product::Rounds::default()),
             Plan::Branch(plan) if plan.descent.is_empty() => Self::Branch(Box::default()),
             Plan::Branch(plan) => Self::Descent(Box::new(branch::Descent::start(with(job, plan))?)),
             Plan::Flow => Self::Flow,
@@ -112,6 +122,9 @@ impl State {
         Ok(match (self, job.plan) {
             (Self::Eigen(training), Plan::Eigen(plan)) => {
                 training.advance(with(job, plan), single.as_mut(), stop)?.map(Found::Modes)
+            }
+            (Self::Product(rounds), Plan::Product(plan)) => {
+                rounds.advance(with(job, plan), double.as_mut(), stop)?.map(Found::Modes)
             }
             (Self::Branch(continuation), Plan::Branch(plan)) => {
                 continuation.advance(with(job, plan), double.as_mut(), stop)?.map(Found::Branch)
@@ -132,6 +145,7 @@ impl State {
     pub fn parameters(&self) -> Option<usize> {
         let model = match self {
             Self::Eigen(training) => &training.model,
+            Self::Product(rounds) => return Some(rounds.parameters()),
             Self::Descent(descent) => &descent.model,
             _ => &self.branch().last()?.model(),
         };
@@ -158,7 +172,7 @@ impl State {
 
 /// What a run found.
 pub enum Found {
-    Modes(Box<eigen::Modes>),
+    Modes(Box<Modes>),
     Branch(branch::Branch),
     Flow(Box<flow::Trajectories>),
 }

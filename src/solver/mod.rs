@@ -11,7 +11,9 @@ pub mod flow;
 mod job;
 mod limits;
 mod method;
+mod modes;
 mod optimiser;
+mod product;
 pub mod sampling;
 pub mod trial;
 
@@ -19,4 +21,5 @@ pub use choices::Choices;
 pub use evaluator::Evaluator;
 pub use job::{Job, Progress, SolveError, Status};
 pub use method::{Found, Observer, Plan, Solution, State, solve};
+pub use modes::{Estimate, Modes};
 pub use optimiser::OptimiserKind;

@@ -24,12 +24,33 @@ pub struct Functions {
 }
 
 /// A model's lift on one block, if it has one.
-fn lift(model: &Model, x: &[Jet]) -> Option<Jet> {
+pub fn lift(model: &Model, x: &[Jet]) -> Option<Jet> {
     match &model.lift {
         Lift::Exact => model.region.boundary_factor(x),
         Lift::Cosine(stretch) => Some(quarter_cosine(&stretch.radius(x))),
         Lift::CosineOfSquare => {
             Some(quarter_cosine(&Jet::squared_distance(x, &model.region.middle())))
+        }
+        Lift::Weighted(log_weight) => {
+            let weight = log_weight.jet(x).exp();
+            Some(
+                model
+                    .region
+                    .boundary_factor(x)
+                    .map_or(weight.clone(), |factor| factor.times(&weight)),
+            )
+        }
+        Lift::Ends { held, exponent } => {
+            let [lower, upper] =
+                held.each_ref().map(|chart| chart.as_ref().map(|chart| chart.jet(&x[0])));
+            let scale = exponent.as_ref().map(|table| {
+                Jet::of_ends(
+                    [x[0].value().map(|x| table.at(x).exp()), Row::default()],
+                    x[0].channels(),
+                )
+            });
+            let factors = [lower, upper.map(|share| share.affine(-1.0, 1.0)), scale];
+            factors.into_iter().flatten().reduce(|product, factor| product.times(&factor))
         }
         Lift::Earlier(earlier) => {
             let trial = Trial::new(earlier, &[Block::default()], x[0].channels(), |_| x.to_vec());
@@ -64,14 +85,27 @@ impl<T: Real> Trial<T> {
         channels: usize,
         coordinates: impl Fn(&[Row]) -> Vec<Jet> + Sync,
     ) {
+        self.prepare_each(model, blocks.len(), channels, |index| {
+            coordinates(&blocks[index].points)
+        });
+    }
+
+    /// The same for so many blocks, given the coordinates of each by its index.
+    pub fn prepare_each(
+        &mut self,
+        model: &Model,
+        blocks: usize,
+        channels: usize,
+        coordinates: impl Fn(usize) -> Vec<Jet> + Sync,
+    ) {
         self.envelope = model.envelope;
-        self.inputs.resize(blocks.len(), model.network.shape.inputs, channels);
-        let prepare = |(inputs, block): (&mut [Row<T>], &Block)| {
-            let coordinates = coordinates(&block.points);
+        self.inputs.resize(blocks, model.network.shape.inputs, channels);
+        let prepare = |(index, inputs): (usize, &mut [Row<T>])| {
+            let coordinates = coordinates(index);
             model.write_inputs(&coordinates, inputs);
             lift(model, &coordinates)
         };
-        self.inputs.par_blocks_mut().zip(blocks).map(prepare).collect_into_vec(&mut self.boundary);
+        self.inputs.par_blocks_mut().enumerate().map(prepare).collect_into_vec(&mut self.boundary);
     }
 
     /// The jets of the network's outputs on block `index`, the envelope's exponent last.

@@ -1,6 +1,6 @@
 //! A finished run, in memory or read back from its folder, and the functions that it found.
 
-use crate::network::Model;
+use crate::network::Ansatz;
 use crate::network::file::{Meaning, decode};
 use crate::solver::Evaluator;
 use crate::solver::sampling::Block;
@@ -15,14 +15,14 @@ use std::path::Path;
 pub struct Outcome {
     /// What `result.json` holds.
     pub result: RunResult,
-    pub(crate) models: Vec<(Meaning, Model)>,
+    pub(crate) models: Vec<(Meaning, Ansatz)>,
 }
 
 /// The modes of a run, or one solution on its branch, as functions that can be evaluated anywhere.
 #[derive(Clone, Copy, Debug)]
 pub struct Functions<'a> {
     meaning: Meaning,
-    model: &'a Model,
+    model: &'a Ansatz,
 }
 
 impl Outcome {
@@ -79,7 +79,7 @@ impl Outcome {
 impl Functions<'_> {
     /// The number of coordinates of a point.
     pub fn dim(&self) -> usize {
-        self.model.region.dim()
+        self.model.region().dim()
     }
 
     /// What [`Functions::at`] gives for each point: `re1`, `im1`, `re2`, … for modes, and `u` for a solution.
@@ -94,7 +94,7 @@ impl Functions<'_> {
 
     /// The values at each point, in f64, or `None` for a point outside the domain.
     pub fn at(&self, points: &[Vec<f64>]) -> Result<Vec<Option<Vec<f64>>>, Error> {
-        let region = &self.model.region;
+        let region = self.model.region();
         if let Some(point) = points
             .iter()
             .find(|point| point.len() != self.dim() || point.iter().any(|x| !x.is_finite()))
@@ -104,7 +104,7 @@ impl Functions<'_> {
                 self.dim()
             )));
         }
-        let columns = Evaluator::of(self.model, false).parts(&Block::pack(points))?;
+        let columns = Evaluator::of_ansatz(self.model, false).parts(&Block::pack(points))?;
         let row = |p: usize| match self.meaning {
             Meaning::RealModes => columns.iter().flat_map(|column| [column[p], 0.0]).collect(),
             _ => columns.iter().map(|column| column[p]).collect(),

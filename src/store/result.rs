@@ -1,9 +1,9 @@
 //! The contents of `result.json`.
 
 pub use crate::score::Check;
+use crate::solver::Estimate;
 use crate::solver::Status;
 use crate::solver::branch::BranchPoint;
-use crate::solver::eigen::Estimate;
 pub use crate::store::provenance::Provenance;
 use crate::suite::options::{Options, Profile};
 use crate::suite::prepared::Prepared;

@@ -80,6 +80,13 @@ settings! {
     goal: f64,
     /// If there are any, the branch is followed by the paper's descent instead, in plain steps of max u.
     descent: Vec<Leg>,
+    /// Solve a sum over the axes with one network per axis.
+    separate: bool,
+    /// Fit the network's window, weight and inputs to the coefficients.
+    adapt: bool,
+    /// For `Near` on a symmetric operator: train this many of the lowest modes, and take the nearest. With 0,
+    /// each mode aims at its target.
+    counted: usize,
 }
 
 impl Recipe {

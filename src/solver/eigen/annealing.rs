@@ -1,9 +1,9 @@
 //! Follows the modes while a constant is annealed, and notices when one escapes to another.
 
-use super::Estimate;
 use crate::engine::EngineError;
 use crate::math::worst;
 use crate::network::Model;
+use crate::solver::modes::{Estimate, Waypoint};
 use crate::solver::sampling::Block;
 use crate::solver::trial::values;
 use num_complex::Complex64;
@@ -13,16 +13,6 @@ use serde::{Deserialize, Serialize};
 pub const LEGS: usize = 20;
 /// A mode that keeps less than this of itself over one leg has become another.
 const LEAST_OVERLAP: f64 = 0.9;
-
-/// The modes at one value of the annealed constant.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Waypoint {
-    pub constant: f64,
-    pub eigenvalues: Vec<Complex64>,
-    pub residual: f64,
-    /// The smallest cosine between a mode and itself at the waypoint before.
-    pub overlap: f64,
-}
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Path {

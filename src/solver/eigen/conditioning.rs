@@ -31,9 +31,17 @@ pub fn hidden_basis(model: &Model) -> (Model, Vec<Combination>) {
 /// A lower estimate of κ, from the least ‖(A − λ)v − φ‖/‖φ‖ over the v of the basis orthogonal to φ.
 pub fn condition(moments: &Moments, mode: &Combination) -> f64 {
     let (size, lambda) = (mode.len(), moments.quotient(mode));
-    let complex =
-        |matrix: &Mat<f64>| Mat::from_fn(size, size, |i, j| Complex64::from(matrix[(i, j)]));
-    let (s, h, g) = (complex(&moments.s), complex(&moments.h), complex(&moments.g));
+    let complex = |real: &Mat<f64>, imaginary: Option<&Mat<f64>>| {
+        Mat::from_fn(size, size, |i, j| {
+            Complex64::new(real[(i, j)], imaginary.map_or(0.0, |imaginary| imaginary[(i, j)]))
+        })
+    };
+    let imaginary = |part: usize| moments.imaginary.as_ref().map(|parts| &parts[part]);
+    let (s, h, g) = (
+        complex(&moments.s, None),
+        complex(&moments.h, imaginary(0)),
+        complex(&moments.g, imaginary(1)),
+    );
     let (phi, norm) = (Col::from_fn(size, |i| mode[i]), moments.inner(mode, mode).re);
     let weighted = &s * &phi;
     let project =

@@ -1,13 +1,13 @@
 //! Measurements on many fresh points, in f64. Everything about any combination of a model's functions
 //! follows from three small matrices.
 
-use super::Estimate;
-use super::samples::Batch;
+use super::posed::Posed;
+use super::samples::{Batch, Samples, blocks_at_once};
 use crate::engine::{EngineError, SimdEngine};
 use crate::math::BLOCK;
 use crate::math::random::Random;
 use crate::network::Model;
-use crate::problem::Operator;
+use crate::solver::modes::Estimate;
 use crate::solver::sampling::Sampler;
 use crate::solver::sampling::Sequence;
 use faer::Mat;
@@ -26,6 +26,8 @@ pub struct Moments {
     pub s: Mat<f64>,
     pub h: Mat<f64>,
     pub g: Mat<f64>,
+    /// The imaginary parts of the last two, if the operator has one.
+    pub imaginary: Option<[Mat<f64>; 2]>,
 }
 
 /// a* M b.
@@ -38,11 +40,42 @@ fn form(matrix: &Mat<f64>, a: &[Complex64], b: &[Complex64]) -> Complex64 {
 
 impl Moments {
     fn zeros(size: usize) -> Self {
-        Self { s: Mat::zeros(size, size), h: Mat::zeros(size, size), g: Mat::zeros(size, size) }
+        Self {
+            s: Mat::zeros(size, size),
+            h: Mat::zeros(size, size),
+            g: Mat::zeros(size, size),
+            imaginary: None,
+        }
+    }
+
+    /// With losses W, the images are Ψ + iWΦ.
+    fn of(Samples { values: phi, images: psi, losses }: &Samples) -> Self {
+        let mut moments = Self {
+            s: phi.transpose() * phi,
+            h: phi.transpose() * psi,
+            g: psi.transpose() * psi,
+            imaginary: None,
+        };
+        if !losses.is_empty() {
+            let lost =
+                Mat::from_fn(phi.nrows(), phi.ncols(), |point, j| losses[point] * phi[(point, j)]);
+            let cross = psi.transpose() * &lost;
+            moments.g += lost.transpose() * &lost;
+            moments.imaginary = Some([phi.transpose() * &lost, &cross - cross.transpose()]);
+        }
+        moments
     }
 
     fn plus(self, weight: f64, other: &Self) -> Self {
+        let imaginary = |part: usize, others: &[Mat<f64>; 2]| match &self.imaginary {
+            Some(own) => &own[part] + weight * &others[part],
+            None => weight * &others[part],
+        };
         Self {
+            imaginary: other
+                .imaginary
+                .as_ref()
+                .map(|others| [0, 1].map(|part| imaginary(part, others))),
             s: self.s + weight * &other.s,
             h: self.h + weight * &other.h,
             g: self.g + weight * &other.g,
@@ -56,7 +89,13 @@ impl Moments {
 
     /// ⟨a, Ab⟩.
     pub fn element(&self, a: &[Complex64], b: &[Complex64]) -> Complex64 {
-        form(&self.h, a, b)
+        let real = form(&self.h, a, b);
+        self.imaginary.as_ref().map_or(real, |[h, _]| real + Complex64::I * form(h, a, b))
+    }
+
+    /// ‖Aa‖².
+    fn squared_image(&self, a: &[Complex64]) -> f64 {
+        form(&self.g, a, a).re - self.imaginary.as_ref().map_or(0.0, |[_, g]| form(g, a, a).im)
     }
 
     pub fn quotient(&self, mode: &[Complex64]) -> Complex64 {
@@ -77,16 +116,14 @@ pub struct Measurement {
 impl Measurement {
     pub fn take(
         model: &Model,
-        operator: &Operator,
+        posed: &Posed,
         sampler: &Sampler,
         sequence: Sequence,
         points: usize,
         random: &mut Random,
     ) -> Result<Self, EngineError> {
-        let (axes, shape) = (model.axes(), model.network.shape);
-        let blocks = (points / REPLICATES).div_ceil(BLOCK);
-        // About 8 MB of jets at a time.
-        let chunk = (16_384 / ((shape.inputs + 3 * shape.outputs) * (axes.len() + 2))).clamp(1, 16);
+        let (axes, blocks) = (model.axes(), (points / REPLICATES).div_ceil(BLOCK));
+        let chunk = blocks_at_once(model, posed);
         let keys: Vec<u64> = (0..REPLICATES).map(|_| random.bits()).collect();
         let replicate = |key: &u64| {
             let (mut engine, mut batch) = (SimdEngine::<f64>::default(), Batch::default());
@@ -100,14 +137,14 @@ impl Measurement {
                     first..blocks.min(first + chunk),
                     blocks,
                 );
-                batch.prepare(model, operator, 1.0, &part);
-                let samples = batch.evaluate(model, &mut engine)?;
-                let (phi, psi) = (&samples.values, &samples.images);
-                let moments = Moments {
-                    s: phi.transpose() * phi,
-                    h: phi.transpose() * psi,
-                    g: psi.transpose() * psi,
-                };
+                let sheets = posed.surfaces.draw(
+                    &posed.operator,
+                    &model.region,
+                    Random::part(*key, first).bits(),
+                    part.len(),
+                );
+                batch.prepare(model, posed, 1.0, &part, &sheets);
+                let moments = Moments::of(&batch.evaluate(model, &mut engine)?);
                 sum = sum.plus(part.len() as f64 / blocks as f64, &moments);
             }
             Ok(sum)
@@ -123,7 +160,7 @@ impl Measurement {
     pub fn estimate(&self, mode: &[Complex64]) -> Estimate {
         let value = self.total.quotient(mode);
         let squared_residual =
-            form(&self.total.g, mode, mode).re / self.total.inner(mode, mode).re - value.norm_sqr();
+            self.total.squared_image(mode) / self.total.inner(mode, mode).re - value.norm_sqr();
         let scatter: f64 =
             self.replicates.iter().map(|one| (one.quotient(mode) - value).norm_sqr()).sum();
         let sampling_error = (scatter / (REPLICATES * (REPLICATES - 1)) as f64).sqrt();

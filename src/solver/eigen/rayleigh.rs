@@ -76,43 +76,117 @@ struct Part {
     residual_shares: Vec<f64>,
 }
 
+type Matrix = Mat<Complex64>;
+
+fn times(factor: f64) -> Scale<Complex64> {
+    Scale(factor.into())
+}
+
+/// What the cost and its gradient are both made of, for modes Φ with images Ψ and a target μ.
+struct Fit {
+    /// S, and its inverse.
+    gram: Matrix,
+    inverse: Matrix,
+    /// R.
+    quotient: Matrix,
+    /// E = Ψ − ΦR, and ES⁻¹.
+    residual: Matrix,
+    dual_residual: Matrix,
+    /// M = R − μ, and M*SMS⁻¹, whose trace is the squared distance from the target.
+    miss: Matrix,
+    miss_squared: Matrix,
+}
+
+impl Fit {
+    /// `None` if the modes are not independent.
+    fn new(phi: &Matrix, psi: &Matrix, target: Complex64) -> Option<Self> {
+        let gram = phi.adjoint() * phi;
+        let inverse = gram.llt(Side::Lower).ok()?.inverse();
+        let quotient = &inverse * (phi.adjoint() * psi);
+        let residual = psi - phi * &quotient;
+        let miss = &quotient - Scale(target) * Matrix::identity(phi.ncols(), phi.ncols());
+        let miss_squared = miss.adjoint() * &gram * &miss * &inverse;
+        Some(Self {
+            dual_residual: &residual * &inverse,
+            gram,
+            inverse,
+            quotient,
+            residual,
+            miss,
+            miss_squared,
+        })
+    }
+
+    /// ‖φⱼ‖² − 1.
+    fn excess(&self, mode: usize) -> f64 {
+        self.gram[(mode, mode)].re - 1.0
+    }
+
+    /// The terms of the target and of the norm.
+    fn penalties(&self, weights: Weights) -> f64 {
+        let penalty = |mode: usize| {
+            weights.target * self.miss_squared[(mode, mode)].re
+                + weights.norm * self.excess(mode).powi(2)
+        };
+        (0..self.gram.ncols()).map(penalty).sum()
+    }
+
+    /// P = 2γ_Q MS⁻¹: the target pulls on the images with ΦP.
+    fn pull(&self, weights: Weights) -> Matrix {
+        times(2.0 * weights.target) * &self.miss * &self.inverse
+    }
+
+    /// ∂C/∂Ψ = 2γ_cs ES⁻¹ + ΦP.
+    fn by_images(&self, phi: &Matrix, weights: Weights) -> Matrix {
+        times(2.0 * weights.residual) * &self.dual_residual + phi * self.pull(weights)
+    }
+
+    /// ∂C/∂Φ = ES⁻¹ (2γ_Q M* − 2γ_cs R*) + Φ (4γ_n diag(‖φ‖² − 1) − S⁻¹T − μ̄P), where T = 2γ_cs E*ES⁻¹ + 2γ_Q M*SMS⁻¹
+    /// comes from dividing by the norm.
+    fn by_modes(&self, phi: &Matrix, target: Complex64, weights: Weights) -> Matrix {
+        let [on_residual, on_target] =
+            [weights.residual, weights.target].map(|weight| times(2.0 * weight));
+        let along_residual =
+            on_target * self.miss.adjoint() - on_residual * self.quotient.adjoint();
+        let squares = on_residual * (self.residual.adjoint() * &self.dual_residual)
+            + on_target * &self.miss_squared;
+        let mut along_modes =
+            -(&self.inverse * squares) - Scale(target.conj()) * self.pull(weights);
+        (0..phi.ncols())
+            .for_each(|mode| along_modes[(mode, mode)] += 4.0 * weights.norm * self.excess(mode));
+        &self.dual_residual * along_residual + phi * along_modes
+    }
+}
+
+/// Adds i × sign × W × `from` to a matrix, with W the losses at each point.
+fn add_losses(to: &mut Matrix, sign: f64, losses: &[f64], from: &Matrix) {
+    for mode in 0..to.ncols() {
+        for (point, loss) in losses.iter().enumerate() {
+            to[(point, mode)] += Complex64::new(0.0, sign * loss) * from[(point, mode)];
+        }
+    }
+}
+
 /// `None` if the modes Φ are not independent.
 fn part(
-    phi: Mat<Complex64>,
-    psi: Mat<Complex64>,
+    phi: Matrix,
+    mut psi: Matrix,
+    losses: &[f64],
     target: Complex64,
     weights: Weights,
 ) -> Option<Part> {
-    let (size, times) = (phi.ncols(), |factor: f64| Scale(Complex64::from(factor)));
-    let gram = phi.adjoint() * &phi;
-    let inverse = gram.llt(Side::Lower).ok()?.inverse();
-    let quotient = &inverse * (phi.adjoint() * &psi);
-    let residual = &psi - &phi * &quotient;
-    let (dual_residual, dual_phi) = (&residual * &inverse, &phi * &inverse);
-    let miss = &quotient - Scale(target) * Mat::<Complex64>::identity(size, size);
-    let miss_squared = miss.adjoint() * &gram * &miss * &inverse;
-
-    let residual_shares = shares(&residual, &dual_residual);
+    add_losses(&mut psi, 1.0, losses, &phi);
+    let fit = Fit::new(&phi, &psi, target)?;
+    let residual_shares = shares(&fit.residual, &fit.dual_residual);
     let squared_residual: f64 = residual_shares.iter().sum();
-    let excess = |j: usize| gram[(j, j)].re - 1.0;
-    let penalties =
-        |j: usize| weights.target * miss_squared[(j, j)].re + weights.norm * excess(j).powi(2);
-    let cost = weights.residual * squared_residual + (0..size).map(penalties).sum::<f64>();
-
-    // Both cotangents are combinations of the residuals and the modes.
-    let (on_residual, on_target) = (times(2.0 * weights.residual), times(2.0 * weights.target));
-    let pull = on_target * &miss * &inverse;
-    let on_psi = on_residual * &dual_residual + &phi * &pull;
-    let through_residual = on_target * miss.adjoint() - on_residual * quotient.adjoint();
-    let squares = on_residual * (residual.adjoint() * &dual_residual) + on_target * miss_squared;
-    let mut through_modes = -(&inverse * squares) - Scale(target.conj()) * pull;
-    (0..size).for_each(|j| through_modes[(j, j)] += 4.0 * weights.norm * excess(j));
+    let (mut on_phi, on_psi) = (fit.by_modes(&phi, target, weights), fit.by_images(&phi, weights));
+    add_losses(&mut on_phi, -1.0, losses, &on_psi);
     Some(Part {
-        cost,
-        residual: (squared_residual / size as f64).abs().sqrt(),
-        on_phi: &dual_residual * through_residual + &phi * through_modes,
+        cost: weights.residual * squared_residual + fit.penalties(weights),
+        residual: (squared_residual / phi.ncols() as f64).abs().sqrt(),
+        mode_shares: shares(&phi, &(&phi * &fit.inverse)),
+        on_phi,
         on_psi,
-        mode_shares: shares(&phi, &dual_phi),
         residual_shares,
     })
 }
@@ -130,7 +204,13 @@ pub fn assess(
         let modes = |matrix: &Mat<f64>| gather(matrix, first(index), group.size, complex);
         let target = if complex { group.target } else { group.target.re.into() };
         let weights = if group.released { Weights { target: 0.0, ..weights } } else { weights };
-        part(modes(&samples.values), modes(&samples.images), target / scale, weights)
+        part(
+            modes(&samples.values),
+            modes(&samples.images),
+            &samples.losses,
+            target / scale,
+            weights,
+        )
     };
     let parts: Option<Vec<Part>> = groups.par_iter().enumerate().map(assess_group).collect();
     let Some(parts) = parts else { return Assessment::failed(samples) };
@@ -159,7 +239,7 @@ mod tests {
     fn random_samples(index: u64, columns: usize) -> Samples {
         let mut random = Random::new(1, Purpose::Checking, index);
         let mut matrix = || Mat::from_fn(64, columns, |_, _| 0.1 * random.normal());
-        Samples { values: matrix(), images: matrix() }
+        Samples::new(matrix(), matrix())
     }
 
     #[test]
@@ -190,6 +270,9 @@ mod tests {
                 let moved = Samples {
                     values: &samples.values + step * &direction.values,
                     images: &samples.images + step * &direction.images,
+                    losses: (0..64 * usize::from(complex))
+                        .map(|point| (point as f64).sin())
+                        .collect(),
                 };
                 assess(&moved, &groups, complex, WEIGHTS, 2.0)
             };

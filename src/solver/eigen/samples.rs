@@ -1,10 +1,11 @@
 //! The functions Φ and their images Ψ = AΦ on a batch, as matrices of points by functions. Each row
 //! carries the root of its point's weight, so that an inner product is a plain matrix product.
 
+use super::posed::Posed;
+use super::surfaces::Sheet;
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::{BLOCK, Real, Row};
 use crate::network::{Model, Network};
-use crate::problem::Operator;
 use crate::solver::sampling::Block;
 use crate::solver::trial::Trial;
 use faer::Mat;
@@ -15,6 +16,15 @@ use rayon::prelude::*;
 pub struct Samples {
     pub values: Mat<f64>,
     pub images: Mat<f64>,
+    /// The imaginary part of the operator's multiplier at each point, which the images leave out. Empty if
+    /// there is none.
+    pub losses: Vec<f64>,
+}
+
+impl Samples {
+    pub fn new(values: Mat<f64>, images: Mat<f64>) -> Self {
+        Self { values, images, losses: Vec::new() }
+    }
 }
 
 /// An operator, divided by a scale, on a batch.
@@ -23,6 +33,22 @@ pub struct Batch<T> {
     pub trial: Trial<T>,
     /// For each block: the weights' roots, and the factors on a function's ℓ and value in its image.
     rows: Vec<[Row; 3]>,
+    /// The blocks of the volume come first, and those of surfaces after them.
+    volume_blocks: usize,
+    /// The blocks that are the far side of an interface, whose near side is the block before.
+    far_sides: Vec<usize>,
+    losses: Vec<f64>,
+    /// The g of gψ³, over the domain's volume and the scale.
+    interaction: Option<f64>,
+}
+
+/// How many blocks are measured at a time: about 8 MB of jets. A condensate's potential needs the norm of its
+/// mode, and so all of them.
+pub fn blocks_at_once(model: &Model, posed: &Posed) -> usize {
+    let shape = model.network.shape;
+    let fitting =
+        (16_384 / ((shape.inputs + 3 * shape.outputs) * (model.axes().len() + 2))).clamp(1, 16);
+    if posed.operator.interaction.is_some() { 16 * fitting } else { fitting }
 }
 
 fn block_of(matrix: &Mat<f64>, block: usize, column: usize) -> Row {
@@ -41,19 +67,85 @@ fn blocks_of(matrix: &mut Mat<f64>) -> Vec<Vec<&mut [f64]>> {
 }
 
 impl<T: Real> Batch<T> {
-    pub fn prepare(&mut self, model: &Model, operator: &Operator, scale: f64, blocks: &[Block]) {
-        let axes = model.axes();
-        self.trial
-            .prepare(model, blocks, axes.len() + 2, |points| operator.coordinates(points, &axes));
-        let rows = |block: &Block| {
-            let root = (block.weights / (blocks.len() * BLOCK) as f64).map(f64::sqrt);
-            [
-                root,
-                root * (operator.sign / scale),
-                root * operator.multiplier.on(&block.points) / scale,
-            ]
+    pub fn prepare(
+        &mut self,
+        model: &Model,
+        posed: &Posed,
+        scale: f64,
+        blocks: &[Block],
+        sheets: &[Sheet],
+    ) {
+        let (axes, operator) = (model.axes(), &posed.operator);
+        let sheet = |index: usize| sheets.get(index.checked_sub(blocks.len())?);
+        let all: Vec<&Block> =
+            blocks.iter().chain(sheets.iter().map(|sheet| &sheet.block)).collect();
+        self.trial.prepare_each(model, all.len(), axes.len() + 2, |index| {
+            let mut jets = operator.coordinates(&all[index].points, &axes);
+            for (jet, drift) in
+                jets.iter_mut().zip(sheet(index).iter().flat_map(|sheet| &sheet.drift))
+            {
+                jet.0[axes.len() + 1] += *drift;
+            }
+            jets
+        });
+        let rows = |(index, block): (usize, &&Block)| {
+            let multiplier = operator.multiplier.on(&block.points);
+            let (share, multiplier) = match sheet(index) {
+                Some(sheet) => (block.weights, multiplier + sheet.reaction * operator.sign),
+                None => (block.weights / (blocks.len() * BLOCK) as f64, multiplier),
+            };
+            let root =
+                posed.weight(&block.points).map_or(share, |weight| share * weight).map(f64::sqrt);
+            [root, root * (operator.sign / scale), root * multiplier / scale]
         };
-        self.rows = blocks.iter().map(rows).collect();
+        self.rows = all.iter().enumerate().map(rows).collect();
+        self.volume_blocks = blocks.len();
+        self.far_sides = (0..all.len())
+            .filter(|index| sheet(*index).is_some_and(|sheet| sheet.is_far_side))
+            .collect();
+        self.losses = operator
+            .imaginary
+            .iter()
+            .flat_map(|imaginary| {
+                all.iter().flat_map(|block| (imaginary.on(&block.points) / scale).0)
+            })
+            .collect();
+        self.interaction =
+            operator.interaction.map(|strength| strength / (model.region.outer_volume() * scale));
+    }
+
+    /// How many of the rows are points of the volume.
+    pub fn volume_points(&self) -> usize {
+        self.volume_blocks * BLOCK
+    }
+
+    /// Only the sum of the fluxes on an interface's two sides must vanish. This projects each pair of rows on
+    /// their weights' roots, and so is its own adjoint.
+    fn join_sides(&self, images: &mut Mat<f64>) {
+        for (far, p) in self.far_sides.iter().flat_map(|far| (0..BLOCK).map(move |p| (*far, p))) {
+            let [a, b] = [far - 1, far].map(|block| self.rows[block][0][p]);
+            for mut column in images.col_iter_mut().filter(|_| a + b > 0.0) {
+                let [near, far] = [far - 1, far].map(|block| block * BLOCK + p);
+                let common = (a * column[near] + b * column[far]) / (a * a + b * b);
+                (column[near], column[far]) = (a * common, b * common);
+            }
+        }
+    }
+
+    /// Adds gψ³ to the first function's image, with ψ that function normalised on this batch.
+    fn add_interaction(&self, strength: f64, values: &Mat<f64>, images: &mut Mat<f64>) {
+        let mode = values.col_as_slice(0);
+        let mean_square: f64 = mode[..self.volume_points()].iter().map(|value| value * value).sum();
+        let roots = self.rows.iter().flat_map(|rows| rows[0].0);
+        for ((image, value), root) in images
+            .col_as_slice_mut(0)
+            .iter_mut()
+            .zip(mode)
+            .zip(roots)
+            .filter(|(_, root)| *root > 0.0)
+        {
+            *image += strength / mean_square * (value / root).powi(2) * value;
+        }
     }
 
     fn samples(&self, outputs: &Jets<T>) -> Samples {
@@ -67,7 +159,11 @@ impl<T: Real> Batch<T> {
                 images[column].copy_from_slice(&(*operator * *on_operator + *value * *on_value).0);
             }
         });
-        Samples { values, images }
+        self.join_sides(&mut images);
+        if let Some(strength) = self.interaction {
+            self.add_interaction(strength, &values, &mut images);
+        }
+        Samples { values, images, losses: self.losses.clone() }
     }
 
     pub fn evaluate(
@@ -99,6 +195,10 @@ impl<T: Real> Batch<T> {
 
     /// The cotangents of the network's outputs. With a single channel, those of the images are ignored.
     pub fn pull_back(&self, outputs: &Jets<T>, of_samples: &Samples, of_outputs: &mut Jets<T>) {
+        let mut of_images = std::borrow::Cow::Borrowed(&of_samples.images);
+        if outputs.channels > 1 && !self.far_sides.is_empty() {
+            self.join_sides(of_images.to_mut());
+        }
         of_outputs.par_blocks_mut().enumerate().for_each(|(block, rows)| {
             let [root, on_operator, on_value] = &self.rows[block];
             let cotangents = |column: usize| {
@@ -106,7 +206,7 @@ impl<T: Real> Batch<T> {
                 if outputs.channels == 1 {
                     return [value, Row::default()];
                 }
-                let image = block_of(&of_samples.images, block, column);
+                let image = block_of(&of_images, block, column);
                 [value + image * *on_value, image * *on_operator]
             };
             self.trial.pull_back_ends(outputs, block, cotangents, rows);
@@ -138,10 +238,11 @@ impl Assessment {
         }
     }
 
-    /// Where points are needed: half by the modes, half by their residuals.
-    pub fn importance(&self) -> Vec<Row> {
+    /// Where points are needed among the first so many: half by the modes, half by their residuals.
+    pub fn importance(&self, points: usize) -> Vec<Row> {
         let total = |shares: &[f64]| shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let (modes, residuals) = (total(&self.mode_shares), total(&self.residual_shares));
+        let (modes, residuals) =
+            (total(&self.mode_shares[..points]), total(&self.residual_shares[..points]));
         let blocks = self.mode_shares.chunks(BLOCK).zip(self.residual_shares.chunks(BLOCK));
         blocks
             .map(|(mode, residual)| Row::from_fn(|p| mode[p] / modes + residual[p] / residuals))

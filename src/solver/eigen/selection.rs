@@ -1,11 +1,12 @@
 //! Picks the modes that were asked for out of the functions that were trained.
 
-use super::Estimate;
 use super::moments::{Combination, Measurement, Moments, own_modes};
 use super::rayleigh::Group;
 use super::subspace::ritz;
 use crate::math::worst;
-use crate::problem::Find;
+use crate::network::Model;
+use crate::problem::{Find, Target};
+use crate::solver::modes::Estimate;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
@@ -24,6 +25,8 @@ pub struct Mode {
 pub struct Selection {
     pub wanted: Vec<Mode>,
     pub others: Vec<Estimate>,
+    /// Where modes are counted: all of them, in order.
+    pub ladder: Vec<Mode>,
 }
 
 impl Selection {
@@ -31,17 +34,45 @@ impl Selection {
         self.wanted.iter().map(|mode| mode.combination.clone()).collect()
     }
 
+    /// A model that has the ladder's modes as its own, in any size.
+    pub fn model_of_ladder(&self, trained: &Model) -> Model {
+        let mut model = trained.clone();
+        model.mix(
+            Mat::from_fn(trained.functions(), self.ladder.len(), |i, j| {
+                self.ladder[j].combination[i].re
+            })
+            .as_ref(),
+        );
+        model
+    }
+
     pub fn estimates(&self) -> Vec<Estimate> {
         self.wanted.iter().map(|mode| mode.estimate).collect()
     }
 }
 
-/// The places, counted from 0, that `Lowest` or `Index` asks for.
-pub fn wanted_places(find: &Find) -> Option<Range<usize>> {
-    match *find {
-        Find::Lowest(k) => Some(0..k),
-        Find::Index(k) => Some(k - 1..k),
-        _ => None,
+/// The place among some values of the one nearest to a target.
+fn nearest_place(values: &[f64], target: f64) -> usize {
+    (0..values.len())
+        .min_by(|a, b| (values[*a] - target).abs().total_cmp(&(values[*b] - target).abs()))
+        .unwrap_or(0)
+}
+
+/// The places, counted from 0, of the ascending Ritz values that training must get right. With targets, those are
+/// the nearest and their rivals on either side.
+pub fn wanted_places(find: &Find, values: &[f64]) -> Range<usize> {
+    match find {
+        Find::Index(k) => k - 1..*k,
+        Find::Lowest(k) => 0..*k,
+        Find::Near(targets) => {
+            let sides = |target: &Target| {
+                let above = values.partition_point(|value| *value < target.re);
+                [above.saturating_sub(1), above.min(values.len() - 1)]
+            };
+            let places = || targets.iter().flat_map(sides);
+            places().min().unwrap_or(0)..places().max().unwrap_or(0) + 1
+        }
+        _ => 0..1,
     }
 }
 
@@ -102,16 +133,36 @@ fn ritz_modes(
     modes(20.0 * errors[errors.len() / 2])
 }
 
-fn ordered(
-    measurement: &Measurement,
-    basis: &[Combination],
-    places: Range<usize>,
-) -> Option<Selection> {
+/// For each target, the place of the nearest mode. Of a repeated eigenvalue, it is a copy not yet taken.
+fn nearest_places(modes: &[Mode], targets: &[Target]) -> Vec<usize> {
+    let values: Vec<f64> = modes.iter().map(|mode| mode.estimate.value.re).collect();
+    let mut places: Vec<usize> = Vec::new();
+    for best in targets.iter().map(|target| nearest_place(&values, target.re)) {
+        let is_free_copy = |place: &usize| {
+            !places.contains(place) && tied(&modes[*place].estimate, &modes[best].estimate)
+        };
+        let is_taken = places.contains(&best);
+        places.push((0..modes.len()).filter(|_| is_taken).find(is_free_copy).unwrap_or(best));
+    }
+    places
+}
+
+fn ordered(measurement: &Measurement, basis: &[Combination], find: &Find) -> Option<Selection> {
     let mut modes = ritz_modes(measurement, basis, false)?;
     modes.sort_by(|a, b| a.estimate.value.re.total_cmp(&b.estimate.value.re));
     modes.iter_mut().zip(1..).for_each(|(mode, index)| mode.estimate.index = Some(index));
-    let wanted = modes.drain(places).collect();
-    Some(Selection { wanted, others: modes.into_iter().map(|mode| mode.estimate).collect() })
+    let places: Vec<usize> = match find {
+        Find::Near(targets) => nearest_places(&modes, targets),
+        _ => wanted_places(find, &[]).collect(),
+    };
+    Some(Selection {
+        wanted: places.iter().map(|place| modes[*place].clone()).collect(),
+        others: (0..modes.len())
+            .filter(|place| !places.contains(place))
+            .map(|place| modes[place].estimate)
+            .collect(),
+        ladder: modes,
+    })
 }
 
 /// For each target, its group's nearest Ritz pair. A repeated eigenvalue gives orthogonal modes.
@@ -165,12 +216,15 @@ fn distinct(
     upper_half: bool,
     good: impl Fn(&Estimate) -> bool,
 ) -> Selection {
-    // The operator is real, so the conjugate of a mode is a mode.
-    let upright =
-        |mode: Combination| match (measurement.total.quotient(&mode).im < 0.0) == upper_half {
-            true => mode.iter().map(Complex64::conj).collect(),
-            false => mode,
-        };
+    // The conjugate of a real operator's mode is a mode.
+    let upright = |mode: Combination| {
+        let is_astray = (measurement.total.quotient(&mode).im < 0.0) == upper_half;
+        if is_astray && measurement.total.imaginary.is_none() {
+            mode.iter().map(Complex64::conj).collect()
+        } else {
+            mode
+        }
+    };
     let mut modes: Vec<Mode> =
         basis.into_iter().map(|mode| measured(measurement, upright(mode))).collect();
     modes.sort_by(|a, b| a.estimate.residual.total_cmp(&b.estimate.residual));
@@ -202,9 +256,9 @@ pub fn select(
 ) -> Option<Selection> {
     let basis = own_modes(measurement.total.s.nrows(), complex);
     let selection = match find {
-        Find::Near(_) | Find::Stationary => nearest(measurement, &basis, groups, complex)?,
+        _ if groups.is_empty() => ordered(measurement, &basis, find)?,
         Find::Explore { im, .. } => distinct(measurement, basis, im.0 + im.1 >= 0.0, good),
-        Find::Lowest(_) | Find::Index(_) => ordered(measurement, &basis, wanted_places(find)?)?,
+        _ => nearest(measurement, &basis, groups, complex)?,
     };
     selection.wanted.iter().all(|mode| mode.estimate.residual.is_finite()).then_some(selection)
 }

@@ -1,5 +1,6 @@
 //! The settings of one network's training to eigenmodes, and their defaults. docs/recipes.md says what each means.
 
+use super::posed::Posed;
 use super::stage::{Stage, Weights, stretch};
 use super::survey::Survey;
 use crate::math::{BLOCK, significant};
@@ -40,14 +41,16 @@ pub struct Settings {
     pub stages: Vec<Stage>,
     pub extensions: usize,
     pub restarts: usize,
+    pub separate: bool,
+    pub adapt: bool,
+    pub counted: usize,
     /// What the defaults were chosen from. The network's inputs and first sampler come from it too.
     #[serde(skip)]
     pub(super) survey: Arc<Survey>,
 }
 
-pub fn find(task: &Task) -> Result<&Find, Invalid> {
-    task.problem.find().ok_or_else(|| Invalid::new("problem", "is not an eigenvalue problem"))
-}
+/// The most modes that are trained to count up to a target.
+const MAX_COUNTED: usize = 40;
 
 fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
     Stage {
@@ -59,16 +62,25 @@ fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
     }
 }
 
+/// How many of the lowest modes hold those that are wanted, if they are counted.
+fn lowest(find: &Find, counted: usize) -> Option<usize> {
+    if let Find::Lowest(k) | Find::Index(k) = find {
+        Some(*k)
+    } else {
+        (counted > 0).then_some(counted)
+    }
+}
+
 /// A step costs as much as the dimension, and high dimensions tend to have smooth modes, so those start
 /// with fewer steps and rely on the extensions.
-fn stages(task: &Task, find: &Find, dim: usize, effort: usize) -> Vec<Stage> {
+fn stages(task: &Task, find: &Find, counted: usize, dim: usize, effort: usize) -> Vec<Stage> {
     let mut stages = match find {
-        Find::Lowest(_) | Find::Index(_) => vec![stage("subspace", 2000, (1.0, 0.5), 0.0)],
-        Find::Near(_) | Find::Stationary => vec![
+        _ if lowest(find, counted).is_some() => vec![stage("subspace", 2000, (1.0, 0.5), 0.0)],
+        Find::Near(_) => vec![
             stage("targeting", 1000, (1.0, 1.0), 10.0),
             stage("nearest", 1500, (1.0, 0.3), 1.0),
         ],
-        Find::Explore { .. } => vec![
+        _ => vec![
             stage("targeting", 3000, (1.0, 1.0), 10.0),
             stage("relaxing", 3000, (1.0, 0.3), 0.0),
         ],
@@ -87,41 +99,37 @@ fn stages(task: &Task, find: &Find, dim: usize, effort: usize) -> Vec<Stage> {
 }
 
 impl Settings {
-    fn defaults(
-        task: &Task,
-        operator: &Operator,
-        survey: &Survey,
-        effort: usize,
-    ) -> Result<Self, Invalid> {
-        let (find, dim) = (find(task)?, operator.region.dim());
-        let (spare, together) = match find {
-            Find::Lowest(k) | Find::Index(k) => {
+    fn defaults(task: &Task, survey: &Arc<Survey>, counted: usize, effort: usize) -> Self {
+        let (find, dim) = (&survey.find, survey.window.dim());
+        let (spare, together) = match (lowest(find, counted), find) {
+            // A condensate has one mode, which makes its own potential.
+            _ if survey.is_condensate => (0, 1),
+            (Some(k), _) => {
                 let spare = 2 + k / 4 + dim.min(10) / 2;
                 (spare, k + spare)
             }
-            Find::Near(targets) => (2, 3 * targets.len()),
-            Find::Stationary => (2, 3),
-            Find::Explore { count, .. } => (0, 2 * count),
+            (_, Find::Explore { count, .. }) => (0, 2 * count),
+            _ => (2, 3 * survey.targets().len()),
         };
-        Ok(Self {
+        Self {
             width: (24 + together + dim).next_multiple_of(8).min(256),
             // Drift draws modes out into thin layers, for which depth helps more than width.
-            depth: if operator.is_symmetric() { 4 } else { 6 },
+            depth: if survey.is_symmetric { 4 } else { 6 },
             activation: Activation::Sine,
-            gain: significant(survey.waves.sqrt().clamp(1.0, 3.0), 3),
+            gain: significant(survey.balance.waves.sqrt().clamp(1.0, 3.0), 3),
             batch: (16 * together)
                 .next_power_of_two()
                 .clamp(if dim <= 2 { 256 } else { 512 }, 4096),
             validation: if dim <= 15 { 1 << 17 } else { 1 << 15 },
             accuracy: 1e-3,
             harmonics: if dim <= 6 { 3 } else { 1 },
-            seam: survey.jumps,
-            zoom: (0..dim).any(|axis| survey.is_narrow(&operator.region, axis)),
+            seam: survey.balance.jumps,
+            zoom: (0..dim).any(|axis| survey.is_narrow(axis)),
             envelope: true,
             spare,
             sampler: SamplerKind::Vegas,
-            scale: significant(survey.scale, 3),
-            stages: stages(task, find, dim, effort),
+            scale: significant(survey.balance.scale, 3),
+            stages: stages(task, find, counted, dim, effort),
             extensions: 3,
             restarts: 2,
             points: Sequence::Sobol,
@@ -131,18 +139,42 @@ impl Settings {
             optimiser: OptimiserKind::Soap,
             rate: 6e-3,
             steps: 1,
-            survey: Arc::default(),
-        })
+            separate: false,
+            adapt: survey.is_adapted,
+            counted,
+            survey: survey.clone(),
+        }
     }
 
     pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
-        let operator = Operator::new(task, 0.0)?;
-        let survey = Arc::new(Survey::new(&operator, find(task)?));
-        let defaults = Self::defaults(task, &operator, &survey, effort)?;
-        let mut settings = Self { survey, ..choices.over(&defaults)? };
+        // A recipe that lists its stages was written for the network as it is, or saved by an earlier release.
+        let adapt = choices.flag("adapt").unwrap_or(!choices.has("stages"));
+        let survey = Arc::new(Survey::new(task, adapt)?);
+        let may_count = adapt
+            && task.anneal.is_none()
+            && !["aim", "raw", "sampler", "stages"].into_iter().any(|name| choices.has(name));
+        let counted = choices
+            .count("counted")
+            .or(survey.levels_to_targets().filter(|count| may_count && *count <= MAX_COUNTED))
+            .unwrap_or(0);
+        Invalid::outside(0..=1000, "counted", counted)?;
+        let cause = "is for `Near` on a symmetric operator, without `anneal`";
+        Invalid::unless(
+            counted == 0
+                || (survey.is_symmetric && !survey.targets().is_empty() && task.anneal.is_none()),
+            "counted",
+            cause,
+        )?;
+        let defaults = Self::defaults(task, &survey, counted, effort);
+        let mut settings = Self { survey: survey.clone(), ..choices.over(&defaults)? };
         settings.check_ranges()?;
-        settings.check_stages(task, &operator.region)?;
-        settings.check_size(find(task)?, &operator.region)?;
+        settings.check_stages(task, &survey.window)?;
+        settings.check_size(&survey.find, &survey.window)?;
+        Invalid::unless(
+            !survey.is_condensate || settings.spare == 0,
+            "spare",
+            "must be 0 for a condensate, which has one mode",
+        )?;
         if choices.has("steps") {
             stretch(&mut settings.stages, settings.steps);
         }
@@ -172,7 +204,7 @@ impl Settings {
         Invalid::unless(annealing == usize::from(task.anneal.is_some()), "stages", cause)?;
 
         let cause = "`Residual` is for `Near` and `Explore`; use `Vegas`";
-        let ordered = matches!(task.problem.find(), Some(Find::Lowest(_) | Find::Index(_)));
+        let ordered = self.lowest().is_some();
         Invalid::unless(!ordered || self.sampler != SamplerKind::Residual, "sampler", cause)?;
         let penalised = self.raw && region.is_periodic();
         let cause = "on a periodic domain it is for `Near` and `Explore`; give `aim` as well";
@@ -186,11 +218,10 @@ impl Settings {
     }
 
     fn check_size(&self, find: &Find, region: &Region) -> Result<(), Invalid> {
-        let (functions, together) = match find {
-            Find::Near(targets) => (2 * targets.len() * (1 + self.spare), 1 + self.spare),
-            Find::Stationary => (2 * (1 + self.spare), 1 + self.spare),
-            Find::Explore { count, .. } => (2 * count, 1),
-            Find::Lowest(k) | Find::Index(k) => (k + self.spare, k + self.spare),
+        let (functions, together) = match (self.lowest(), find) {
+            (Some(k), _) => (k + self.spare, k + self.spare),
+            (_, Find::Explore { count, .. }) => (2 * count, 1),
+            _ => (2 * self.survey.targets().len() * (1 + self.spare), 1 + self.spare),
         };
         let inputs = region.dim() * (2 * self.harmonics + 2) + region.holes().len();
         let parameters = self.width * (inputs + (self.depth - 1) * (self.width + 1) + functions);
@@ -203,6 +234,42 @@ impl Settings {
             Invalid::unless(batch.next_multiple_of(BLOCK) >= least, "batch", cause)?;
         }
         Ok(())
+    }
+
+    /// How many of the lowest modes hold those that are wanted, if they are counted.
+    pub(super) fn lowest(&self) -> Option<usize> {
+        lowest(&self.survey.find, self.counted)
+    }
+
+    /// The factor from the stated operator to the trained one. Counting starts at the top of a generator's
+    /// spectrum, so it is turned over.
+    pub(super) fn sign(&self) -> f64 {
+        if self.lowest().is_some() { -self.survey.sign } else { 1.0 }
+    }
+
+    /// The question, for the trained operator.
+    pub(super) fn find(&self) -> Find {
+        match &self.survey.find {
+            Find::Near(targets) => Find::Near(
+                targets
+                    .iter()
+                    .map(|target| Target { re: self.sign() * target.re, ..*target })
+                    .collect(),
+            ),
+            other => other.clone(),
+        }
+    }
+
+    /// The trained operator when a `fraction` of the annealing is behind.
+    pub(super) fn posed(&self, task: &Task, fraction: f64) -> Result<Posed, Invalid> {
+        /// A surface's layer, as a share of the modes' width. Counted modes feel only the flux in it, so it can be
+        /// thin; the others feel its residual, which a thin layer would make overbearing.
+        const THICKNESS: (f64, f64) = (1e-4, 0.05);
+        let mut posed = self.survey.frame.pose(&Operator::new(task, fraction)?)?;
+        posed.symmetric = self.survey.is_symmetric;
+        posed.surfaces.thickness =
+            self.survey.width() * if self.lowest().is_some() { THICKNESS.0 } else { THICKNESS.1 };
+        Ok(if self.sign() < 0.0 { posed.negated() } else { posed })
     }
 
     /// The hidden layers between so many inputs and outputs.

@@ -39,17 +39,22 @@ pub fn ritz(s: &Mat<f64>, h: &Mat<f64>, noise: f64) -> Option<(Vec<f64>, Mat<f64
     Some((values, Mat::from_fn(size, size, |i, j| vectors[(i, order[j])])))
 }
 
-/// The weighted sum of the Ritz values: weight 1 on the `wanted` ones and `spare_weight` on the rest.
+/// The weighted sum of the Ritz values: weight 1 on those that `wanted` picks, and `spare_weight` on the rest.
 ///
 /// As A is symmetric, the gradient of a Ritz value by its vector is twice the residual. In that form
 /// it vanishes at every point, not only on average, when the mode is right, so sampling noise dies
 /// away with the error. It also needs only the value channel of the backward pass.
-pub fn assess(samples: &Samples, wanted: Range<usize>, spare_weight: f64) -> Option<Assessment> {
-    let Samples { values: phi, images: psi } = samples;
+pub fn assess(
+    samples: &Samples,
+    wanted: impl Fn(&[f64]) -> Range<usize>,
+    spare_weight: f64,
+) -> Option<Assessment> {
+    let Samples { values: phi, images: psi, .. } = samples;
     let (s, h) = rayon::join(|| phi.transpose() * phi, || phi.transpose() * psi);
     let quotient = positive_inverse(s.as_ref())? * &h;
     let (ritz, residual) = rayon::join(|| ritz(&s, &h, 0.0), || psi - phi * &quotient);
     let (values, vectors) = ritz?;
+    let wanted = wanted(&values);
     let weight = |j: usize| if wanted.contains(&j) { 1.0 } else { spare_weight };
     let (modes, residual) = rayon::join(|| phi * &vectors, || &residual * &vectors);
     let shares = |matrix: &Mat<f64>| {
@@ -70,7 +75,7 @@ pub fn assess(samples: &Samples, wanted: Range<usize>, spare_weight: f64) -> Opt
         // The trace itself has no known floor, so progress is shown by the squared residuals.
         cost: residual_shares.iter().sum(),
         residuals: wanted.clone().map(|j| residual.col(j).norm_l2()).collect(),
-        cotangents: Samples { values: cotangents, images: Mat::new() },
+        cotangents: Samples::new(cotangents, Mat::new()),
         mode_shares,
         residual_shares,
     })

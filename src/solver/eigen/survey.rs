@@ -1,132 +1,162 @@
-//! A look at an operator's coefficients before training: where its modes will lie, and how far
-//! apart its eigenvalues will be. It takes no seed, so the defaults do not depend on one.
+//! All that is known of a problem before training. It takes no seed, so the defaults do not depend on one.
 
-use crate::math::{BLOCK, Row};
-use crate::problem::{Find, Operator, Region};
-use crate::solver::sampling::{Block, Sampler, Sequence, Vegas};
+use super::terrain::{Balance, Frame};
+use crate::expression::Field;
+use crate::problem::{Find, Invalid, Operator, Region, Target, Task};
+use crate::solver::sampling::{Sampler, Sequence, Vegas};
 
-const BLOCKS: usize = 64;
-const ROUNDS: u64 = 40;
-
-#[derive(Default)]
 pub struct Survey {
-    /// A density that covers the modes.
-    pub density: Vegas,
-    /// Its mean and standard deviation along each axis.
-    pub spread: Vec<(f64, f64)>,
-    /// A typical gap between eigenvalues, along the axis where that is smallest.
-    pub scale: f64,
-    /// The most half-waves that a wanted mode may have along an axis.
-    pub waves: f64,
-    /// Whether a coefficient differs between opposite faces of a periodic box.
-    pub jumps: bool,
+    /// The question. A stationary density is asked for as the lowest mode, or as the one nearest to 0.
+    pub find: Find,
+    /// The stated domain, and the part of it that is trained on at first.
+    pub domain: Region,
+    pub window: Region,
+    pub frame: Frame,
+    pub balance: Balance,
+    /// The operator's sign: 1 for a generator, whose spectrum has a top, and −1 for an energy.
+    pub sign: f64,
+    /// The gap that diffusion alone would make across the window, Q(π/L)². Levels of unlike shape are no closer.
+    pub least_gap: f64,
+    pub is_adapted: bool,
+    pub is_symmetric: bool,
+    pub is_condensate: bool,
+    pub is_stationary: bool,
 }
 
-fn mean(blocks: &[Block], shares: &[Row], f: impl Fn(&[Row]) -> Row) -> f64 {
-    blocks
-        .iter()
-        .zip(shares)
-        .map(|(block, share)| (f(&block.points) * *share).iter().sum::<f64>())
-        .sum()
-}
-
-/// Each point's share of the density exp(−V/T), where V is the potential or minus the reaction.
-fn boltzmann(operator: &Operator, blocks: &[Block], temperature: f64) -> Vec<Row> {
-    let log_share = |block: &Block| {
-        operator.multiplier.on(&block.points) * (operator.sign / temperature)
-            + block.weights.map(f64::ln)
-    };
-    let logs: Vec<Row> = blocks.iter().map(log_share).collect();
-    let top = logs.iter().flat_map(|row| row.0).fold(f64::NEG_INFINITY, f64::max);
-    // Tempering keeps a few lucky points from deciding everything in high dimension.
-    let mut power = 1.0;
-    loop {
-        let shares: Vec<Row> =
-            logs.iter().map(|row| row.map(|log| ((log - top) * power).exp())).collect();
-        let total: f64 = shares.iter().flat_map(|row| row.0).sum();
-        if total > 32.0 || power < 1e-9 {
-            return shares.into_iter().map(|row| row / total).collect();
+impl Default for Survey {
+    fn default() -> Self {
+        let nowhere = Region::walled(Vec::new());
+        Self {
+            find: Find::Stationary,
+            domain: nowhere.clone(),
+            window: nowhere,
+            frame: Frame::default(),
+            balance: Balance::default(),
+            sign: 1.0,
+            least_gap: 0.0,
+            is_adapted: false,
+            is_symmetric: false,
+            is_condensate: false,
+            is_stationary: false,
         }
-        power /= 2.0;
     }
 }
 
-fn jumps_at_seam(operator: &Operator, points: &[Row]) -> bool {
+/// The centre of some places along an axis, and the standard deviation of a Gaussian with their quantiles.
+fn spread(places: &[Vec<f64>], axis: usize) -> (f64, f64) {
+    /// A Gaussian has this share of its mass beyond one standard deviation on each side.
+    const TAIL: f64 = 0.16;
+    let mut along: Vec<f64> = places.iter().map(|place| place[axis]).collect();
+    along.sort_by(f64::total_cmp);
+    let [low, high] = [TAIL, 1.0 - TAIL].map(|share| along[(share * along.len() as f64) as usize]);
+    (0.5 * (low + high), 0.5 * (high - low))
+}
+
+fn least_gap(operator: &Operator) -> f64 {
     let region = &operator.region;
-    (0..region.dim()).filter(|axis| region.is_periodic_along(*axis)).any(|axis| {
-        let (from, to) = &region.bounds(axis);
-        operator.fields().filter(|field| field.uses(axis)).any(|field| {
-            let on_face = |x: f64| {
-                let mut face = points.to_vec();
-                face[axis] = Row::splat(x);
-                field.on(&face)
-            };
-            let (left, right, inside) = (on_face(*from), on_face(*to), field.on(points));
-            let size = inside.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
-            (0..BLOCK).any(|p| (left[p] - right[p]).abs() > 1e-9 * size)
-        })
-    })
+    let block = &Sampler::Uniform.draw(region, &[], Sequence::Sobol, 0, 1)[0];
+    let along = |axis: usize| {
+        let least = operator
+            .diffusion(axis, axis, &block.points)
+            .iter()
+            .copied()
+            .fold(f64::INFINITY, f64::min);
+        least * (std::f64::consts::FRAC_PI_2 / region.half_width(axis)).powi(2)
+    };
+    (0..region.dim()).map(along).filter(|gap| *gap > 0.0).reduce(f64::min).unwrap_or(0.0)
 }
 
 impl Survey {
-    /// The square of a harmonic well's ground state is exp(−V/T), at the temperature for which
-    /// T = Q/2σ², with σ that density's own width. This balance is solved for any potential, with σ
-    /// taken from the entropy so that two narrow wells count as narrow.
-    pub fn new(operator: &Operator, find: &Find) -> Self {
-        let region = &operator.region;
-        let dim = region.dim();
-        let axes: Vec<usize> = (0..dim).collect();
-        let mut density = Vegas::uniform(region);
-        let (mut temperature, mut warmth) = (f64::INFINITY, 1.0);
-        let (mut scale, mut waves, mut spread, mut jumps) = (1.0, 1.0, Vec::new(), false);
-        for round in 0..ROUNDS {
-            let blocks =
-                Sampler::Vegas(density.clone()).draw(region, &axes, Sequence::Sobol, round, BLOCKS);
-            jumps |= round == 0 && jumps_at_seam(operator, &blocks[0].points);
-            let shares = boltzmann(operator, &blocks, temperature * warmth);
-            let mean = |f: &dyn Fn(&[Row]) -> Row| mean(&blocks, &shares, f);
-            spread = (axes.iter())
-                .map(|&axis| {
-                    let centre = mean(&|x| x[axis]);
-                    (centre, mean(&|x| (x[axis] - centre) * (x[axis] - centre)).sqrt())
-                })
-                .collect();
-            let gap = |&axis: &usize| {
-                let width = density.width(region, axis).min(spread[axis].1);
-                let speed = operator
-                    .drift
-                    .get(axis)
-                    .map_or(0.0, |drift| mean(&|x| drift.on(x).map(f64::abs)));
-                warmth * mean(&|x| operator.diffusion(axis, axis, x)) / width.powi(2)
-                    + 0.2 * speed / width
-            };
-            let gaps: Vec<f64> = axes.iter().map(gap).collect();
-            scale = gaps.iter().copied().filter(|gap| *gap > 0.0).fold(f64::INFINITY, f64::min);
-            let balanced = 0.5 * gaps.iter().sum::<f64>() / dim as f64;
-            temperature =
-                if round == 0 { 64.0 * balanced } else { (temperature * balanced).sqrt() };
-            let floor = operator.sign * mean(&|x| operator.multiplier.on(x));
-            let reaching = |re: f64| {
-                1.0 + ((floor - operator.sign * re).max(0.0) / (scale * dim as f64)).sqrt()
-            };
-            waves = match find {
-                Find::Lowest(k) | Find::Index(k) => (*k as f64).powf(1.0 / dim as f64),
-                Find::Near(targets) => {
-                    targets.iter().map(|target| reaching(target.re)).fold(1.0, f64::max)
-                }
-                Find::Stationary => reaching(0.0),
-                Find::Explore { re, .. } => reaching(re.0).max(reaching(re.1)),
-            };
-            // Excited modes reach further than the ground state.
-            warmth = waves + 1.0 / (dim as f64).sqrt();
-            density.tally(&blocks, &shares);
-            density.adapt();
+    /// Unless it is to `adapt`, a problem of the first release is trained on as it stands.
+    pub fn new(task: &Task, adapt: bool) -> Result<Self, Invalid> {
+        let stated = Operator::new(task, 0.0)?;
+        let find =
+            task.find().ok_or_else(|| Invalid::new("problem", "is not an eigenvalue problem"))?;
+        let is_adapted = adapt || !stated.region.is_bounded() || stated.log_weight.is_some();
+        let frame = if is_adapted {
+            Frame::new(&stated, &find, task.anneal.is_some())?
+        } else {
+            Frame::default()
+        };
+        let (posed, window) = (frame.pose(&stated)?, frame.window(&stated.region, 0));
+        let is_symmetric =
+            posed.symmetric && (task.anneal.is_none() || Operator::new(task, 1.0)?.is_symmetric());
+        let find = match find {
+            Find::Stationary if is_symmetric => Find::Lowest(1),
+            Find::Stationary => Find::Near(vec![Target { re: 0.0, im: 0.0 }]),
+            other => other,
+        };
+        let mut felt = Operator { region: window.clone(), ..posed.operator };
+        if let Some(softened) = &frame.softened {
+            (felt.multiplier, felt.drift) =
+                (Field::number(-felt.sign) * softened.clone(), Vec::new());
+        } else if let Some(log_weight) = posed.log_weight.filter(|_| !frame.places.is_empty()) {
+            // Only the weight says where the modes are, and only the diffusion how far apart the levels.
+            let middle = window.middle();
+            let rate = felt.diffusion_field(0, 0).at(&middle) / spread(&frame.places, 0).1.powi(2);
+            (felt.multiplier, felt.drift) =
+                (Field::number(0.5 * felt.sign * rate) * log_weight, Vec::new());
         }
-        Self { density, spread, scale, waves, jumps }
+        let mut balance = Balance::new(&felt, &find);
+        if !frame.places.is_empty() && window.is_box() {
+            let narrow = |axis: &usize| !window.is_periodic_along(*axis);
+            (0..window.dim())
+                .filter(narrow)
+                .for_each(|axis| balance.spread[axis] = spread(&frame.places, axis));
+        }
+        let least_gap = least_gap(&felt);
+        Ok(Self {
+            least_gap,
+            find,
+            window,
+            frame,
+            balance,
+            is_adapted,
+            is_symmetric,
+            sign: stated.sign,
+            is_condensate: stated.interaction.is_some(),
+            is_stationary: stated.stationary,
+            domain: stated.region,
+        })
+    }
+
+    pub fn targets(&self) -> &[Target] {
+        if let Find::Near(targets) = &self.find { targets } else { &[] }
+    }
+
+    /// By Weyl's law, about how many of the lowest levels reach past every target.
+    pub fn levels_to_targets(&self) -> Option<usize> {
+        /// The estimate is poor for the first few levels, so it is given this factor and so many more.
+        const ALLOWANCE: (f64, f64) = (1.4, 1.5);
+        let highest =
+            self.targets().iter().map(|target| -self.sign * target.re).reduce(f64::max)?;
+        let cloud = self.frame.cloud.as_ref().filter(|_| self.is_symmetric)?;
+        Some((ALLOWANCE.0 * cloud.levels_below(highest) + ALLOWANCE.1).ceil() as usize)
+    }
+
+    /// A density on a window that covers the modes.
+    pub fn density(&self, window: &Region) -> Vegas {
+        let places = &self.frame.places;
+        match places.is_empty() || !window.is_box() {
+            true => self.balance.density.clone(),
+            false => Vegas::following(
+                window,
+                (0..window.dim()).map(|axis| places.iter().map(|place| place[axis]).collect()),
+            ),
+        }
     }
 
     /// Whether the modes fill only a small part of this axis.
-    pub fn is_narrow(&self, region: &Region, axis: usize) -> bool {
-        region.as_ball().is_none() && self.spread[axis].1 < 0.2 * region.half_width(axis)
+    pub fn is_narrow(&self, axis: usize) -> bool {
+        const NARROW: f64 = 0.2;
+        // A window that was cut around them is all tails.
+        let is_cut = self.window.faces[axis].iter().any(|face| face.is_open());
+        self.window.as_ball().is_none()
+            && (is_cut || self.balance.spread[axis].1 < NARROW * self.window.half_width(axis))
+    }
+
+    /// The modes' width along the axis where that is least.
+    pub fn width(&self) -> f64 {
+        self.balance.spread.iter().map(|(_, deviation)| *deviation).fold(f64::INFINITY, f64::min)
     }
 }

@@ -27,6 +27,30 @@ impl Vegas {
         }
     }
 
+    /// A density on a box that follows these places along each axis, and has an even share beside them.
+    pub fn following(region: &Region, places: impl IntoIterator<Item = Vec<f64>>) -> Self {
+        /// One even place for so many of the given ones.
+        const EVEN_AMONG: usize = 8;
+        let along = |(axis, places): (usize, Vec<f64>)| {
+            let (from, to) = region.bounds(axis);
+            let even = linspace(0.0, 1.0, 2 + places.len() / EVEN_AMONG);
+            let mut units: Vec<f64> = places
+                .iter()
+                .map(|x| ((x - from) / (to - from)).clamp(0.0, 1.0))
+                .chain(even)
+                .collect();
+            units.sort_by(f64::total_cmp);
+            units.dedup();
+            let quantile = |share: f64| {
+                let rank = share * (units.len() - 1) as f64;
+                let below = (rank as usize).min(units.len() - 2);
+                units[below] + (rank - below as f64) * (units[below + 1] - units[below])
+            };
+            linspace(0.0, 1.0, BINS + 1).into_iter().map(quantile).collect()
+        };
+        Self { edges: places.into_iter().enumerate().map(along).collect(), ..Self::uniform(region) }
+    }
+
     /// The same density, but uniform along one axis.
     pub fn uniform_along(&self, axis: usize) -> Self {
         let mut vegas = self.clone();

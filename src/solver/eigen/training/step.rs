@@ -1,10 +1,9 @@
 //! One step of descent: draw points, assess the cost, move the weights, adapt the sampler.
 
-use super::{Training, find};
+use super::state::Training;
 use crate::engine::Engine;
 use crate::math::BLOCK;
 use crate::math::random::{Purpose, Random};
-use crate::problem::Operator;
 use crate::solver::eigen::periodicity::Faces;
 use crate::solver::eigen::samples::Assessment;
 use crate::solver::eigen::selection::wanted_places;
@@ -20,14 +19,23 @@ const POOL_PERIOD: usize = 200;
 const POOL_BATCHES: usize = 32;
 
 impl Training {
-    fn prepare(&mut self, job: Job, blocks: &[Block]) -> Result<(), SolveError> {
+    /// With points on the surfaces too, if there is a key to draw them with.
+    fn prepare(&mut self, job: Job, blocks: &[Block], key: Option<u64>) -> Result<(), SolveError> {
         let fraction = self.annealed(job);
-        let operator = match self.cache.operator.take() {
-            Some((cached, operator)) if cached == fraction => operator,
-            _ => Operator::new(job.task, fraction)?,
+        let posed = match self.cache.posed.take() {
+            Some((cached, posed)) if cached == fraction => posed,
+            _ => job.plan.posed(job.task, fraction)?,
         };
-        self.cache.batch.prepare(&self.model, &operator, job.plan.scale, blocks);
-        self.cache.operator = Some((fraction, operator));
+        let sheets = key
+            .map(|key| posed.surfaces.draw(&posed.operator, &self.model.region, key, blocks.len()));
+        self.cache.batch.prepare(
+            &self.model,
+            &posed,
+            job.plan.scale,
+            blocks,
+            &sheets.unwrap_or_default(),
+        );
+        self.cache.posed = Some((fraction, posed));
         Ok(())
     }
 
@@ -49,7 +57,7 @@ impl Training {
                 first..first + blocks,
                 total,
             );
-            self.prepare(job, &part)?;
+            self.prepare(job, &part, None)?;
             let samples = self.cache.batch.evaluate(&self.model, engine)?;
             let assessment = rayleigh::assess(
                 &samples,
@@ -73,11 +81,18 @@ impl Training {
         engine: &mut dyn Engine<f32>,
     ) -> Result<(Assessment, Vec<f64>), SolveError> {
         let (batch, network) = (&self.cache.batch, &self.model.network);
-        let Some(wanted) = wanted_places(find(job)?) else {
+        if !self.groups.is_empty() {
             let assess = |samples: &_| {
                 rayleigh::assess(samples, &self.groups, self.complex, stage.weights, job.plan.scale)
             };
             return Ok(batch.gradient(network, engine, assess)?);
+        }
+        let find = job.plan.find();
+        let wanted = |values: &[f64]| {
+            wanted_places(
+                &find,
+                &values.iter().map(|value| value * job.plan.scale).collect::<Vec<_>>(),
+            )
         };
         let samples = batch.evaluate(&self.model, engine)?;
         let Some(assessment) = subspace::assess(&samples, wanted, stage.spare_weight) else {
@@ -105,7 +120,7 @@ impl Training {
         let key = Random::new(job.seed, Purpose::Training, self.steps as u64).bits();
         let blocks =
             self.sampler.draw(&self.model.region, &self.model.axes(), job.plan.points, key, count);
-        self.prepare(job, &blocks)?;
+        self.prepare(job, &blocks, Some(key))?;
         let (mut assessment, mut gradient) = self.assess(job, stage, engine)?;
         if stage.weights.boundary > 0.0 {
             let key = Random::new(job.seed, Purpose::Faces, self.steps as u64).bits();
@@ -128,7 +143,7 @@ impl Training {
             job.plan.rate * stage.rate_at(self.step_in_stage),
         );
         if let Sampler::Vegas(vegas) = &mut self.sampler {
-            vegas.tally(&blocks, &assessment.importance());
+            vegas.tally(&blocks, &assessment.importance(self.cache.batch.volume_points()));
             if (self.steps + 1).is_multiple_of(VEGAS_PERIOD) {
                 vegas.adapt();
             }

@@ -1,25 +1,9 @@
-//! The factor through which a model meets its boundary condition, and the paper's change of coordinates.
+//! The paper's change of coordinates in a ball.
 
-use super::Model;
 use crate::math::Jet;
 use crate::math::Row;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::FRAC_PI_2;
-
-/// What a network's outputs are multiplied by. All but the first are the paper's, for a ball, and leave
-/// the holes to a penalty.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub enum Lift {
-    /// The region's own factor, which vanishes on the whole boundary.
-    #[default]
-    Exact,
-    /// cos(πR/2), with R = g(|x|).
-    Cosine(Stretch),
-    /// cos(π|x|²/2).
-    CosineOfSquare,
-    /// The function of an earlier model.
-    Earlier(Box<Model>),
-}
 
 /// The map X = g(r)x/r of the unit ball onto itself, with r = |x| and g(r) = log(1 + r/ε)/log(1 + 1/ε).
 /// A small ε magnifies the centre.

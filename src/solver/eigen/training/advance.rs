@@ -1,0 +1,55 @@
+//! One unit of work: a step, or the end of the run.
+
+use super::state::Training;
+use crate::engine::Engine;
+use crate::math::worst;
+use crate::solver::eigen::annealing::LEGS;
+use crate::solver::eigen::settings::Job;
+use crate::solver::job::{Advance, Progress, SolveError, Stop};
+use crate::solver::modes::Modes;
+
+impl Training {
+    pub(in crate::solver) fn advance(
+        &mut self,
+        job: Job,
+        engine: &mut dyn Engine<f32>,
+        stop: Stop,
+    ) -> Result<Advance<Box<Modes>>, SolveError> {
+        let finished =
+            self.diverged || (self.stage >= job.plan.stages.len() && self.step_in_stage == 0);
+        if finished && let Some(solution) = self.conclude(job)? {
+            return Ok(Advance::Done(solution));
+        }
+        if stop(self.steps) {
+            return Ok(Advance::Done(self.stopped(job)?));
+        }
+        let stage = self.current_stage(job);
+        if self.step_in_stage == 0 {
+            self.begin_stage(job, &stage)?;
+        }
+        let assessment = self.step(job, &stage, engine)?;
+        self.settling.watch(&assessment.residuals, stage.release_below, &mut self.groups);
+        self.steps += 1;
+        self.step_in_stage += 1;
+        if stage.anneal && (self.step_in_stage * LEGS) % stage.steps < LEGS {
+            self.record_waypoint(job)?;
+        }
+        let behind: usize = job.plan.stages.iter().take(self.stage).map(|stage| stage.steps).sum();
+        let fraction =
+            (behind + self.step_in_stage) as f64 / job.plan.steps.max(behind + stage.steps) as f64;
+        let all_released = stage.release_below > 0.0
+            && !self.groups.is_empty()
+            && self.groups.iter().all(|group| group.released);
+        if self.step_in_stage >= stage.steps || (all_released && !stage.anneal) {
+            (self.stage, self.step_in_stage) = (self.stage + 1, 0);
+        }
+        let residual = job.plan.scale * worst(assessment.residuals);
+        Ok(Advance::Going(Progress {
+            stage: stage.name,
+            step: self.steps,
+            fraction,
+            cost: assessment.cost,
+            residual,
+        }))
+    }
+}

@@ -1,0 +1,68 @@
+//! The distances from an eigenvalue to the others that were found beside it.
+
+use crate::solver::modes::Estimate;
+
+/// Two values differ if they are this many of their errors apart.
+const DISTINCT: f64 = 3.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct Gaps {
+    /// To the nearest eigenvalue that can be told from it.
+    pub nearest: Option<f64>,
+    /// To the eigenvalues that its residual is made of.
+    pub outer: Option<f64>,
+}
+
+fn distance(a: &Estimate, b: &Estimate) -> f64 {
+    (a.value - b.value).norm()
+}
+
+fn least(values: impl Iterator<Item = f64>) -> Option<f64> {
+    values.reduce(f64::min)
+}
+
+impl Gaps {
+    /// For a Ritz value of a symmetric operator, among the `others` of its subspace. Its residual is orthogonal to
+    /// that, so it is made of modes above the highest of them that is near a level.
+    pub fn counted(own: &Estimate, others: &[Estimate]) -> Self {
+        let rise = |other: &Estimate| other.value.re - own.value.re;
+        let is_near_a_level = |other: &&Estimate| other.residual + own.residual < rise(other);
+        let above = others
+            .iter()
+            .filter(is_near_a_level)
+            .map(|other| rise(other) - 0.5 * other.residual)
+            .reduce(f64::max);
+        let below = least(
+            others
+                .iter()
+                .filter(|other| other.residual + own.residual < -rise(other))
+                .map(|other| -rise(other)),
+        );
+        let differs = |other: &Estimate, gap: f64| {
+            let error =
+                |estimate: &Estimate| estimate.residual.powi(2) / gap + estimate.sampling_error;
+            distance(own, other) > DISTINCT * (error(own) + error(other))
+        };
+        // If all above it are copies of it, its level is too large for the subspace, and only the gap below is known.
+        let fills_the_top = |gap: &f64| {
+            let higher = || others.iter().filter(|other| other.index > own.index);
+            higher().count() > 0 && !higher().any(|other| differs(other, *gap))
+        };
+        let outer = above.or(below.filter(fills_the_top));
+        let gap = outer.unwrap_or(own.residual);
+        Self {
+            nearest: least(
+                others.iter().filter(|other| differs(other, gap)).map(|other| distance(own, other)),
+            ),
+            outer,
+        }
+    }
+
+    /// For a mode that aimed at a target. Only a neighbour whose residual is small beside its distance counts.
+    pub fn aimed(own: &Estimate, others: &[Estimate]) -> Self {
+        let is_distinct =
+            |other: &&Estimate| DISTINCT * (own.residual + other.residual) < distance(own, other);
+        let nearest = least(others.iter().filter(is_distinct).map(|other| distance(own, other)));
+        Self { nearest, outer: nearest }
+    }
+}

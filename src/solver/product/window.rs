@@ -1,0 +1,79 @@
+//! Where the modes below an energy live. Outside the classically allowed region they fall like exp(−depth),
+//! with depth = ∫κ and κ² = (V − E)/Q + b²/4 + b′/2 (Agmon).
+
+use super::census::{Cell, Census};
+use super::line::OUTWARD;
+use crate::problem::Condition;
+
+/// The depth at each cell's edges.
+pub struct Depths {
+    edges: Vec<f64>,
+    depths: Vec<f64>,
+    rates: Vec<f64>,
+}
+
+fn squared_rate(cells: &[Cell], at: usize, energy: f64) -> f64 {
+    let (cell, before, after) =
+        (&cells[at], &cells[at.saturating_sub(1)], &cells[(at + 1).min(cells.len() - 1)]);
+    let centre = |cell: &Cell| cell.from + 0.5 * cell.length;
+    let bend = (after.growth - before.growth) / (centre(after) - centre(before));
+    // Next to a singular end, b²/4 and b′/2 may cancel, and their errors must not look like a barrier.
+    let margin = 0.1 * bend.abs();
+    (cell.potential - energy) / cell.diffusion + 0.25 * cell.growth * cell.growth + 0.5 * bend
+        - margin
+}
+
+impl Depths {
+    pub fn new(census: &Census, energy: f64) -> Self {
+        let cells = &census.cells;
+        let squares: Vec<f64> =
+            (0..cells.len()).map(|at| squared_rate(cells, at, energy)).collect();
+        let least = squares.iter().copied().fold(f64::INFINITY, f64::min);
+        let rates: Vec<f64> = squares.iter().map(|square| square.max(0.0).sqrt()).collect();
+        let mut depths = vec![f64::INFINITY; cells.len() + 1];
+        for at in (0..cells.len()).filter(|at| squares[*at] <= least.max(0.0)) {
+            depths[at..at + 2].fill(0.0);
+        }
+        // A face binds a mode of its own if it gains, or if the drift pushes into it. A ring has no ends to cut.
+        for (side, (edge, cell)) in [(0, 0), (cells.len(), cells.len() - 1)].into_iter().enumerate()
+        {
+            let binds = |a: f64| 0.5 * OUTWARD[side] * cells[cell].growth > a;
+            if census.faces[side].robin().is_some_and(binds)
+                || census.faces[side] == Condition::Periodic
+            {
+                depths[edge] = 0.0;
+            }
+        }
+        for at in 0..cells.len() {
+            depths[at + 1] = depths[at + 1].min(depths[at] + rates[at] * cells[at].length);
+        }
+        for at in (0..cells.len()).rev() {
+            depths[at] = depths[at].min(depths[at + 1] + rates[at] * cells[at].length);
+        }
+        let last = cells.last().map(|cell| cell.from + cell.length);
+        Self { edges: cells.iter().map(|cell| cell.from).chain(last).collect(), depths, rates }
+    }
+
+    /// The depth at each end of the axis.
+    pub fn at_ends(&self) -> [f64; 2] {
+        [self.depths[0], self.depths[self.depths.len() - 1]]
+    }
+
+    /// The least depth on the cell that holds a place.
+    pub fn near(&self, place: f64) -> f64 {
+        let above =
+            self.edges.partition_point(|edge| *edge <= place).clamp(1, self.edges.len() - 1);
+        self.depths[above - 1].min(self.depths[above])
+    }
+
+    /// On each side, the outermost place at this depth. `None` where the axis ends before it.
+    pub fn window(&self, depth: f64) -> [Option<f64>; 2] {
+        let shallow = |own: &f64| *own < depth;
+        let first = self.depths.iter().position(shallow).filter(|at| *at > 0);
+        let last = self.depths.iter().rposition(shallow).filter(|at| *at < self.rates.len());
+        [
+            first.map(|at| self.edges[at] - (depth - self.depths[at]) / self.rates[at - 1]),
+            last.map(|at| self.edges[at] + (depth - self.depths[at]) / self.rates[at]),
+        ]
+    }
+}
