@@ -41,6 +41,7 @@ mod store;
 mod suite;
 mod text;
 
+pub use campaign::scan::{Scan, ScanPoint};
 pub use engine::EngineChoice;
 pub use problem::{
     Amplitudes, Axis, Boundary, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem,
@@ -60,6 +61,33 @@ pub fn solve(suite: &Suite, options: &Options) -> Result<Outcome, Error> {
     let prepared =
         suite::prepared::Prepared::new(&suite::source::Source::text(""), suite, options)?;
     run::run(&prepared, options, &run::Silent)
+}
+
+/// Solves a suite at each of the `values` of one of its constants, each time starting from the last answer.
+///
+/// The targets of [`Find::Near`] move with the eigenvalues, and the suite's checks are left out. With
+/// [`Options::out`], that folder gets `scan.csv`, `scan.svg` and each run, and [`Options::resume`] goes on from them.
+///
+/// ```no_run
+/// # use eigenbench::{Options, Suite};
+/// let scan = eigenbench::scan(&Suite::read("trap.ron")?, "g", &[0.0, 0.5, 1.0], &Options::default())?;
+/// for point in &scan.points {
+///     println!("{} {}", point.value, point.outcome.result.eigenvalues[0].re);
+/// }
+/// # Ok::<(), eigenbench::Error>(())
+/// ```
+pub fn scan(
+    suite: &Suite,
+    constant: &str,
+    values: &[f64],
+    options: &Options,
+) -> Result<Scan, Error> {
+    let source = suite::source::Source::text("");
+    let scan = campaign::scan::follow(&source, suite, constant, values, options, &run::Silent)?;
+    if let Some(out) = &options.out {
+        report::scan::draw(&scan, out)?;
+    }
+    Ok(scan)
 }
 
 /// For this package's own binary and benchmarks. Not part of the library's interface.

@@ -1,7 +1,8 @@
-//! Many runs: sweeps, comparisons and timings.
+//! Many runs: sweeps, scans, comparisons and timings.
 
 pub mod bench;
 pub mod compare;
 #[cfg(test)]
 mod cuda_tests;
+pub mod scan;
 pub mod sweep;

@@ -23,6 +23,8 @@ pub struct Arguments {
     /// Print the suite with every default written out instead
     #[arg(long)]
     resolved: bool,
+    #[command(flatten)]
+    overrides: super::options::Overrides,
 }
 
 fn describe(prepared: &Prepared) -> Result<String, Error> {
@@ -37,12 +39,17 @@ fn describe(prepared: &Prepared) -> Result<String, Error> {
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let source = Source::named(&arguments.suite)?;
-    let suite = source.parse()?;
+    let suite = source.read()?;
     let prepare = |profile: Profile, recipe: &str| {
         Prepared::new(
             &source,
             &suite,
-            &Options { profile, recipe: recipe.into(), ..Options::default() },
+            &Options {
+                profile,
+                recipe: recipe.into(),
+                set: arguments.overrides.set.clone(),
+                ..Options::default()
+            },
         )
     };
     // A fault in any profile or recipe is a fault of the file.

@@ -2,7 +2,7 @@
 
 use super::Exit;
 use super::{
-    baseline, bench, check, compare, doctor, eval, list, replicate, report, sweep, terminal,
+    baseline, bench, check, compare, doctor, eval, list, replicate, report, scan, sweep, terminal,
 };
 use crate::text::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -26,6 +26,8 @@ enum Command {
     Replicate(replicate::Arguments),
     /// The same for one suite or one file
     Run(replicate::Single),
+    /// Follow the answer along a constant, each solve starting from the last
+    Scan(scan::Arguments),
     /// List the suites
     List(list::Arguments),
     /// Validate a suite file, and print the problem as understood
@@ -60,6 +62,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Replicate(arguments) => replicate::run(&arguments),
         Command::Run(single) => replicate::run(&single.into()),
+        Command::Scan(arguments) => scan::run(&arguments),
         Command::List(arguments) => list::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),

@@ -14,6 +14,7 @@ mod options;
 mod replicate;
 mod report;
 mod statement;
+mod scan;
 mod sweep;
 mod terminal;
 

@@ -2,6 +2,7 @@
 
 use crate::engine::EngineChoice;
 use crate::suite::options::{Options, Profile, TUNED};
+use crate::suite::overrides::Override;
 use crate::suite::prepared::Prepared;
 use crate::suite::source::Source;
 use crate::text::error::Error;
@@ -33,6 +34,13 @@ pub struct Selection {
 }
 
 #[derive(Args, Clone)]
+pub struct Overrides {
+    /// Change a constant of the suite to a number or an expression; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<Override>,
+}
+
+#[derive(Args, Clone)]
 pub struct Training {
     /// How long to train
     #[arg(long, value_enum, default_value_t)]
@@ -40,6 +48,8 @@ pub struct Training {
     /// How to train: tuned, paper, or another of the suite's recipes
     #[arg(long, value_name = "NAME", default_value = TUNED)]
     pub recipe: String,
+    #[command(flatten)]
+    pub overrides: Overrides,
     #[command(flatten)]
     pub compute: Compute,
     /// Stop after this many steps in all, leaving a checkpoint
@@ -70,6 +80,7 @@ impl Training {
             max_steps: self.max_steps,
             resume: self.resume,
             or_afresh: self.or_afresh,
+            set: self.overrides.set.clone(),
         }
     }
 }

@@ -75,7 +75,8 @@ impl Arguments {
             out.into(),
             format!("--recipe={recipe}").into(),
         ];
-        Ok(start.into_iter().chain(flags.split(' ').map(OsString::from)).collect())
+        let set = self.training.overrides.set.iter().map(|change| format!("--set={change}").into());
+        Ok(start.into_iter().chain(set).chain(flags.split(' ').map(OsString::from)).collect())
     }
 
     fn tasks<'a>(

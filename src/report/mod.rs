@@ -8,6 +8,7 @@ mod page;
 mod race;
 mod run;
 mod scale;
+pub mod scan;
 pub mod table;
 pub mod tables;
 mod writing;

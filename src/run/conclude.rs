@@ -88,7 +88,7 @@ pub fn conclude(
         seed: identity.seed,
         engine: identity.engine.clone(),
         status: solution.status,
-        notes: solution.notes.clone(),
+        notes: [&prepared.notes[..], &solution.notes].concat(),
         eigenvalues: Vec::new(),
         spectrum: Vec::new(),
         axis_shares: Vec::new(),

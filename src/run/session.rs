@@ -4,11 +4,12 @@ use super::conclude::conclude;
 use super::watcher::Watcher;
 use super::{Audience, on_threads};
 use crate::engine::Engines;
-use crate::solver::{self, Job, Plan, State};
+use crate::solver::{self, Found, Job, Plan, SolveError, State};
 use crate::store::checkpoint::{Checkpoint, Identity};
 use crate::store::folder::{self, RunFolder};
 use crate::store::history::History;
 use crate::store::outcome::Outcome;
+use crate::store::start;
 use crate::suite::options::Options;
 use crate::suite::prepared::Prepared;
 use crate::suite::recipe::Recipe;
@@ -21,6 +22,16 @@ pub struct Session<'a> {
     options: &'a Options,
     audience: &'a dyn Audience,
     engines: Engines,
+    /// Whether another run may start from this one's modes, so that they are saved whole.
+    hands_on: bool,
+}
+
+/// A run's outcome, and what the next of a series can start from.
+pub type Link = (Outcome, Option<Found>);
+
+/// The first state of a run that follows one of a neighbouring problem.
+fn start_after(job: Job<Plan>, _previous: &Found) -> Result<State, SolveError> {
+    State::start(job)
 }
 
 fn job(prepared: &Prepared, seed: u64) -> Job<'_, Plan> {
@@ -37,7 +48,7 @@ impl<'a> Session<'a> {
         let size = prepared.plan.eigen_width().map(|width| (width, channels));
         let engines = Engines::open(options.request(size))?;
         engines.warning.iter().for_each(|warning| audience.warn(warning));
-        Ok(Self { prepared, options, audience, engines })
+        Ok(Self { prepared, options, audience, engines, hands_on: false })
     }
 
     /// The name of the engine that really runs.
@@ -67,7 +78,11 @@ impl<'a> Session<'a> {
     }
 
     /// The checkpoint to go on from, or else a new one.
-    fn beginning(&self, folder: Option<&RunFolder>) -> Result<Checkpoint, Error> {
+    fn beginning(
+        &self,
+        folder: Option<&RunFolder>,
+        previous: Option<&Found>,
+    ) -> Result<Checkpoint, Error> {
         match folder.map(RunFolder::checkpoint).filter(|path| path.exists()) {
             Some(path) if self.options.resume => return Checkpoint::load(&path, &self.identity()),
             Some(_) => self
@@ -75,10 +90,12 @@ impl<'a> Session<'a> {
                 .warn("starting afresh, although --resume could go on from a checkpoint"),
             None => {}
         }
+        let job = job(self.prepared, self.options.seed);
         Ok(Checkpoint {
             identity: self.identity(),
             recipe: Recipe::of(&self.prepared.plan)?,
-            state: State::start(job(self.prepared, self.options.seed))?,
+            state: previous
+                .map_or_else(|| State::start(job), |previous| start_after(job, previous))?,
             history: History::default(),
             seconds: 0.0,
         })
@@ -93,9 +110,9 @@ impl<'a> Session<'a> {
     }
 
     /// Trains from a checkpoint, checks the answer, and saves it if there is a folder.
-    fn train(self, checkpoint: Checkpoint, folder: Option<&RunFolder>) -> Result<Outcome, Error> {
+    fn train(self, checkpoint: Checkpoint, folder: Option<&RunFolder>) -> Result<Link, Error> {
         let gpu = self.engines.gpu.clone().filter(|_| self.engine() != "simd");
-        let Self { prepared, options, audience, engines } = self;
+        let Self { prepared, options, audience, engines, hands_on } = self;
         let (mut engines, kernel_seconds) = engines.timed();
         let prepared = &prepared.with_recipe(&checkpoint.recipe)?;
         let is_resumed = checkpoint.seconds > 0.0;
@@ -110,21 +127,23 @@ impl<'a> Session<'a> {
         let solution =
             solver::solve(job(prepared, options.seed), &mut state, &mut engines, &mut watcher)?;
         let checkpoint = watcher.finish(&state, solution.status)?;
-        let (mut outcome, files) =
+        let (mut outcome, mut files) =
             conclude(prepared, &solution, &checkpoint, &options.recipe, gpu, folder.is_some())?;
         outcome.result.kernel_share =
             (!is_resumed).then(|| kernel_seconds.get() / checkpoint.seconds);
+        if hands_on {
+            files.extend(start::encode(&solution.found).map(|bytes| (start::NAME, bytes)));
+        }
         if let Some(folder) = folder
             && folder.save(&outcome.result, &files)?
         {
             let previous = folder.path.join(folder::PREVIOUS);
             audience.warn(&format!("the earlier result is kept in {}", previous.display()));
         }
-        Ok(outcome)
+        Ok((outcome, Some(solution.found)))
     }
 
-    /// Runs on the threads of the caller.
-    pub fn run(self) -> Result<Outcome, Error> {
+    fn complete(self, previous: Option<&Found>) -> Result<Link, Error> {
         let open = |out: &_| RunFolder::open(out, &self.prepared.suite.name);
         let folder = self.options.out.as_deref().map(open).transpose()?;
         if self.options.or_afresh
@@ -134,13 +153,25 @@ impl<'a> Session<'a> {
         {
             self.audience.warn(&remark);
         }
-        if let Some(outcome) = folder.as_ref().and_then(|folder| self.finished(folder)) {
+        if let Some(folder) = &folder
+            && let Some(outcome) = self.finished(folder)
+        {
             self.audience.warn("already finished, so not run again");
-            return Ok(outcome);
+            return Ok((outcome, self.hands_on.then(|| start::read(&folder.path)).flatten()));
         }
-        let checkpoint = self.beginning(folder.as_ref())?;
+        let checkpoint = self.beginning(folder.as_ref(), previous)?;
         self.warn_about_the_baseline();
         self.train(checkpoint, folder.as_ref())
+    }
+
+    /// Runs on the threads of the caller.
+    pub fn run(self) -> Result<Outcome, Error> {
+        Ok(self.complete(None)?.0)
+    }
+
+    /// The same as one of a series, each of which starts from what the `previous` one found.
+    pub fn run_after(self, previous: Option<&Found>) -> Result<Link, Error> {
+        Self { hands_on: true, ..self }.complete(previous)
     }
 }
 

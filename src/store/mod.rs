@@ -6,3 +6,4 @@ pub mod history;
 pub mod outcome;
 pub mod provenance;
 pub mod result;
+pub mod start;

@@ -2,7 +2,7 @@
 
 use crate::baseline::Method;
 use crate::problem::{Find, Invalid, Nonlinearity, Problem};
-use crate::suite::file::{Expect, ExpectedEigenvalue, Suite};
+use crate::suite::file::{Expect, ExpectedEigenvalue, Suite, Tolerances};
 use crate::suite::source::built_in_curve;
 use num_complex::Complex64;
 
@@ -86,4 +86,18 @@ pub fn validate(suite: &Suite) -> Result<(), Invalid> {
     Invalid::unless(asked == expect.eigenvalues.len(), "eigenvalues", cause)?;
     expected_values(suite)?;
     validate_branch(suite, expect)
+}
+
+/// Takes away the baseline, and the tolerances that need one.
+pub fn drop_baseline(suite: &mut Suite) {
+    let Tolerances { pohozaev, boundary, boundary_square, order, roughness, .. } = suite.tolerances;
+    suite.tolerances = Tolerances {
+        pohozaev,
+        boundary,
+        boundary_square,
+        order,
+        roughness,
+        ..Tolerances::default()
+    };
+    suite.baseline = None;
 }

@@ -3,9 +3,10 @@
 pub mod checks;
 pub mod file;
 pub mod identity;
-mod narrowing;
+pub mod narrowing;
 pub mod options;
 pub mod output;
+pub mod overrides;
 pub mod prepared;
 pub mod recipe;
 pub mod source;

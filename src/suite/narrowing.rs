@@ -27,7 +27,7 @@ fn named_recipe(suite: &Suite, name: &str) -> Result<Changes, Invalid> {
     Err(Invalid::new("extends", format!("`{name}` extends itself in the end")))
 }
 
-/// The suite with only the recipe and the profile that were chosen.
+/// The suite with only the recipe and the profile that were chosen, and with the constants that were set.
 pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
     let cause = "`tuned` names the suite's own `recipe`; choose another name";
     Invalid::unless(!suite.recipes.contains_key(TUNED), "recipes", cause)?;
@@ -49,6 +49,7 @@ pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
         recipes: Default::default(),
         ..suite.clone()
     };
+    options.set.iter().try_for_each(|change| change.apply(&mut suite))?;
     match (&mut suite.problem, changes.amplitude_to) {
         (Problem::Gelfand { amplitude, .. }, Some(end)) => {
             Invalid::outside(amplitude.from..=amplitude.to, "amplitude_to", end)?;

@@ -1,6 +1,7 @@
 //! The choices of a run that are not in its suite.
 
 use crate::engine::{EngineChoice, Request};
+use crate::suite::overrides::Override;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -47,6 +48,8 @@ pub struct Options {
     pub resume: bool,
     /// Set aside a checkpoint that `resume` would refuse, as the tasks of a sweep do.
     pub(crate) or_afresh: bool,
+    /// Changes to the suite's constants. Of two with one name, the later holds.
+    pub(crate) set: Vec<Override>,
 }
 
 impl Default for Options {
@@ -62,6 +65,7 @@ impl Default for Options {
             max_steps: None,
             resume: false,
             or_afresh: false,
+            set: Vec::new(),
         }
     }
 }

@@ -28,6 +28,8 @@ pub struct Prepared {
     /// What sets a named recipe apart.
     pub about: Option<String>,
     pub as_built_in: bool,
+    /// What the result must say about how the suite was changed.
+    pub notes: Vec<String>,
 }
 
 fn aim_at(task: &mut Task, aim: &[Target]) -> Result<(), Invalid> {
@@ -45,37 +47,50 @@ fn aim_at(task: &mut Task, aim: &[Target]) -> Result<(), Invalid> {
     task.validate()
 }
 
+/// What the solver is given: the suite's problem, checked, and aimed as its recipe says.
+fn task_of(suite: &Suite) -> Result<Task, Invalid> {
+    let mut task = suite.task();
+    task.validate()?;
+    if let Some(aim) = suite.recipe.aim.as_ref().filter(|aim| !aim.is_empty()) {
+        aim_at(&mut task, aim)?;
+    }
+    checks::validate(suite)?;
+    // Where a value is expected is no secret; the value itself never reaches the solver.
+    if let (Problem::Gelfand { amplitude, .. }, Some(expect)) = (&mut task.problem, &suite.expect) {
+        amplitude.at.extend(expect.branch.iter().filter_map(|point| point.amplitude));
+    }
+    Ok(task)
+}
+
 impl Prepared {
+    /// Without its baseline.
+    fn resolve(written: &Suite, options: &Options) -> Result<Self, Invalid> {
+        written.check_name()?;
+        let mut suite = narrowed(written, options)?;
+        let mut notes = Vec::new();
+        if suite.baseline.is_some() && problem_hash(&suite.task()) != problem_hash(&written.task())
+        {
+            checks::drop_baseline(&mut suite);
+            notes.push(
+                "the baseline is for the file's own constants, so nothing was checked against it"
+                    .into(),
+            );
+        }
+        let task = task_of(&suite)?;
+        let effort = if options.profile == Profile::Full { FULL_EFFORT } else { 1 };
+        let plan = Plan::new(&task, &suite.recipe.choices(), effort)?;
+        let about = written.recipes.get(&options.recipe).map(|named| named.about.clone());
+        let about = about.filter(|about| !about.is_empty());
+        Ok(Self { suite, task, plan, baseline: None, about, as_built_in: false, notes })
+    }
+
     pub fn new(source: &Source, suite: &Suite, options: &Options) -> Result<Self, Error> {
-        let resolve = || {
-            suite.check_name()?;
-            let about = suite
-                .recipes
-                .get(&options.recipe)
-                .map(|named| named.about.clone())
-                .filter(|about| !about.is_empty());
-            let suite = narrowed(suite, options)?;
-            let mut task = suite.task();
-            task.validate()?;
-            if let Some(aim) = suite.recipe.aim.as_ref().filter(|aim| !aim.is_empty()) {
-                aim_at(&mut task, aim)?;
-            }
-            checks::validate(&suite)?;
-            // Where a value is expected is no secret; the value itself never reaches the solver.
-            if let (Problem::Gelfand { amplitude, .. }, Some(expect)) =
-                (&mut task.problem, &suite.expect)
-            {
-                amplitude.at.extend(expect.branch.iter().filter_map(|point| point.amplitude));
-            }
-            let plan = Plan::new(
-                &task,
-                &suite.recipe.choices(),
-                if options.profile == Profile::Full { FULL_EFFORT } else { 1 },
-            )?;
-            Ok(Self { suite, task, plan, baseline: None, about, as_built_in: source.is_built_in() })
-        };
-        let prepared = resolve().map_err(|invalid| source.locate(&invalid))?;
-        Ok(Self { baseline: source.baseline(suite)?, ..prepared })
+        let prepared = Self::resolve(suite, options).map_err(|invalid| source.locate(&invalid))?;
+        Ok(Self {
+            baseline: source.baseline(&prepared.suite)?,
+            as_built_in: source.is_built_in() && options.set.is_empty(),
+            ..prepared
+        })
     }
 
     /// The same, trained by a recipe that was written out earlier.

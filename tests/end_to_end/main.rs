@@ -11,6 +11,7 @@ mod manual;
 mod paper;
 mod problems;
 mod resuming;
+mod scanning;
 mod scoring;
 mod support;
 mod sweeping;
