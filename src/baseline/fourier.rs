@@ -2,12 +2,12 @@
 //! on those axes involves no other (the paper's Proposition 2.1). Trigonometric coefficients make the
 //! matrix sparse, and shift-and-invert finds the eigenvalue nearest to a target.
 
-use super::needs::unsuited;
+use super::needs::{linear, trial_points, unsuited};
 use super::spectral::MAX_PARTNERS;
 use super::{Answer, ModeShape, Spectral};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row, linspace, worst};
-use crate::problem::{Find, Invalid, Operator, Task};
+use crate::problem::{Find, Invalid, Operator, Region, Task};
 use faer::Col;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::Lu;
@@ -24,6 +24,8 @@ const MAX_TERMS: usize = 64;
 
 /// The least part of a unit vector outside a space that is not taken for rounding.
 const INDEPENDENT: f64 = 1e-5;
+/// The most that a coefficient may differ from its Fourier series, relative to the size of that.
+const SERIES_ERROR: f64 = 1e-9;
 
 type Axes = [usize; 2];
 
@@ -49,6 +51,29 @@ fn wavenumbers(reach: i32) -> impl Iterator<Item = [i32; 2]> {
 fn place(reach: i32, [j, k]: [i32; 2]) -> Option<usize> {
     (j.abs() <= reach && k.abs() <= reach)
         .then(|| ((j + reach) * (2 * reach + 1) + k + reach) as usize)
+}
+
+/// Whether the terms give the coefficient between the points of their grid too. They do not where it jumps,
+/// or varies too fast for the grid.
+fn add_up_to(
+    terms: &[Term],
+    coefficient: impl Fn(&[Row]) -> Row,
+    region: &Region,
+    axes: Axes,
+) -> bool {
+    let size: f64 = terms.iter().map(|term| term.size.norm()).sum();
+    let middle = region.middle();
+    trial_points(region).all(|points| {
+        let values = coefficient(&points);
+        (0..BLOCK).all(|p| {
+            let [a, b] =
+                axes.map(|axis| PI * (points[axis][p] - middle[axis]) / region.half_width(axis));
+            let wave = |Term { shift: [j, k], size, .. }: &Term| {
+                size * Complex64::cis(f64::from(*j) * a + f64::from(*k) * b)
+            };
+            (terms.iter().map(wave).sum::<Complex64>() - values[p]).norm() <= SERIES_ERROR * size
+        })
+    })
 }
 
 /// The Fourier terms of a coefficient, which must depend on the two axes alone.
@@ -93,7 +118,7 @@ fn transform(
         by: by.to_vec(),
     };
     let terms: Vec<Term> = present.map(term).collect();
-    if terms.len() <= MAX_TERMS {
+    if terms.len() <= MAX_TERMS && add_up_to(&terms, coefficient, region, axes) {
         Ok(terms)
     } else {
         Err(unsuited("`FourierGalerkin` needs coefficients that are short trigonometric sums"))
@@ -108,6 +133,10 @@ fn matrix(
     shift: Complex64,
 ) -> Result<SparseColMat<usize, Complex64>, Invalid> {
     let mut terms = transform(operator, axes, &[], |x| operator.multiplier.on(x))?;
+    if let Some(imaginary) = &operator.imaginary {
+        let parts = transform(operator, axes, &[], |x| imaginary.on(x))?;
+        terms.extend(parts.into_iter().map(|term| Term { size: term.size * Complex64::I, ..term }));
+    }
     terms.push(Term { shift: [0, 0], size: -shift, by: Vec::new() });
     for i in 0..2 {
         if let Some(drift) = operator.drift.get(axes[i]) {
@@ -263,14 +292,14 @@ fn follow(
             .zip(task.annealed_value(fraction)?)
             .map_or(1.0, |(end, now)| (end / now).min(1.0));
         pair = refine(
-            &Operator::new(task, fraction)?,
+            &linear(task, fraction)?,
             axes,
             (f64::from(reach) * ratio.powf(0.35)).round() as i32,
             &pair,
         )?;
         values.push(pair.value);
     }
-    let coarse = refine(&Operator::new(task, 1.0)?, axes, reach * 5 / 6, &pair)?;
+    let coarse = refine(&linear(task, 1.0)?, axes, reach * 5 / 6, &pair)?;
     let error = (coarse.value - pair.value).norm();
     Ok((values, pair, error))
 }
@@ -307,7 +336,7 @@ pub fn solve(
     }
     (answer.eigenvalues, answer.shapes) =
         followed.iter().map(|(_, pair, _)| (pair.value, pair.shape(axes, decimals))).unzip();
-    let operator = Operator::new(task, 1.0)?;
+    let operator = linear(task, 1.0)?;
     let others = followed.par_iter().map(|(_, pair, _)| partners(&operator, axes, pair));
     answer.partners = (others.collect::<Result<Vec<_>, _>>()?.iter().flatten())
         .map(|pair| (pair.value, pair.shape(axes, decimals)))

@@ -1,6 +1,11 @@
 //! What the methods need of a problem, and their refusal.
 
-use crate::problem::{Invalid, Nonlinearity, Problem, Task};
+use crate::math::Row;
+use crate::math::random::{Purpose, Random};
+use crate::problem::{Invalid, Nonlinearity, Operator, Problem, Region, Task};
+
+/// Blocks of points on which a coefficient must show the structure that a method relies on.
+const TRIAL_BLOCKS: usize = 32;
 
 pub fn unsuited(cause: impl Into<String>) -> Invalid {
     Invalid::new("baseline", cause)
@@ -17,4 +22,27 @@ pub fn gelfand(task: &Task) -> Result<(Nonlinearity, f64), Invalid> {
     } else {
         Err(unsuited("the nonlinearity may depend on u alone"))
     }
+}
+
+/// The operator when a `fraction` of the annealing is behind, if its coefficients are the whole equation.
+pub fn linear(task: &Task, fraction: f64) -> Result<Operator, Invalid> {
+    let operator = Operator::new(task, fraction)?;
+    if operator.interaction.is_some_and(|g| g != 0.0) {
+        return Err(unsuited("no classical method here solves an equation with an `interaction`"));
+    }
+    // Across a jump of the weight a flux is continuous, which no coefficient shows.
+    if operator.log_weight.iter().any(|weight| !weight.switches().is_empty()) {
+        return Err(unsuited("no classical method here handles a weight that jumps or has a kink"));
+    }
+    Ok(operator)
+}
+
+/// Blocks of random points of a box, the same on every call.
+pub fn trial_points(region: &Region) -> impl Iterator<Item = Vec<Row>> {
+    let mut random = Random::new(0, Purpose::Checking, 0);
+    (0..TRIAL_BLOCKS).map(move |_| {
+        let unit: Vec<Row> =
+            (0..region.dim()).map(|_| Row::from_fn(|_| random.uniform())).collect();
+        region.spread(&unit)
+    })
 }

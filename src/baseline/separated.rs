@@ -2,13 +2,12 @@
 //! products. Polynomials that agree at the two ends converge spectrally even where the potential jumps at
 //! the seam, which a Fourier series would not.
 
-use super::needs::unsuited;
+use super::needs::{linear, trial_points, unsuited};
 use super::spectral::{MAX_PARTNERS, ROUNDING};
 use super::{Answer, ModeShape, Spectral};
 use crate::math::dense::generalised_eigen;
 use crate::math::quadrature::{gauss_legendre, legendre};
-use crate::math::random::{Purpose, Random};
-use crate::math::worst;
+use crate::math::{Row, linspace, worst};
 use crate::problem::{Find, Invalid, Operator, Problem, Task};
 use faer::Mat;
 use std::ops::Range;
@@ -68,20 +67,57 @@ fn lowest_sums(axes: &[(Vec<f64>, Mat<f64>)], count: usize) -> Vec<Sum> {
     })
 }
 
+/// Whether V(x) − V(m) is the sum over the axes of what moving along each alone adds, with m the middle.
 fn separates(operator: &Operator) -> bool {
-    let (region, potential) = (&operator.region, &operator.multiplier);
-    let (middle, mut random) = (region.middle(), Random::new(0, Purpose::Checking, 0));
-    (0..64).all(|_| {
-        let point: Vec<f64> = (0..region.dim())
-            .map(|axis| region.bounds(axis).0 + 2.0 * region.half_width(axis) * random.uniform())
-            .collect();
+    let potential = &operator.multiplier;
+    let mut coupling = potential.terms();
+    coupling.retain(|term| term.variables().len() > 1);
+    // A sample could miss the small part of the box where a condition holds.
+    if coupling.iter().any(|term| !term.switches().is_empty()) {
+        return false;
+    }
+    let middle: Vec<Row> = operator.region.middle().into_iter().map(Row::splat).collect();
+    let base = potential.on(&middle);
+    let is_sum = |points: Vec<Row>| {
         let alone = |axis: usize| {
-            potential.at(&[&middle[..axis], &[point[axis]], &middle[axis + 1..]].concat())
-                - potential.at(&middle)
+            potential.on(&[&middle[..axis], &[points[axis]], &middle[axis + 1..]].concat()) - base
         };
-        let sum = potential.at(&middle) + (0..region.dim()).map(alone).sum::<f64>();
-        (potential.at(&point) - sum).abs() <= 1e-10 * (1.0 + sum.abs())
-    })
+        let sum = (0..points.len()).map(alone).fold(base, |sum, part| sum + part);
+        let misses = (potential.on(&points) - sum).map(f64::abs) / (sum.map(f64::abs) + 1.0);
+        worst(misses.0) <= 1e-10
+    };
+    base[0].is_finite() && (coupling.is_empty() || trial_points(&operator.region).all(is_sum))
+}
+
+/// The D of an operator that is −DΔ + V, with V a real sum over the axes of a periodic box.
+fn separated_diffusion(operator: &Operator) -> Option<f64> {
+    let is_plain = operator.sign < 0.0
+        && !operator.has_drift()
+        && operator.imaginary.is_none()
+        && operator.log_weight.iter().all(|weight| weight.constant().is_some());
+    let diffusion = operator.scalar_diffusion()?.constant();
+    diffusion.filter(|_| is_plain && operator.region.is_periodic() && separates(operator))
+}
+
+/// Whether the quadrature of this degree sees the potential along an axis as a far finer one does. Two
+/// degrees that both miss a narrow well would agree, and so hide their error.
+fn resolves(operator: &Operator, axis: usize, degree: usize) -> bool {
+    const CELLS: usize = 8192;
+    const MISS: f64 = 1e-2;
+    let at = |t: f64| {
+        let mut point = operator.region.middle();
+        point[axis] += operator.region.half_width(axis) * t;
+        operator.multiplier.at(&point)
+    };
+    let end = 1.0 - 1.0 / CELLS as f64;
+    let fine: Vec<f64> = linspace(-end, end, CELLS).into_iter().map(at).collect();
+    let mean = fine.iter().sum::<f64>() / CELLS as f64;
+    let spread = fine.iter().map(|value| (value - mean).abs()).sum::<f64>() / CELLS as f64;
+    let own: f64 = gauss_legendre(2 * degree, -1.0, 1.0)
+        .into_iter()
+        .map(|(t, weight)| 0.5 * weight * at(t))
+        .sum();
+    (own - mean).abs() <= MISS * spread + ROUNDING * mean.abs()
 }
 
 /// How many local minima the potential has, if it is a sum over the axes of a periodic box. Each holds a
@@ -132,18 +168,22 @@ fn whole_levels(sums: &[Sum], coarse: &[Sum], wanted: Range<usize>) -> (Range<us
 pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64), Invalid> {
     Invalid::outside(8..=400, "degree", degree)?;
     Invalid::outside(1..=10_000, "listed", listed)?;
-    let operator = Operator::new(task, 1.0)?;
-    let diffusion = operator
-        .scalar_diffusion()
-        .and_then(|field| field.constant())
-        .filter(|_| operator.region.is_periodic() && separates(&operator));
+    let operator = linear(task, 1.0)?;
+    let diffusion = separated_diffusion(&operator);
     let (Some(diffusion), Some(find @ (Find::Lowest(last) | Find::Index(last)))) =
         (diffusion, task.problem.find())
     else {
         return Err(unsuited(
-            "`SeparatedAxes` needs `Lowest` or `Index`, a periodic box, one constant diffusion, and a potential that is a sum over the axes",
+            "`SeparatedAxes` needs `Lowest` or `Index`, a periodic box, one constant diffusion, no drift or weight, and a real potential that is a sum over the axes",
         ));
     };
+    if let Some(axis) = (0..operator.region.dim()).find(|axis| !resolves(&operator, *axis, degree))
+    {
+        return Err(unsuited(format!(
+            "along x{} the potential has a jump, a pole or a narrow feature that degree {degree} does not resolve",
+            axis + 1
+        )));
+    }
     let at_degree = |degree: usize| {
         let axes: Option<Vec<_>> = (0..operator.region.dim())
             .map(|axis| axis_modes(&operator, diffusion, axis, degree))

@@ -197,3 +197,97 @@ fn a_method_refuses_a_problem_without_its_structure() {
     );
     assert!(Method::Radial { step: 0.01 }.solve(&suite("gelfand-4d-hole").task()).is_err());
 }
+
+fn solve(problem: &str, method: &str) -> Result<Answer, String> {
+    let suite =
+        crate::Suite::parse(&format!("(name: \"new\", problem: {problem}, baseline: {method})"))
+            .unwrap();
+    let solved = suite.baseline.as_ref().unwrap().solve(&suite.task());
+    solved.map(|(answer, _)| answer).map_err(|invalid| invalid.cause)
+}
+
+const SEPARATED: &str = "SeparatedAxes(degree: 24, listed: 2)";
+const FOURIER: &str = "FourierGalerkin(axes: (1, 2), wavenumbers: 12, decimals: 6)";
+const TORUS: &str = r#"domain: Periodic(dim: 2, from: 0, to: "2*pi")"#;
+
+#[test]
+fn a_form_that_a_method_cannot_handle_is_refused() {
+    let step = r#""if(x < 2, 1, 3)""#;
+    let both = |start: String, cause| {
+        [
+            (format!("{start}, find: Lowest(1))"), SEPARATED, cause),
+            (format!("{start}, find: Near([(re: 1)]))"), FOURIER, cause),
+        ]
+    };
+    let schrodinger = |domain: &str, potential: &str| {
+        format!("Schrodinger({domain}, diffusion: 1, potential: {potential}")
+    };
+    let mut cases = [
+        both(schrodinger("domain: Space(dim: 2)", r#""r^2""#), "periodic box"),
+        both(
+            schrodinger(
+                "domain: Axes([(from: 0, to: 1, ends: Periodic), (from: 0, to: 1, ends: Neumann)])",
+                "0",
+            ),
+            "periodic box",
+        ),
+        both(
+            schrodinger(r#"domain: Shape(dim: 2, from: -1, to: 1, inside: "r < 1")"#, "0"),
+            "periodic box",
+        ),
+        both(schrodinger(TORUS, r#""-1000*exp(-1e5*(x - 2.01)^2)""#), ""),
+        both(schrodinger(TORUS, r#""if((x - 1)^2 + (y - 1)^2 < 0.1, -9, 0)""#), ""),
+        both(format!("SturmLiouville({TORUS}, stiffness: {step}"), ""),
+        both(format!("SturmLiouville({TORUS}, stiffness: {step}, weight: {step}"), "weight"),
+    ]
+    .concat();
+    cases.extend([
+        (format!(r#"Langevin({TORUS}, potential: "cos(x)", temperature: 1, find: Lowest(2))"#), SEPARATED, "no drift"),
+        (format!("GrossPitaevskii({TORUS}, diffusion: 1, potential: 0, interaction: 5)"), SEPARATED, "interaction"),
+        (r#"Gelfand(domain: Shape(dim: 2, from: -1, to: 1, inside: "r < 1"), nonlinearity: "exp(u)", amplitude: (from: 1, to: 2))"#.into(), "Radial(step: 0.01)", "ball"),
+    ]);
+    for (problem, method, cause) in cases {
+        let refusal = solve(&problem, method).err();
+        assert!(
+            refusal.as_ref().is_some_and(|refusal| refusal.contains(cause)),
+            "{method} on {problem}: {refusal:?}"
+        );
+    }
+}
+
+#[test]
+fn fourier_galerkin_solves_a_complex_potential_and_an_adjoint() {
+    let eigenvalue = |problem: String| match solve(&problem, FOURIER).unwrap() {
+        Answer::Modes(modes) => modes.eigenvalues[0],
+        Answer::Branch(_) => panic!(),
+    };
+    // exp(ix) only raises wavenumbers, so the matrix is triangular, and the levels are those without it.
+    let complex = format!(
+        r#"Schrodinger({TORUS}, diffusion: 1, potential: Complex(re: "cos(x)", im: "sin(x) + 2"), find: Near([(re: 0.1, im: 2)]))"#
+    );
+    assert!((eigenvalue(complex) - 2.0 * Complex64::I).norm() < 1e-9);
+    let [forward, backward] = ["FokkerPlanck", "Kolmogorov"].map(|equation| {
+        eigenvalue(format!(r#"{equation}({TORUS}, diffusion: "1 + 0.3*cos(x)", drift: ["3 + sin(x)", 9], find: Near([(re: -1, im: 3)]))"#))
+    });
+    assert!((forward - backward).norm() < 1e-8, "{forward} {backward}");
+}
+
+#[test]
+fn a_ball_twice_as_wide_has_a_quarter_of_lambda() {
+    let lambda = |domain: &str, method: &str| {
+        let problem = format!(
+            r#"Gelfand(domain: Ball({domain}), nonlinearity: "exp(u)", amplitude: (from: 1, to: 2))"#
+        );
+        let Answer::Branch(curve) = solve(&problem, method).unwrap() else { panic!() };
+        curve.lambda(4f64.ln())
+    };
+    assert!((lambda("dim: 2, radius: 2", "Radial(step: 0.01)") - 0.5).abs() < 1e-7);
+    let [unit, wide] = [1.0, 2.0].map(|size| {
+        let hole = format!("(centre: [{}, 0, 0], radius: {})", 0.4 * size, 0.2 * size);
+        lambda(
+            &format!("dim: 3, radius: {size}, holes: [{hole}]"),
+            "Axisymmetric(radial: 20, angular: 14)",
+        )
+    });
+    assert!((unit / wide - 4.0).abs() < 1e-9);
+}

@@ -17,12 +17,21 @@ pub struct Arguments {
     /// The folder of a run
     #[arg(value_name = "OUT/SUITE")]
     run: PathBuf,
-    /// A table with the columns x1 to xN, or - for standard input
+    /// A table with the columns x1 to xN or the axes' names, or - for standard input
     #[arg(long, value_name = "FILE.csv")]
     points: PathBuf,
     /// For a Gelfand run, the max u of the branch point
     #[arg(long, value_name = "A")]
     amplitude: Option<f64>,
+}
+
+/// What a table may call the axes, besides x1, x2, …: their own names, or else x, y and z.
+fn headings(axes: &[String], dim: usize) -> Vec<String> {
+    let is_named = (1..).zip(axes).any(|(number, name)| *name != format!("x{number}"));
+    match ["x", "y", "z"].map(String::from).get(..dim) {
+        _ if is_named && axes.len() == dim => axes.to_vec(),
+        letters => letters.unwrap_or_default().to_vec(),
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
@@ -38,12 +47,14 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
         remark(&format!("warning: this run's status is {}", outcome.result.status));
     }
     let (path, dim, names) = (&arguments.points, functions.dim(), functions.names());
+    let axes = headings(&outcome.result.axes, dim);
     let mut points = match path.to_str() {
-        Some("-") => Points::open("standard input", std::io::stdin(), dim)?,
+        Some("-") => Points::open("standard input", std::io::stdin(), dim, &axes)?,
         _ => Points::open(
             &path.display().to_string(),
             File::open(path).map_err(Error::io("read", path))?,
             dim,
+            &axes,
         )?,
     };
     let header: Vec<String> =

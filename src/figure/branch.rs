@@ -2,9 +2,11 @@
 
 use super::scene::Scene;
 use super::section::Section;
+use super::view::View;
 use super::{Axis, Chart, Figure, Mark, Series};
 use crate::baseline::{Curve, Method};
 use crate::math::linspace;
+use crate::problem::Task;
 use crate::solver::Evaluator;
 use crate::solver::branch::{BranchPoint, Role};
 use crate::solver::sampling::Block;
@@ -99,13 +101,13 @@ fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
     )
 }
 
-fn sections(branch: &[BranchPoint]) -> Result<Figure, Error> {
+fn sections(task: &Task, branch: &[BranchPoint]) -> Result<Figure, Error> {
     let (mut panels, mut profiles, mut place) = (Vec::new(), Vec::new(), String::new());
     for (colour, point) in chosen(branch).into_iter().enumerate() {
         let solution = Evaluator::of(point.model(), false);
         let region = &solution.region;
         if region.dim() > 1 {
-            let section = Section::new(region, [0, 1], &point.peak);
+            let section = Section::new(region, View::whole(task, region), [0, 1], &point.peak);
             panels.push(section.panel(
                 title(point),
                 &section.masked(solution.first(&section.blocks)?),
@@ -131,17 +133,26 @@ fn sections(branch: &[BranchPoint]) -> Result<Figure, Error> {
             along,
         ));
     }
-    panels.push(Chart::panel("Through the peak", Axis::linear("x1"), Axis::linear("u"), profiles));
+    let first = task.problem.domain().axis_names().swap_remove(0);
+    panels.push(Chart::panel(
+        "Through the peak",
+        Axis::linear(&first),
+        Axis::linear("u"),
+        profiles,
+    ));
     Ok(Figure::new(
         "sections",
-        format!("Solutions along the branch{place}, and their profiles along x1 through the peak."),
+        format!(
+            "Solutions along the branch{place}, and their profiles along {first} through the peak."
+        ),
         panels,
     ))
 }
 
 pub fn figures(prepared: &Prepared, branch: &[BranchPoint]) -> Result<Vec<Figure>, Error> {
     let Some(last) = branch.last() else { return Ok(Vec::new()) };
-    let mut figures = vec![diagram(prepared, branch, last.amplitude), sections(branch)?];
+    let mut figures =
+        vec![diagram(prepared, branch, last.amplitude), sections(&prepared.task, branch)?];
     let point = chosen(branch).get(1).copied().unwrap_or(last);
     let solution = Evaluator::of(point.model(), false);
     if solution.region.dim() >= 3 && !solution.region.holes().is_empty() {

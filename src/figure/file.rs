@@ -28,6 +28,6 @@ pub fn build(prepared: &Prepared, found: &Found, history: &[Record]) -> Result<F
             modes::figures(prepared, found)?.into_iter().chain(training::figure(history)).collect()
         }
         Found::Branch(found) => branch::figures(prepared, found)?,
-        Found::Flow(found) => flow::figures(found),
+        Found::Flow(found) => flow::figures(&prepared.task, found),
     }))
 }

@@ -1,10 +1,11 @@
 //! The figure of a flow: two trajectories and their spectra.
 
+use super::view::View;
 use super::{Axis, Chart, Figure, Mark, Panel, Series};
-use crate::problem::Region;
+use crate::problem::{Region, Task};
 use crate::solver::flow::{Run, Trajectories};
 
-fn trajectory(title: &str, colour: usize, run: &Run, region: &Region) -> Panel {
+fn trajectory(title: &str, colour: usize, run: &Run, region: &Region, view: &View) -> Panel {
     let one_axis = region.dim() == 1;
     let place = |(step, point): (usize, &Vec<f64>)| {
         if one_axis {
@@ -22,19 +23,24 @@ fn trajectory(title: &str, colour: usize, run: &Run, region: &Region) -> Panel {
     let strokes = points
         .chunk_by(joined)
         .map(|stroke| Series::new("", Mark::Thin, colour, stroke.iter().copied()));
-    let axis = |axis: usize| Axis::coordinate(axis, region.bounds(axis));
-    let (x, y) = if one_axis { (Axis::linear("time step"), axis(0)) } else { (axis(0), axis(1)) };
+    let (x, y) = if one_axis {
+        (Axis::linear("time step"), view.axis(0))
+    } else {
+        (view.axis(0), view.axis(1))
+    };
     Chart::panel(title, x, y, strokes)
 }
 
-pub fn figures(flow: &Trajectories) -> Vec<Figure> {
+pub fn figures(task: &Task, flow: &Trajectories) -> Vec<Figure> {
     let Trajectories { region, deterministic, noisy } = flow;
+    let view = View::whole(task, region);
+    let first = &view.names[0];
     let spectra = [("deterministic", deterministic), ("noisy", noisy)].into_iter().enumerate();
     let spectra = spectra.map(|(colour, (label, run))| {
         Series::new(label, Mark::Thin, colour, run.spectrum.iter().copied())
     });
     let caption = format!(
-        "The start of a trajectory without and with noise, and the power spectrum of x1 over the whole run, by Welch's method; \
+        "The start of a trajectory without and with noise, and the power spectrum of {first} over the whole run, by Welch's method; \
          each is a mean over 64 paths from the same scattered starts. The total variation of log₁₀ power is {:.0} without noise and {:.0} with it.",
         deterministic.roughness(),
         noisy.roughness()
@@ -42,15 +48,15 @@ pub fn figures(flow: &Trajectories) -> Vec<Figure> {
     let spectra = Chart::panel(
         "Power spectra",
         Axis::linear("angular frequency"),
-        Axis::log("power of x1"),
+        Axis::log(format!("power of {first}")),
         spectra,
     );
     vec![Figure::new(
         "flow",
         caption,
         [
-            trajectory("Deterministic", 0, deterministic, region),
-            trajectory("With noise", 1, noisy, region),
+            trajectory("Deterministic", 0, deterministic, region, &view),
+            trajectory("With noise", 1, noisy, region, &view),
             spectra,
         ],
     )]

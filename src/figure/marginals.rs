@@ -1,8 +1,10 @@
 //! A real mode's marginals: its means over all coordinates but one.
 
+use super::view::View;
 use super::{Axis, Chart, Figure, Mark, Series};
 use crate::baseline::ModeShape;
 use crate::math::{Row, dot, linspace, norm};
+use crate::problem::Task;
 use crate::solver::Evaluator;
 use crate::solver::Modes;
 use crate::solver::sampling::Sampler;
@@ -44,9 +46,10 @@ fn means(
 }
 
 /// The first mode's marginals beside the factors of the `exact` product.
-pub fn figure(modes: &Modes, exact: &ModeShape) -> Result<Figure, Error> {
+pub fn figure(task: &Task, modes: &Modes, exact: &ModeShape) -> Result<Figure, Error> {
     let mode = modes.evaluator();
     let region = &mode.region;
+    let view = View::whole(task, region);
     let mut panels = Vec::new();
     for axis in 0..region.dim().min(10) {
         let (from, to) = region.bounds(axis);
@@ -87,8 +90,8 @@ pub fn figure(modes: &Modes, exact: &ModeShape) -> Result<Figure, Error> {
             ));
         }
         panels.push(Chart::panel(
-            format!("Axis x{}", axis + 1),
-            Axis::coordinate(axis, (from, to)),
+            format!("Axis {}", view.names[axis]),
+            view.axis(axis),
             Axis::linear("factor"),
             series,
         ));

@@ -11,6 +11,7 @@ pub mod raster;
 mod scene;
 mod section;
 mod training;
+mod view;
 
 pub use file::{FORMAT, Figures, build};
 pub use panel::{Axis, Chart, Figure, Map, Mark, Panel, Series};

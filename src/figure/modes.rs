@@ -2,10 +2,11 @@
 
 use super::scene::Scene;
 use super::section::Section;
+use super::view::View;
 use super::{Axis, Chart, Figure, Map, Mark, Panel, Series, eigenvalues, marginals};
 use crate::baseline::{ModeShape, Spectral};
 use crate::math::{BLOCK, linspace};
-use crate::problem::Region;
+use crate::problem::{Find, Problem, Region, Task};
 use crate::score::{Truth, evaluate};
 use crate::solver::Evaluator;
 use crate::solver::sampling::{Block, Sequence};
@@ -17,19 +18,40 @@ use num_complex::Complex64;
 /// The most modes that are drawn.
 const DRAWN: usize = 12;
 /// Points along a curve.
-const PLACES: usize = 512;
+const PLACES: usize = 768;
 /// Blocks among which a mode's largest value is sought.
 const SEARCH_BLOCKS: usize = 64;
 /// Points on which the baseline's modes are fitted to ours.
 const FIT_POINTS: usize = 1 << 12;
 
-fn label(modes: &Modes, at: usize) -> String {
+fn is_density(task: &Task) -> bool {
+    matches!(task.problem.find(), Some(Find::Stationary))
+}
+
+fn is_condensate(task: &Task) -> bool {
+    matches!(task.problem, Problem::GrossPitaevskii { .. })
+}
+
+/// What the pictures show, for a caption.
+fn subject(task: &Task, are_moduli: bool) -> &'static str {
+    match are_moduli {
+        _ if is_density(task) => "The stationary density, whose integral is 1",
+        _ if is_condensate(task) => "The ground state, with ∫ψ² = 1",
+        true => "The moduli of the modes",
+        false => "The modes",
+    }
+}
+
+fn label(task: &Task, modes: &Modes, at: usize) -> String {
     let Estimate { value, index, .. } = modes.eigenvalues[at];
     let number = index.unwrap_or(at + 1);
-    if modes.complex {
-        format!("Mode {number}: λ = {value:.3}")
-    } else {
-        format!("Mode {number}: λ = {:.4}", value.re)
+    let is_plain = value.norm() == 0.0 || (1e-2..1e5).contains(&value.norm());
+    match (modes.complex, is_plain) {
+        _ if is_density(task) => "Stationary density".into(),
+        (true, true) => format!("Mode {number}: λ = {value:.3}"),
+        (true, false) => format!("Mode {number}: λ = {value:.2e}"),
+        (false, true) => format!("Mode {number}: λ = {:.4}", value.re),
+        (false, false) => format!("Mode {number}: λ = {:.4e}", value.re),
     }
 }
 
@@ -38,47 +60,70 @@ fn shown(modes: &Modes, value: &Complex64) -> f64 {
     if modes.complex { value.norm() } else { value.re }
 }
 
+/// For each mode that is drawn, the view that shows it and the point where it is largest.
+fn sights(
+    task: &Task,
+    modes: &Modes,
+    functions: &Evaluator,
+) -> Result<Vec<(View, Vec<f64>)>, Error> {
+    let region = &functions.region;
+    let blocks = modes.sampler.draw(region, &[], Sequence::Sobol, 0, SEARCH_BLOCKS);
+    let sight = |mode: &Vec<Complex64>| {
+        let weights = blocks.iter().flat_map(|block| block.weights.0);
+        let sizes: Vec<f64> = mode
+            .iter()
+            .zip(weights)
+            .map(|(value, weight)| if weight > 0.0 { value.norm() } else { 0.0 })
+            .collect();
+        let top = (0..sizes.len()).max_by(|a, b| sizes[*a].total_cmp(&sizes[*b])).unwrap_or(0);
+        (View::around(task, region, &blocks, &sizes), blocks[top / BLOCK].point(top % BLOCK))
+    };
+    Ok(functions.modes(&blocks)?.iter().take(DRAWN).map(sight).collect())
+}
+
 /// For each mode, the plane of the two axes along which the modes vary most, through its largest value.
-fn sections(modes: &Modes, functions: &Evaluator) -> Result<Vec<Section>, Error> {
+fn sections(task: &Task, modes: &Modes, functions: &Evaluator) -> Result<Vec<Section>, Error> {
     let region = &functions.region;
     let mut order: Vec<usize> = (0..region.dim()).collect();
     // Shares that differ only by noise leave the axes in their own order.
     order.sort_by_key(|axis| -(modes.axis_shares.get(*axis).unwrap_or(&0.0) * 5.0).round() as i64);
     let axes = [order[0].min(order[1]), order[0].max(order[1])];
-    let blocks = modes.sampler.draw(region, &[], Sequence::Sobol, 0, SEARCH_BLOCKS);
-    let section = |mode: &Vec<Complex64>| {
-        let size = |at: &usize| {
-            if blocks[at / BLOCK].weights[at % BLOCK] > 0.0 { mode[*at].norm() } else { 0.0 }
-        };
-        let top = (0..mode.len()).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(0);
-        Section::new(region, axes, &blocks[top / BLOCK].point(top % BLOCK))
-    };
-    Ok(functions.modes(&blocks)?.iter().take(DRAWN).map(section).collect())
+    let section = |(view, top): (View, Vec<f64>)| Section::new(region, view, axes, &top);
+    Ok(sights(task, modes, functions)?.into_iter().map(section).collect())
 }
 
-fn curves(modes: &Modes, functions: &Evaluator) -> Result<Figure, Error> {
-    let (from, to) = functions.region.bounds(0);
-    let places = linspace(from, to, PLACES);
-    let found =
-        functions.modes(&Block::pack(&places.iter().map(|x| vec![*x]).collect::<Vec<_>>()))?;
-    let panel = |(at, mode): (usize, &Vec<Complex64>)| {
+/// A line through the points, lifted wherever one has no value.
+fn strokes(name: &str, colour: usize, points: &[(f64, f64)]) -> Vec<Series> {
+    let pieces = points.split(|(_, y)| y.is_nan()).filter(|piece| !piece.is_empty()).enumerate();
+    pieces
+        .map(|(at, piece)| {
+            Series::new(if at == 0 { name } else { "" }, Mark::Line, colour, piece.iter().copied())
+        })
+        .collect()
+}
+
+fn curves(task: &Task, modes: &Modes, functions: &Evaluator) -> Result<Figure, Error> {
+    let mut panels = Vec::new();
+    for (at, (view, _)) in sights(task, modes, functions)?.into_iter().enumerate() {
+        let (from, to) = view.ranges[0];
+        let places: Vec<Vec<f64>> =
+            linspace(from, to, PLACES).into_iter().map(|x| vec![x]).collect();
+        let mode = functions.modes(&Block::pack(&places))?.swap_remove(at);
         let part = |name: &str, colour: usize, part: fn(&Complex64) -> f64| {
-            Series::new(name, Mark::Line, colour, places.iter().copied().zip(mode.iter().map(part)))
+            let point = |(x, value): (&Vec<f64>, _)| {
+                (x[0], if functions.region.contains(x) { part(value) } else { f64::NAN })
+            };
+            strokes(name, colour, &places.iter().zip(&mode).map(point).collect::<Vec<_>>())
         };
         let series = if modes.complex {
-            vec![part("real part", 0, |z| z.re), part("imaginary part", 1, |z| z.im)]
+            [part("real part", 0, |z| z.re), part("imaginary part", 1, |z| z.im)].concat()
         } else {
-            vec![part("", 0, |z| z.re)]
+            part("", 0, |z| z.re)
         };
-        Chart::panel(
-            label(modes, at),
-            Axis::coordinate(0, (from, to)),
-            Axis::linear("mode"),
-            series,
-        )
-    };
-    let panels = found.iter().take(DRAWN).enumerate().map(panel);
-    Ok(Figure::new("modes", "The modes, each of mean square 1.", panels))
+        let height = Axis::linear(if is_density(task) { "density" } else { "mode" });
+        panels.push(Chart::panel(label(task, modes, at), view.axis(0), height, series));
+    }
+    Ok(Figure::new("modes", format!("{}.", subject(task, false)), panels))
 }
 
 /// An exact mode, as a sum of multiples of the baseline's.
@@ -128,7 +173,7 @@ fn maps(
         let found = functions.modes(&section.blocks)?.swap_remove(at);
         let ours = picture(modes, section, &found);
         let range = Some(Map::range_of(&ours));
-        panels.push(section.panel(label(modes, at), &ours, range));
+        panels.push(section.panel(label(&prepared.task, modes, at), &ours, range));
         if let Some(terms) = exact.get(at) {
             let exact = combined(terms, &domain, &section.blocks);
             let error = section.masked(found.iter().zip(&exact).map(|(a, b)| (a - b).norm()));
@@ -136,7 +181,7 @@ fn maps(
             panels.push(section.panel("|Error|", &error, None));
         }
     }
-    let what = if modes.complex { "The moduli of the modes" } else { "The modes" };
+    let what = subject(&prepared.task, modes.complex);
     let place = if domain.dim() > 2 {
         ", in the plane of the two axes along which they vary most, through each one's largest value"
     } else {
@@ -147,7 +192,7 @@ fn maps(
     } else {
         " Beside each are the baseline's, and the error after the best scaling."
     };
-    let caption = format!("{what}{place}. Each has mean square 1 over the domain.{beside}");
+    let caption = format!("{what}{place}.{beside}");
     Ok(Figure::new("modes", caption, panels))
 }
 
@@ -204,20 +249,24 @@ pub fn figures(prepared: &Prepared, modes: &Modes) -> Result<Vec<Figure>, Error>
     if modes.eigenvalues.is_empty() {
         return Ok(Vec::new());
     }
+    let task = &prepared.task;
     let functions = modes.evaluator();
     let mut figures = Vec::new();
     if let Some(product) = prepared.modes().and_then(first_product) {
-        figures.push(marginals::figure(modes, product)?);
+        figures.push(marginals::figure(task, modes, product)?);
     }
     if functions.region.dim() == 1 {
-        figures.push(curves(modes, &functions)?);
+        figures.push(curves(task, modes, &functions)?);
     } else {
-        let sections = sections(modes, &functions)?;
+        let sections = sections(task, modes, &functions)?;
         figures.push(maps(prepared, modes, &functions, &sections)?);
         if let Some(section) = sections.first() {
             figures.extend(annealed(prepared, modes, &functions, section)?);
         }
     }
-    figures.push(eigenvalues::figure(prepared, modes));
+    // Neither has a spectrum to show.
+    if !is_density(task) && !is_condensate(task) {
+        figures.push(eigenvalues::figure(prepared, modes));
+    }
     Ok(figures)
 }

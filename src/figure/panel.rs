@@ -104,9 +104,8 @@ impl Axis {
         Self { log: true, ..Self::linear(label) }
     }
 
-    /// The axis of a coordinate, counted from 0.
-    pub fn coordinate(axis: usize, range: (f64, f64)) -> Self {
-        Self { range: Some(range), ..Self::linear(format!("x{}", axis + 1)) }
+    pub fn coordinate(name: &str, range: (f64, f64)) -> Self {
+        Self { range: Some(range), ..Self::linear(name) }
     }
 }
 

@@ -88,6 +88,7 @@ impl Scene {
     /// The first three axes of a ball: a level and an upright plane through a point, and the holes as solids.
     pub fn cutaway(region: &Region, through: &[f64]) -> Self {
         Self::cast(1.25, 0.6, 1.05, |origin, direction| {
+            let origin = origin.map(|x| x * region.half_width(0));
             let plane = |axis: usize| {
                 let length = (through[axis] - origin[axis]) / direction[axis];
                 let point = [&ahead(origin, length, direction), &through[3..]].concat();

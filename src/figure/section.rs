@@ -1,6 +1,8 @@
 //! A plane through a domain, as a grid of points.
 
-use super::{Axis, Map, Panel};
+use super::view::View;
+use super::{Map, Panel};
+use crate::math::significant;
 use crate::problem::Region;
 use crate::solver::sampling::Block;
 
@@ -9,15 +11,15 @@ const SIDE: usize = 128;
 pub struct Section {
     pub axes: [usize; 2],
     pub through: Vec<f64>,
-    ranges: [(f64, f64); 2],
+    view: View,
     pub blocks: Vec<Block>,
     inside: Vec<bool>,
 }
 
 impl Section {
-    /// The whole plane of two axes through a point.
-    pub fn new(region: &Region, axes: [usize; 2], through: &[f64]) -> Self {
-        let ranges = axes.map(|axis| region.bounds(axis));
+    /// The plane of two axes through a point, as far as the view shows it.
+    pub fn new(region: &Region, view: View, axes: [usize; 2], through: &[f64]) -> Self {
+        let ranges = axes.map(|axis| view.ranges[axis]);
         let along = |(from, to): (f64, f64), cell: usize| {
             from + (to - from) * (cell as f64 + 0.5) / SIDE as f64
         };
@@ -31,7 +33,7 @@ impl Section {
         Self {
             axes,
             through: through.to_vec(),
-            ranges,
+            view,
             blocks: Block::pack(&points),
             inside: points.iter().map(|point| region.contains(point)).collect(),
         }
@@ -53,7 +55,7 @@ impl Section {
         values: &[f64],
         range: Option<(f64, f64)>,
     ) -> Panel {
-        let [x, y] = [0, 1].map(|side| Axis::coordinate(self.axes[side], self.ranges[side]));
+        let [x, y] = self.axes.map(|axis| self.view.axis(axis));
         Panel::Map(Map::new(
             title,
             Some((x, y)),
@@ -67,7 +69,11 @@ impl Section {
         let others: Vec<usize> =
             (0..self.through.len()).filter(|axis| !self.axes.contains(axis)).collect();
         let shown = |axis: &usize| {
-            format!("x{} = {}", axis + 1, (self.through[*axis] * 100.0).round() / 100.0 + 0.0)
+            let (from, to) = self.view.ranges[*axis];
+            // To about a hundredth of the axis, whatever its units.
+            let unit = 10f64.powf((0.01 * (to - from)).log10().floor());
+            let place = significant((self.through[*axis] / unit).round() * unit, 7) + 0.0;
+            format!("{} = {place}", self.view.names[*axis])
         };
         match others.len() {
             0 => String::new(),

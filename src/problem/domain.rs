@@ -90,6 +90,14 @@ impl Domain {
         }
     }
 
+    /// Each axis's own name, or else x1, x2, …
+    pub(crate) fn axis_names(&self) -> Vec<String> {
+        let name = |axis: usize| {
+            self.axis_name(axis).map_or_else(|| format!("x{}", axis + 1), String::from)
+        };
+        (0..self.dim()).map(name).collect()
+    }
+
     /// The name that the author gave to an axis.
     pub(crate) fn axis_name(&self, axis: usize) -> Option<&str> {
         if let Self::Axes(axes) = self { axes.get(axis)?.name.as_deref() } else { None }

@@ -35,6 +35,7 @@ pub use names::{Constants, Definitions, Tables};
 pub use operator::Operator;
 pub use region::Condition;
 pub use region::{Cavity, Region, unit_ball_volume, unit_vectors};
+pub use scope::Scope;
 pub use statement::{Amplitudes, Problem, Written};
 pub use table::{Rows, Table};
 pub use task::{Anneal, Task};

@@ -188,4 +188,16 @@ impl Problem {
             Self::Gelfand { .. } | Self::Flow { .. } => None,
         }
     }
+
+    /// The question, where the problem states one.
+    pub(crate) fn find_mut(&mut self) -> Option<&mut Find> {
+        match self {
+            Self::Kolmogorov { find, .. }
+            | Self::Schrodinger { find, .. }
+            | Self::SturmLiouville { find, .. }
+            | Self::FokkerPlanck { find, .. }
+            | Self::Langevin { find, .. } => Some(find),
+            Self::GrossPitaevskii { .. } | Self::Gelfand { .. } | Self::Flow { .. } => None,
+        }
+    }
 }

@@ -91,6 +91,7 @@ pub fn conclude(
         notes: [&prepared.notes[..], &solution.notes].concat(),
         eigenvalues: Vec::new(),
         spectrum: Vec::new(),
+        axes: suite.problem.domain().axis_names(),
         axis_shares: Vec::new(),
         wells: baseline::wells(&prepared.task),
         as_built_in: prepared.as_built_in,

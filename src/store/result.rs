@@ -41,6 +41,9 @@ pub struct RunResult {
     pub eigenvalues: Vec<Eigenvalue>,
     /// Other eigenvalues found on the way.
     pub spectrum: Vec<Eigenvalue>,
+    /// The names of the axes: their own, or else `x1`, `x2`, … The first release wrote none.
+    #[serde(default)]
+    pub axes: Vec<String>,
     /// Each axis's largest share of a mode's squared slope.
     pub axis_shares: Vec<Option<f64>>,
     /// The local minima of a potential that is a sum over the axes of a periodic box.

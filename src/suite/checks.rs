@@ -79,7 +79,7 @@ pub fn validate(suite: &Suite) -> Result<(), Invalid> {
     let asked = match suite.problem.find() {
         Some(Find::Near(targets)) => targets.len(),
         Some(Find::Lowest(k)) => *k,
-        Some(Find::Index(_)) => 1,
+        Some(Find::Index(_) | Find::Stationary) => 1,
         _ => expect.eigenvalues.len(),
     };
     let cause = format!("lists {} values, but `find` asks for {asked}", expect.eigenvalues.len());

@@ -33,7 +33,7 @@ pub struct Prepared {
 }
 
 fn aim_at(task: &mut Task, aim: &[Target]) -> Result<(), Invalid> {
-    let Problem::Schrodinger { find, .. } = &mut task.problem else {
+    let Some(find) = task.problem.find_mut() else {
         return Err(Invalid::new("aim", "is for `Lowest` and `Index`"));
     };
     let asked = match *find {

@@ -1,7 +1,7 @@
 //! The values of a scan, as the command line gives them.
 
 use crate::math::{linspace, significant};
-use crate::problem::{Constants, Scope};
+use crate::problem::Scope;
 
 const MAX_COUNT: usize = 10_000;
 /// Values keep this many digits of the range's ends, so that a tenth of the way from 0 to 3 is 0.3.
@@ -16,7 +16,7 @@ pub struct Range {
 
 /// A number, or an expression such as `2*pi`.
 fn end(name: &str, text: &str) -> Result<f64, String> {
-    let number = Scope::new(&Constants::new()).and_then(|scope| scope.number(name, &text.into()));
+    let number = Scope::new(1, false).number(name, &text.into());
     number.map_err(|invalid| invalid.to_string())
 }
 

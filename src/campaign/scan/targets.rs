@@ -1,7 +1,7 @@
 //! The targets of `Near` move with the eigenvalues, so that a scan stays with the ones that it began with.
 
 use super::ScanPoint;
-use crate::problem::{Find, Problem};
+use crate::problem::Find;
 use crate::suite::file::Suite;
 use num_complex::Complex64;
 
@@ -17,9 +17,7 @@ fn expected(earlier: &[ScanPoint], at: usize, value: f64) -> Option<Complex64> {
 }
 
 pub fn move_on(suite: &mut Suite, earlier: &[ScanPoint], value: f64) {
-    if let Problem::Kolmogorov { find: Find::Near(targets), .. }
-    | Problem::Schrodinger { find: Find::Near(targets), .. } = &mut suite.problem
-    {
+    if let Some(Find::Near(targets)) = suite.problem.find_mut() {
         for (at, target) in targets.iter_mut().enumerate() {
             *target = expected(earlier, at, value).map_or(*target, Into::into);
         }

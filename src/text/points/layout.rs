@@ -54,9 +54,29 @@ fn is_doubtful(row: &Record, dim: usize) -> bool {
     (fills_the_table || row.cell(0).and_then(number).is_some()) && !row.is_comment()
 }
 
+/// Rewrites a header that calls the axes by these `names` as x1, x2, …
+fn number_the_axes(row: &mut Record, names: &[String]) {
+    let column = |name: &String| {
+        row.cells.iter().position(|cell| cell.trim_start_matches(['#', ' ']) == name)
+    };
+    let columns: Option<Vec<usize>> = names.iter().map(column).collect();
+    for (number, column) in (1..).zip(columns.unwrap_or_default()) {
+        row.cells[column] = format!("x{number}");
+    }
+}
+
 impl Layout {
-    pub fn detect(preview: &[u8], dim: usize) -> Result<Self, Fault> {
-        let previews = previews(preview);
+    /// `names` are other headings for the axes, or none.
+    pub fn detect(preview: &[u8], dim: usize, names: &[String]) -> Result<Self, Fault> {
+        let mut previews = previews(preview);
+        let is_numbered =
+            |(_, rows): &(u8, Vec<Record>)| rows.iter().any(|row| axes_named(row, dim) == dim);
+        if !previews.iter().any(is_numbered) {
+            previews
+                .iter_mut()
+                .flat_map(|(_, rows)| rows)
+                .for_each(|row| number_the_axes(row, names));
+        }
         let candidates = || {
             previews.iter().flat_map(|(delimiter, rows)| {
                 (0..rows.len()).map(|at| Candidate {

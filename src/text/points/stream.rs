@@ -39,6 +39,7 @@ fn decoded(mut source: impl Read) -> Result<impl Read, Fault> {
 fn start(
     source: impl Read + 'static,
     dim: usize,
+    names: &[String],
 ) -> Result<(Records<Box<dyn Read>>, Layout), Fault> {
     let mut text = decoded(source)?;
     let preview = first_bytes(&mut text, PREVIEW_BYTES)?;
@@ -50,7 +51,7 @@ fn start(
             cause: "the line is longer than the limit of 1 MB".into(),
         });
     }
-    let layout = Layout::detect(&preview, dim)?;
+    let layout = Layout::detect(&preview, dim, names)?;
     let whole: Box<dyn Read> = Box::new(Cursor::new(preview).chain(text));
     let mut records = Records::new(whole, layout.delimiter);
     records.by_ref().take(layout.skipped).for_each(drop);
@@ -58,8 +59,14 @@ fn start(
 }
 
 impl Points {
-    pub fn open(file: &str, source: impl Read + 'static, dim: usize) -> Result<Self, Error> {
-        let (records, layout) = start(source, dim).map_err(|fault| fault.in_file(file))?;
+    /// `names` are other headings for the axes than x1, x2, …, or none.
+    pub fn open(
+        file: &str,
+        source: impl Read + 'static,
+        dim: usize,
+        names: &[String],
+    ) -> Result<Self, Error> {
+        let (records, layout) = start(source, dim, names).map_err(|fault| fault.in_file(file))?;
         Ok(Self { file: file.into(), records, numbers: Numbers::new(layout.delimiter), layout })
     }
 

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use std::io::Cursor;
 
 fn read(bytes: impl Into<Vec<u8>>, dim: usize) -> Result<Vec<Vec<f64>>, String> {
-    Points::open("points.csv", Cursor::new(bytes.into()), dim)
+    Points::open("points.csv", Cursor::new(bytes.into()), dim, &[])
         .and_then(|mut points| points.next_batch(100))
         .map_err(|error| error.to_string())
 }
@@ -36,6 +36,17 @@ fn every_way_of_saving_gives_the_same_points() {
         );
     }
     assert_eq!(read("x1\n0,5\n2\n", 1), Ok(vec![vec![0.5], vec![2.0]]));
+}
+
+#[test]
+fn a_header_may_use_the_axes_names_but_their_numbers_come_first() {
+    let names = ["r", "theta"].map(String::from);
+    for text in
+        ["theta,label,r\n2,a,1", "# r theta\n1 2", "r;theta\n1,0;2", "r,theta,x1,x2\n7,8,1,2"]
+    {
+        let mut points = Points::open("points.csv", Cursor::new(text), 2, &names).unwrap();
+        assert_eq!(points.next_batch(9).unwrap(), [[1.0, 2.0]], "{text}");
+    }
 }
 
 #[test]
