@@ -71,6 +71,11 @@ impl Cut {
         self.summit.1 <= 0.0
     }
 
+    /// Whether the lower (0) or the upper (1) face of an axis is a part of the boundary.
+    pub fn is_cut_off(&self, axis: usize, side: usize) -> bool {
+        self.contacts[axis][side] != Contact::None
+    }
+
     fn cuboid(&self) -> Cuboid {
         Cuboid(self.bounds.clone())
     }

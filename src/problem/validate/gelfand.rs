@@ -21,8 +21,11 @@ pub fn check_domain(region: &Region) -> Result<(), Invalid> {
         Invalid::unless(holds, "domain", format!("a Gelfand problem {what}"))
     };
     require(region.is_bounded(), "needs a bounded domain")?;
-    let held = region.faces.iter().flatten().any(|face| *face == Condition::Zero);
-    require(held, "needs u = 0 on at least one face, as in a Box or a Ball")?;
+    let drains = |face: &Condition| face.holds_at_zero() || face.robin().is_some_and(|a| a > 0.0);
+    require(
+        region.faces.iter().flatten().any(drains),
+        "needs at least one face that lets the source drain: `Zero`, or `Robin` with a positive value",
+    )?;
     require(
         natural_faces(region).next().is_none(),
         "has no stiffness that vanishes, so no end is `Natural`",

@@ -1,11 +1,18 @@
 //! Points that cover every scale around a peak.
 
-use crate::math::{BLOCK, Row, norm};
+use super::corners;
+use crate::math::{BLOCK, Row};
 use crate::problem::{Cavity, Region};
 use crate::solver::sampling::Sequence;
 use crate::solver::sampling::cube::Cube;
 use crate::solver::sampling::{Block, Sampler};
 use rayon::prelude::*;
+use std::f64::consts::PI;
+
+/// One block in so many is uniform, and as many more are shared among the holes or corners.
+const BLOCKS_PER_UNIFORM: usize = 4;
+/// The points around a hole reach out to so many of its radii.
+const SHELL_RADII: f64 = 3.0;
 
 /// A peak's place and width.
 #[derive(Clone, Debug)]
@@ -35,11 +42,61 @@ fn reach(region: &Region, centre: &[f64], directions: &[Row]) -> Row {
     Row::from_fn(|p| region.reach(centre, &directions.iter().map(|row| row[p]).collect::<Vec<_>>()))
 }
 
+/// Block `index` of a sequence of points around a hole, evenly spread in log-radius.
+fn shell(region: &Region, hole: &Cavity, sequence: Sequence, key: u64, index: usize) -> Block {
+    let (t, directions) = rays(region.dim(), sequence, key, index);
+    let ratio = reach(region, &hole.centre, &directions) / hole.radius;
+    let radius = Row::from_fn(|p| hole.radius * ratio[p].min(SHELL_RADII).powf(t[p]));
+    let points = along(&hole.centre, radius, &directions);
+    let mut block = Block { points, weights: Row::splat(1.0), origins: Vec::new() };
+    block.exclude_holes(region);
+    block
+}
+
+/// The offset along an axis. On a periodic one it is the chord, which is as smooth across the seam.
+pub fn offset(region: &Region, axis: usize, x: f64, centre: f64) -> f64 {
+    let radius = region.half_width(axis) / PI;
+    match region.is_periodic_along(axis) {
+        true => 2.0 * radius * (0.5 * (x - centre) / radius).sin(),
+        false => x - centre,
+    }
+}
+
+/// A box with one period around the centre, and its mirror image behind each other face that is not held
+/// at zero. Rays from a peak on such a face are then not cut short.
+fn unfolded(region: &Region, centre: &[f64]) -> Option<Region> {
+    let ends = |axis: usize| {
+        let (from, to) = region.bounds(axis);
+        let half = region.half_width(axis);
+        let image = |side: usize| if region.faces[axis][side].holds_at_zero() { 0.0 } else { 1.0 };
+        match region.is_periodic_along(axis) {
+            true => (centre[axis] - half, centre[axis] + half),
+            false => (from - image(0) * (to - centre[axis]), to + image(1) * (centre[axis] - from)),
+        }
+    };
+    let is_held = region.faces.iter().flatten().all(|face| face.holds_at_zero());
+    (!is_held).then(|| Region::walled((0..region.dim()).map(ends).collect()))
+}
+
+/// Brings the points of the unfolded box back into the box.
+fn fold(region: &Region, points: &mut [Row]) {
+    for (axis, row) in points.iter_mut().enumerate() {
+        let (from, to) = region.bounds(axis);
+        *row = row.map(|x| match region.wrap(axis, x) {
+            x if x < from => 2.0 * from - x,
+            x if x > to => 2.0 * to - x,
+            x => x,
+        });
+    }
+}
+
 impl Focus {
     /// |x − centre|² + width².
-    fn squared_scale(&self, points: &[Row]) -> Row {
-        let squares =
-            points.iter().zip(&self.centre).map(|(x, centre)| (*x - *centre) * (*x - *centre));
+    pub fn squared_scale(&self, region: &Region, points: &[Row]) -> Row {
+        let squares = points.iter().enumerate().map(|(axis, row)| {
+            let offsets = row.map(|x| offset(region, axis, x, self.centre[axis]));
+            offsets * offsets
+        });
         squares.fold(Row::splat(self.width * self.width), |sum, square| sum + square)
     }
 
@@ -49,7 +106,10 @@ impl Focus {
         let dim = region.dim();
         let (t, directions) = rays(dim, sequence, key, index);
         let core = 0.5 * self.width;
-        let span = (reach(region, &self.centre, &directions) / core).map(f64::asinh);
+        // A ray may leave a shape and enter it again, so it runs on to the bounding box.
+        let bounds = region.as_cut().map(|cut| Region::walled(cut.bounds.clone()));
+        let span = (reach(bounds.as_ref().unwrap_or(region), &self.centre, &directions) / core)
+            .map(f64::asinh);
         let radius = (t * span).map(f64::sinh) * core;
         let area = radius.map(|radius| radius.powi(dim as i32 - 1))
             * (dim as f64 * crate::problem::unit_ball_volume(dim));
@@ -64,7 +124,7 @@ impl Focus {
     }
 
     /// The points at which the equation is imposed: most of them polar, some uniform, and some in a
-    /// shell around each hole. Their weights are 1, or 0 for those that fell outside.
+    /// shell around each hole or corner. Their weights are 1, or 0 for those that fell outside.
     pub fn collocation(
         &self,
         region: &Region,
@@ -73,26 +133,32 @@ impl Focus {
         count: usize,
     ) -> Vec<Block> {
         let holes = region.holes();
-        let (uniform, per_hole) = (count / 4, (count / 4 / holes.len().max(2)).max(1));
-        let polar = count.saturating_sub(uniform + per_hole * holes.len()).max(count / 2).max(1);
-        let mut blocks: Vec<Block> = (0..polar)
-            .into_par_iter()
-            .map(|index| self.polar(region, sequence, key, index))
-            .collect();
-        blocks.extend(Sampler::Uniform.draw(region, &[], sequence, key.wrapping_add(1), uniform));
+        let corners = corners::of(region);
+        let spots = holes.len() + corners.len();
+        let uniform = count / BLOCKS_PER_UNIFORM;
+        let per_spot = (uniform / spots.max(2)).max(1);
+        let polar = count.saturating_sub(uniform + per_spot * spots).max(count / 2).max(1);
+        let unfolded = unfolded(region, &self.centre);
+        let around_peak = |index: usize| {
+            let mut block = self.polar(unfolded.as_ref().unwrap_or(region), sequence, key, index);
+            if unfolded.is_some() {
+                fold(region, &mut block.points);
+            }
+            block
+        };
+        let mut blocks: Vec<Block> = (0..polar).into_par_iter().map(around_peak).collect();
+        let spread = |offset: u64, count: usize| {
+            Sampler::Uniform.draw(region, &[], sequence, key.wrapping_add(offset), count)
+        };
+        blocks.extend(spread(1, uniform));
         for (hole, offset) in holes.iter().zip(2..) {
-            blocks.extend((0..per_hole).map(|index| {
-                let (t, directions) = rays(region.dim(), sequence, key.wrapping_add(offset), index);
-                let ratio = reach(region, &hole.centre, &directions) / hole.radius;
-                let radius = Row::from_fn(|p| hole.radius * ratio[p].min(3.0).powf(t[p]));
-                let mut block = Block {
-                    points: along(&hole.centre, radius, &directions),
-                    weights: Row::splat(1.0),
-                    origins: Vec::new(),
-                };
-                block.exclude_holes(region);
-                block
-            }));
+            let key = key.wrapping_add(offset);
+            blocks.extend((0..per_spot).map(|index| shell(region, hole, sequence, key, index)));
+        }
+        for (corner, offset) in corners.iter().zip(2..) {
+            let mut drawn = spread(offset, per_spot);
+            drawn.iter_mut().for_each(|block| corner.attract(region, block));
+            blocks.extend(drawn);
         }
         blocks
             .iter_mut()
@@ -102,22 +168,10 @@ impl Focus {
 
     /// The weight of the equation at each point of a block.
     ///
-    /// Near a peak Δu grows like the inverse of the squared scale, which this undoes. In a box's corners
-    /// no smooth function can meet the equation, since Δu = 0 there but f(0) need not be; the weight fades
-    /// toward them, as their influence on λ does.
+    /// Near a peak Δu grows like the inverse of the squared scale, which this undoes.
     pub fn equation_weights(&self, region: &Region, block: &Block) -> Row {
-        let mut weights = self.squared_scale(&block.points) * block.weights;
-        if region.is_box() {
-            let middle = region.middle();
-            for p in 0..BLOCK {
-                let gap = |axis: usize| {
-                    1.0 - ((block.points[axis][p] - middle[axis]) / region.half_width(axis)).powi(2)
-                };
-                let mut gaps: Vec<f64> = (0..region.dim()).map(gap).chain([1.0]).collect();
-                gaps.sort_by(f64::total_cmp);
-                weights[p] *= norm(&gaps[..2]).min(1.0).powi(2);
-            }
-        }
-        weights
+        self.squared_scale(region, &block.points)
+            * block.weights
+            * corners::fading(region, &block.points)
     }
 }

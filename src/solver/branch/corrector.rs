@@ -2,18 +2,20 @@
 
 use super::collocation::Focus;
 use super::equations::Equations;
+use super::faces::drain_rate;
 use super::fit::Fit;
-use super::halt::Halt;
-use super::inspection::{Inspection, relative_residual};
+use super::halt::{Doubt, Failure, Halt};
+use super::inspection::{Inspection, imbalance, relative_residual};
 use super::peak::{Peak, climb, highest, width};
 use super::point::{BranchPoint, Role};
 use super::profile::{features, flat_profile};
 use super::settings::Job;
+use super::source::Source;
 use crate::engine::{Engine, EngineError};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, dot};
 use crate::network::Model;
-use crate::problem::{Nonlinearity, Region};
+use crate::problem::Region;
 use crate::solver::job::Stop;
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::values;
@@ -28,7 +30,7 @@ const PEAKS_TRIED: usize = 3;
 pub struct Corrector<'a> {
     pub job: Job<'a>,
     pub region: Region,
-    pub f: Nonlinearity,
+    pub source: Source,
     pub engine: &'a mut dyn Engine<f64>,
     pub stop: Stop<'a>,
     /// Iterations so far, in the whole run.
@@ -49,8 +51,9 @@ impl Corrector<'_> {
             peak,
             width,
             profile,
+            tangent: None,
         };
-        guess.lambda = self.best_lambda(&guess)?;
+        guess.lambda = self.first_lambda(&guess)?;
         self.correct(self.predict(&guess, amplitude), FIRST_POINT_EFFORT * self.job.plan.iterations)
     }
 
@@ -83,25 +86,29 @@ impl Corrector<'_> {
         Ok((profile, place))
     }
 
-    /// The λ that leaves a profile the least residual.
-    fn best_lambda(&mut self, guess: &BranchPoint) -> Result<f64, EngineError> {
+    /// The λ that leaves a profile the least residual. Robin faces drain what the profile does not yet
+    /// show, so with them −Δv is taken as their rate times v.
+    fn first_lambda(&mut self, guess: &BranchPoint) -> Result<f64, EngineError> {
+        if let Some(rate) = drain_rate(&self.region) {
+            return Ok(rate * guess.amplitude / self.source.at(&guess.peak, guess.amplitude).0);
+        }
         let focus = guess.focus();
         let blocks = self.draw(&focus, Purpose::Training, self.job.plan.batch);
-        let terms = Equations::new(guess, &self.f, &focus, blocks).terms(guess, self.engine)?;
+        let terms =
+            Equations::new(guess, &self.source, &focus, blocks).terms(guess, self.engine)?;
         Ok(-dot(&terms.laplacian, &terms.source) / dot(&terms.source, &terms.source))
     }
 
     /// The same profile, with λ from a line in log λ against log A, which is exact for a power f.
     fn predict(&self, from: &BranchPoint, amplitude: f64) -> BranchPoint {
-        let exponent = from.slope * from.amplitude / from.lambda;
-        let lambda = from.lambda * (amplitude / from.amplitude).powf(exponent);
-        let width = width(&self.region, &self.f, &from.peak, amplitude, lambda);
+        let lambda = from.lambda * (amplitude / from.amplitude).powf(from.exponent());
+        let width = width(&self.region, lambda, self.source.at(&from.peak, amplitude).1);
         BranchPoint { role: Role::Step, amplitude, lambda, width, ..from.clone() }
     }
 
     /// Fits a guess, and again around another peak whenever that turns out to be the higher one.
     fn correct(&mut self, mut point: BranchPoint, iterations: usize) -> Result<BranchPoint, Halt> {
-        let mut doubt = "";
+        let mut doubt = Doubt::None;
         for _ in 0..PEAKS_TRIED {
             let focus = point.focus();
             point.profile.features = features(&self.region, &focus);
@@ -113,7 +120,7 @@ impl Corrector<'_> {
             }
             doubt = inspection.doubt();
         }
-        Err(Halt::Failed(format!("the maximum keeps changing its place{doubt}")))
+        Err(Failure::Wandering(doubt).into())
     }
 
     fn fit(
@@ -123,7 +130,7 @@ impl Corrector<'_> {
         iterations: usize,
     ) -> Result<BranchPoint, Halt> {
         let blocks = self.draw(focus, Purpose::Training, self.job.plan.batch);
-        let equations = Equations::new(&guess, &self.f, focus, blocks);
+        let equations = Equations::new(&guess, &self.source, focus, blocks);
         let mut fit = Fit::new(guess, equations, self.engine)?;
         for _ in 0..iterations {
             if (self.stop)(self.steps) {
@@ -139,20 +146,22 @@ impl Corrector<'_> {
 
     fn inspect(&mut self, point: &BranchPoint, focus: &Focus) -> Result<Inspection, EngineError> {
         let fresh = self.draw(focus, Purpose::Validation, self.job.plan.validation);
-        let equations_on = |blocks| Equations::new(point, &self.f, focus, blocks);
+        let equations_on = |blocks| Equations::new(point, &self.source, focus, blocks);
         let residual = relative_residual(point, &fresh, equations_on, self.engine)?;
         Inspection::of(point, residual, &fresh, self.engine)
     }
 
-    fn accept(&self, point: BranchPoint, inspection: &Inspection) -> Result<BranchPoint, Halt> {
-        let residual = inspection.residual;
-        let accuracy = self.job.plan.accuracy;
-        if residual <= accuracy && point.slope.is_finite() {
-            return Ok(BranchPoint { residual, ..point });
+    fn accept(&mut self, point: BranchPoint, inspection: &Inspection) -> Result<BranchPoint, Halt> {
+        let plan = self.job.plan;
+        let key = self.random(Purpose::Checking).bits();
+        let focus = point.focus();
+        let blocks: Vec<Block> = (0..plan.validation.div_ceil(BLOCK))
+            .map(|index| focus.polar(&self.region, plan.points, key, index))
+            .collect();
+        let imbalance = imbalance(&point, &self.source, &blocks, self.engine)?;
+        match inspection.failure(point.slope, imbalance, plan.accuracy) {
+            Some(failure) => Err(failure.into()),
+            None => Ok(BranchPoint { residual: inspection.residual, ..point }),
         }
-        let doubt = inspection.doubt();
-        Err(Halt::Failed(format!(
-            "the residual stays at {residual:.1e}, where {accuracy:.1e} is allowed{doubt}"
-        )))
     }
 }

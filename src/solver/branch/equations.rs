@@ -1,8 +1,10 @@
 //! The equations at one amplitude A, for v = u/A:
 //!
 //! ```text
-//! w (Δv + λ f(Av)/A) = 0 at each point,    v(peak) = 1.
+//! w (Δv + λ f(Av)/A) = 0 at each point,    v(peak) = 1,
 //! ```
+//!
+//! and those of the `faces`.
 //!
 //! The unknowns are the weights, log |λ|, and the centre of the network's inputs. A narrow peak can
 //! slide at almost no cost in residual, and the weights alone would correct its place very slowly.
@@ -11,11 +13,12 @@
 //! that of v at a fixed place.
 
 use super::collocation::Focus;
+use super::faces::{self, FaceRows};
 use super::point::BranchPoint;
+use super::source::Source;
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::Jet;
 use crate::math::{BLOCK, Row};
-use crate::problem::Nonlinearity;
 use crate::solver::sampling::Block;
 use crate::solver::trial::Trial;
 use faer::Mat;
@@ -23,32 +26,43 @@ use rayon::prelude::*;
 
 /// The weight of the last equation, against a root-mean-square residual.
 const HEIGHT_WEIGHT: f64 = 3.0;
+/// In peak widths, the difference that gives the derivatives by the centre.
+const SLIDE_NUDGE: f64 = 1e-5;
 
 pub struct Equations<'a> {
-    f: &'a Nonlinearity,
+    f: &'a Source,
     amplitude: f64,
+    /// The inner ones, and then those on faces.
     blocks: Vec<Block>,
+    /// w on each inner block.
     weights: Vec<Row>,
+    faces: Vec<FaceRows>,
     trial: Trial<f64>,
     /// The peak, in the first place of a block of its own.
     summit: Trial<f64>,
+    /// The derivatives by the weights, block by block, and last those of the height.
     rows: Vec<Row>,
 }
 
-/// The weighted terms wΔv and wf(Av)/A at each point.
 pub struct Terms {
+    /// wΔv at each inner point.
     pub laplacian: Vec<f64>,
+    /// wf(Av)/A there.
     pub source: Vec<f64>,
+    /// The residuals on the faces.
+    faces: Vec<f64>,
 }
 
 impl Terms {
     pub fn residuals(&self, lambda: f64) -> Vec<f64> {
-        self.laplacian
-            .iter()
-            .zip(&self.source)
-            .map(|(laplacian, source)| laplacian + lambda * source)
-            .collect()
+        let terms = self.laplacian.iter().zip(&self.source);
+        let inner = terms.map(|(laplacian, source)| laplacian + lambda * source);
+        inner.chain(self.faces.iter().copied()).collect()
     }
+}
+
+fn flat(rows: impl IntoIterator<Item = Row>) -> Vec<f64> {
+    rows.into_iter().flat_map(|row| row.0).collect()
 }
 
 /// The derivatives of the residuals.
@@ -60,22 +74,19 @@ pub struct Linearisation {
 }
 
 impl<'a> Equations<'a> {
-    pub fn new(
-        point: &BranchPoint,
-        f: &'a Nonlinearity,
-        focus: &Focus,
-        blocks: Vec<Block>,
-    ) -> Self {
+    pub fn new(point: &BranchPoint, f: &'a Source, focus: &Focus, mut blocks: Vec<Block>) -> Self {
+        let region = &point.profile.region;
         let root_count = ((blocks.len() * BLOCK) as f64).sqrt();
-        let weights = blocks
-            .iter()
-            .map(|block| focus.equation_weights(&point.profile.region, block) / root_count)
-            .collect();
+        let weights =
+            blocks.iter().map(|block| focus.equation_weights(region, block) / root_count).collect();
+        let (on_faces, faces) = faces::rows(region, focus, &blocks);
+        blocks.extend(on_faces);
         Self {
             f,
             amplitude: point.amplitude,
             blocks,
             weights,
+            faces,
             trial: Trial::default(),
             summit: Trial::default(),
             rows: Vec::new(),
@@ -99,16 +110,18 @@ impl<'a> Equations<'a> {
     ) -> Result<Terms, EngineError> {
         self.prepare(point);
         let outputs = engine.forward(&point.profile.network, &self.trial.inputs)?;
+        let inner = self.weights.len();
         let block = |index: usize| {
-            let ([v, laplacian], weights) =
-                (self.trial.ends(&outputs, index)[0], self.weights[index]);
+            let [v, laplacian] = self.trial.ends(&outputs, index)[0];
+            let weights = self.weights[index];
             let source = self.f.value(&self.blocks[index].points, v * self.amplitude);
             (laplacian * weights, source * weights / self.amplitude)
         };
         let (laplacian, source): (Vec<Row>, Vec<Row>) =
-            (0..self.blocks.len()).into_par_iter().map(block).unzip();
-        let flat = |rows: Vec<Row>| rows.iter().flat_map(|row| row.0).collect();
-        Ok(Terms { laplacian: flat(laplacian), source: flat(source) })
+            (0..inner).into_par_iter().map(block).unzip();
+        let faces = (self.faces.iter().zip(inner..))
+            .map(|(face, index)| face.residuals(&self.trial.functions(&outputs, index).jets[0]));
+        Ok(Terms { laplacian: flat(laplacian), source: flat(source), faces: flat(faces) })
     }
 
     pub fn residuals(
@@ -132,63 +145,87 @@ impl<'a> Equations<'a> {
         engine: &mut dyn Engine<f64>,
         result: &mut Linearisation,
     ) -> Result<(), EngineError> {
-        let (model, lambda, dim) = (&point.profile, point.lambda, point.peak.len());
         self.prepare(point);
-        let (count, points, amplitude) =
-            (model.network.weights.len(), self.blocks.len() * BLOCK, self.amplitude);
+        let (by_lambda, by_amplitude) = self.differentiate(point, engine)?;
+        result.by_amplitude = flat(by_amplitude).into_iter().chain([0.0]).collect();
+        let known = point.profile.network.weights.len() + 1;
+        result.jacobian.resize_with(residuals.len(), known + point.peak.len(), |_, _| 0.0);
+        self.write_columns(known - 1, &by_lambda, &mut result.jacobian);
+        self.write_centre_columns(point, residuals, engine, &mut result.jacobian)
+    }
+
+    /// Fills `self.rows`, and returns each block's derivatives by log |λ| and by the amplitude.
+    fn differentiate(
+        &mut self,
+        point: &BranchPoint,
+        engine: &mut dyn Engine<f64>,
+    ) -> Result<(Vec<Row>, Vec<Row>), EngineError> {
+        let model = &point.profile;
         let functions = self.trial.evaluate(model, engine)?;
-        let channels = self.trial.inputs.channels;
-        let mut cotangents = Jets::zeros(self.blocks.len(), 1, channels);
+        let mut cotangents = Jets::zeros(self.blocks.len(), 1, self.trial.inputs.channels);
         let block = |(index, outputs): (usize, &mut [Row])| {
-            let (x, v) = (&self.blocks[index].points, functions[index].jets[0].value());
-            let weights = self.weights[index];
-            let source = self.f.value(x, v * amplitude) * weights * (lambda / amplitude);
-            let slope = self.f.derivative(x, v * amplitude) * weights * lambda;
-            let cotangent = |_| Jet::of_ends([slope, weights], channels);
-            self.trial.pull_back(&functions[index], cotangent, outputs);
-            (source, (slope * v - source) / amplitude)
+            let (cotangent, others) =
+                self.derivatives(index, &functions[index].jets[0], point.lambda);
+            self.trial.pull_back(&functions[index], |_| cotangent.clone(), outputs);
+            others
         };
-        let (by_lambda, by_amplitude): (Vec<Row>, Vec<Row>) =
-            cotangents.par_blocks_mut().enumerate().map(block).unzip();
+        let others = cotangents.par_blocks_mut().enumerate().map(block).unzip();
+
+        let count = model.network.weights.len();
         self.rows.resize((self.blocks.len() + 1) * count, Row::default());
         let (rows, summit_rows) = self.rows.split_at_mut(self.blocks.len() * count);
         engine.jacobian(&model.network, &self.trial.inputs, &cotangents, rows)?;
         let mut height = Jets::zeros(1, 1, 1);
-        self.summit.pull_back(
-            &self.summit.evaluate(model, engine)?[0],
-            |_| Jet::constant(HEIGHT_WEIGHT, 1),
-            &mut height.rows,
-        );
+        let summit = &self.summit.evaluate(model, engine)?[0];
+        self.summit.pull_back(summit, |_| Jet::constant(HEIGHT_WEIGHT, 1), &mut height.rows);
         engine.jacobian(&model.network, &self.summit.inputs, &height, summit_rows)?;
+        Ok(others)
+    }
 
-        result.jacobian.resize_with(points + 1, count + 1 + dim, |_, _| 0.0);
-        let columns: Vec<_> = result
-            .jacobian
-            .col_iter_mut()
-            .filter_map(|column| column.try_as_col_major_mut())
-            .collect();
+    /// Those of one block's residuals: by the jet of v, and by log |λ| and the amplitude.
+    fn derivatives(&self, index: usize, v: &Jet, lambda: f64) -> (Jet, (Row, Row)) {
+        let Some(&weights) = self.weights.get(index) else {
+            let face = &self.faces[index - self.weights.len()];
+            return (face.cotangent(v.channels()), Default::default());
+        };
+        let x = &self.blocks[index].points;
+        let u = v.value() * self.amplitude;
+        let source = self.f.value(x, u) * weights * (lambda / self.amplitude);
+        let slope = self.f.derivative(x, u) * weights * lambda;
+        let by_amplitude = (slope * v.value() - source) / self.amplitude;
+        (Jet::of_ends([slope, weights], v.channels()), (source, by_amplitude))
+    }
+
+    /// The columns of the `count` weights, and that of log |λ|.
+    fn write_columns(&self, count: usize, by_lambda: &[Row], jacobian: &mut Mat<f64>) {
+        let (rows, summit_rows) = self.rows.split_at(self.blocks.len() * count);
+        let columns: Vec<_> =
+            jacobian.col_iter_mut().filter_map(|column| column.try_as_col_major_mut()).collect();
         columns.into_par_iter().take(count + 1).enumerate().for_each(|(j, column)| {
             let column = column.as_slice_mut();
             for (block, entries) in column.chunks_exact_mut(BLOCK).enumerate() {
-                entries.copy_from_slice(if j < count {
-                    &rows[block * count + j].0
-                } else {
-                    &by_lambda[block].0
-                });
+                let row = if j < count { &rows[block * count + j] } else { &by_lambda[block] };
+                entries.copy_from_slice(&row.0);
             }
-            column[points] = summit_rows.get(j).map_or(0.0, |row| row[0]);
+            column[self.blocks.len() * BLOCK] = summit_rows.get(j).map_or(0.0, |row| row[0]);
         });
-        result.by_amplitude = by_amplitude.iter().flat_map(|row| row.0).chain([0.0]).collect();
+    }
 
-        // The centre's few columns are differences. They only steer, so the answer does not inherit their error.
-        let nudge = 1e-5 * point.width / point.slide_unit();
-        for j in count + 1..count + 1 + dim {
-            let step: Vec<f64> =
-                (0..count + 1 + dim).map(|unknown| f64::from(unknown == j)).collect();
+    /// The centre's few columns are differences. They only steer, so the answer does not inherit their error.
+    fn write_centre_columns(
+        &mut self,
+        point: &BranchPoint,
+        residuals: &[f64],
+        engine: &mut dyn Engine<f64>,
+        jacobian: &mut Mat<f64>,
+    ) -> Result<(), EngineError> {
+        let nudge = SLIDE_NUDGE * point.width / point.slide_unit();
+        let unknowns = jacobian.ncols();
+        for j in unknowns - point.peak.len()..unknowns {
+            let step: Vec<f64> = (0..unknowns).map(|unknown| f64::from(unknown == j)).collect();
             let moved = self.residuals(&point.moved(&step, nudge), engine)?;
-            for ((entry, moved), residual) in
-                result.jacobian.col_as_slice_mut(j).iter_mut().zip(moved).zip(residuals)
-            {
+            let column = jacobian.col_as_slice_mut(j).iter_mut();
+            for ((entry, moved), residual) in column.zip(moved).zip(residuals) {
                 *entry = (moved - residual) / nudge;
             }
         }

@@ -4,7 +4,7 @@
 use super::equations::{Equations, Linearisation};
 use super::levenberg::{Damped, normal_matrix};
 use super::peak::climb;
-use super::point::BranchPoint;
+use super::point::{BranchPoint, Tangent};
 use crate::engine::{Engine, EngineError};
 use crate::math::{dot, norm};
 use faer::Mat;
@@ -23,6 +23,8 @@ const STALL_ITERATIONS: usize = 8;
 const STALL_SHARE: f64 = 0.97;
 /// dλ/dA is biased by the damping, which needs a few iterations to fall.
 const FEWEST_ITERATIONS: usize = 3;
+/// The share of the amplitude over which the tangent is a difference.
+const TANGENT_RISE: f64 = 1e-6;
 
 /// A point on its way to solving the equations.
 pub struct Fit<'a> {
@@ -91,6 +93,9 @@ impl<'a> Fit<'a> {
             // unknown after the weights.
             let tangent = damped.cancel(&linear.by_amplitude);
             next.slope = point.lambda * tangent[point.profile.network.weights.len()];
+            let rise = TANGENT_RISE * point.amplitude;
+            let after = point.moved(&tangent, rise).profile;
+            next.tangent = Some(Box::new(Tangent { before: point.profile.clone(), after, rise }));
             (*point, *residuals) = (next, next_residuals);
         }
         Ok(is_better)

@@ -49,7 +49,8 @@ impl Default for Leg {
 
 impl Leg {
     pub(super) fn check(&self, region: &Region) -> Result<(), Invalid> {
-        Invalid::unless(region.as_ball().is_some(), "descent", "needs a Ball domain")?;
+        let is_unit_ball = region.as_ball().is_some_and(|ball| ball.radius == 1.0);
+        Invalid::unless(is_unit_ball, "descent", "needs a Ball domain of radius 1")?;
         Invalid::outside(1..=MAX_STEPS, "held", self.held)?;
         Invalid::outside(0..=MAX_STEPS, "free", self.free)?;
         for (field, value) in [

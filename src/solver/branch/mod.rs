@@ -1,24 +1,34 @@
 //! Branches of −Δu = λf(u), followed in the amplitude A = max u.
 //!
-//! `continuation` chooses the amplitudes. At each, `corrector` has `fit` solve the `equations` on the
-//! points of `collocation`, and `inspection` judge the outcome on fresh ones. `descent` is the paper's
-//! own method.
+//! `continuation` steps to the amplitudes that `stride` chooses. At each, `corrector` has `fit` solve the
+//! `equations` on the points of `collocation`, and `inspection` judge the outcome on fresh ones. Then
+//! `continuity` holds it against the point before, and `landmarks` solves for the folds between the two.
+//! `descent` is the paper's own method.
 
 pub mod collocation;
 mod continuation;
+mod continuity;
+mod corners;
 mod corrector;
+mod cubic;
 mod descent;
 mod equations;
+mod faces;
 mod fit;
 mod halt;
 mod inspection;
+mod landmarks;
 mod leg;
 mod levenberg;
+mod notes;
 mod peak;
 pub mod pohozaev;
 mod point;
 mod profile;
 mod settings;
+mod solvable;
+mod source;
+mod stride;
 
 pub use continuation::Continuation;
 pub use descent::Descent;

@@ -42,7 +42,8 @@ fn flux(model: &Model, sphere: &Cavity, key: u64) -> Result<f64, EngineError> {
 pub fn defect(point: &BranchPoint, f: &Nonlinearity, key: u64) -> Result<f64, EngineError> {
     let model = point.model();
     let (region, dim) = (&model.region, model.region.dim() as f64);
-    let mut boundary = flux(&model, &Cavity { centre: region.middle(), radius: 1.0 }, key)?;
+    let mut boundary =
+        flux(&model, &Cavity { centre: region.middle(), radius: region.half_diameter() }, key)?;
     for hole in region.holes() {
         boundary -= flux(&model, hole, key)?;
     }

@@ -1,11 +1,16 @@
 //! One solution of a branch.
 
 use super::collocation::Focus;
+use super::peak::confine;
 use crate::network::{Feature, Model};
 use serde::{Deserialize, Serialize};
 
 /// One unit of the centre's unknowns, as a share of the domain's half diameter.
 const SLIDE_UNIT: f64 = 0.01;
+/// A least-squares residual changes sign so often that λ feels little of it.
+const NOISE_PER_RESIDUAL: f64 = 0.1;
+/// Below this, the damping and the difference for f′ limit the slope, and not the residual.
+const LEAST_RESIDUAL: f64 = 1e-6;
 
 /// Why a point was computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,6 +38,17 @@ pub struct BranchPoint {
     pub width: f64,
     /// u/A.
     pub(super) profile: Model,
+    /// Kept for the last point only.
+    #[serde(default)]
+    pub(super) tangent: Option<Box<Tangent>>,
+}
+
+/// The derivative of the profile by the amplitude, as two profiles whose amplitudes differ by `rise`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Tangent {
+    pub before: Model,
+    pub after: Model,
+    pub rise: f64,
 }
 
 impl BranchPoint {
@@ -45,6 +61,16 @@ impl BranchPoint {
 
     pub fn focus(&self) -> Focus {
         Focus { centre: self.peak.clone(), width: self.width }
+    }
+
+    /// d log λ / d log A.
+    pub(super) fn exponent(&self) -> f64 {
+        self.slope * self.amplitude / self.lambda
+    }
+
+    /// The usual size of the relative error of λ, and of the error of the exponent.
+    pub(super) fn noise(&self) -> f64 {
+        NOISE_PER_RESIDUAL * self.residual.max(LEAST_RESIDUAL)
     }
 
     /// The length that is one unit of the centre's unknowns. It is small, so that the damping keeps a
@@ -65,6 +91,7 @@ impl BranchPoint {
 
         let slide: Vec<f64> = rest[1..].iter().map(|step| step * self.slide_unit()).collect();
         shift(&mut point.peak, &slide);
+        confine(&point.profile.region, &mut point.peak);
         if let Some(Feature::Peak { centre, .. }) = point.profile.features.first_mut() {
             shift(centre, &slide);
         }

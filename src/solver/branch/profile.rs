@@ -1,6 +1,7 @@
 //! The network behind v = u/A: its inputs, and its first weights.
 
 use super::collocation::Focus;
+use super::corners::{self, Corner, is_wall};
 use super::settings::Settings;
 use crate::math::random::Random;
 use crate::network::{Feature, Model, Network};
@@ -12,9 +13,9 @@ const FIRST_RIPPLE: f64 = 0.01;
 /// The peak's inputs come first, where a step of the unknowns moves their centre.
 pub fn features(region: &Region, focus: &Focus) -> Vec<Feature> {
     let mut features = vec![Feature::Peak { centre: focus.centre.clone(), width: focus.width }];
-    if region.is_box() {
-        features.extend((0..region.dim()).map(|axis| Feature::Wall { axis }));
-    }
+    let has_wall = |axis: &usize| is_wall(region, *axis, 0) || is_wall(region, *axis, 1);
+    features.extend((0..region.dim()).filter(has_wall).map(|axis| Feature::Wall { axis }));
+    features.extend(corners::of(region).iter().flat_map(Corner::features));
     features.extend((0..region.holes().len()).map(|index| Feature::Hole { index }));
     features
 }

@@ -1,6 +1,8 @@
 //! The settings of the methods that follow a branch. docs/recipes.md says what each means.
 
+use super::corners;
 use super::leg::Leg;
+use super::solvable;
 use crate::network::{Activation, Shape};
 use crate::problem::{Invalid, Region, Task};
 use crate::solver::choices::Choices;
@@ -45,7 +47,9 @@ impl Settings {
             goal: 3e-5 / effort as f64,
             descent: Vec::new(),
         })?;
-        settings.check(&task.region()?)?;
+        let region = task.region()?;
+        solvable::check(task, &region)?;
+        settings.check(&region)?;
         Ok(settings)
     }
 
@@ -60,7 +64,7 @@ impl Settings {
         let cause = "the legs must be in the order of their `from`";
         Invalid::unless(self.descent.is_sorted_by(|a, b| a.from < b.from), "descent", cause)?;
 
-        let inputs = 4 * region.dim() + region.holes().len();
+        let inputs = 4 * region.dim() + region.holes().len() + 3 * corners::of(region).len();
         let parameters = self.width * (inputs + (self.depth - 1) * (self.width + 1) + 1);
         let (limit, per_point) = match self.descent.is_empty() {
             true => (MAX_JACOBIAN_PARAMETERS, parameters),

@@ -6,12 +6,13 @@ use crate::engine::{Engine, SimdEngine};
 use crate::math::random::{Purpose, Random};
 use crate::math::{significant, worst};
 use crate::network::{Feature, Lift, Model, Stretch};
-use crate::problem::{Amplitudes, Invalid, Nonlinearity, Problem};
+use crate::problem::Nonlinearity;
 use crate::solver::branch::leg::Leg;
 use crate::solver::branch::peak::{search, width};
 use crate::solver::branch::point::{Branch, BranchPoint, Role};
 use crate::solver::branch::profile::flat_network;
 use crate::solver::branch::settings::Job;
+use crate::solver::branch::source::question;
 use crate::solver::job::{Advance, Ending, Progress, SolveError, Status, Stop};
 use crate::solver::optimiser::Optimiser;
 use crate::solver::sampling::Sequence;
@@ -36,13 +37,6 @@ pub struct Descent {
     steps: usize,
 }
 
-fn range<'a>(job: Job<'a>) -> Result<(&'a Amplitudes, &'a [f64]), Invalid> {
-    match &job.task.problem {
-        Problem::Gelfand { amplitude, solutions_at, .. } => Ok((amplitude, solutions_at)),
-        _ => Err(Invalid::new("problem", "is not a Gelfand problem")),
-    }
-}
-
 fn leg<'a>(job: Job<'a>, amplitude: f64) -> &'a Leg {
     let legs = &job.plan.descent;
     legs.iter().rfind(|leg| leg.from <= amplitude).unwrap_or(&legs[0])
@@ -58,7 +52,7 @@ fn inputs_and_lift(leg: &Leg, dim: usize) -> (Vec<Feature>, Lift) {
 
 impl Descent {
     pub fn start(job: Job) -> Result<Self, SolveError> {
-        let (region, amplitude) = (job.task.region()?, range(job)?.0.from);
+        let (region, amplitude) = (job.task.region()?, question(job.task)?.0.from);
         let (features, lift) = inputs_and_lift(leg(job, amplitude), region.dim());
         let mut random = Random::new(job.seed, Purpose::Initialisation, 0);
         let network = flat_network(job.plan, region.dim(), &mut random);
@@ -95,9 +89,10 @@ impl Descent {
             lambda: value.lambda,
             slope: 0.0,
             residual: value.residual,
-            width: width(&profile.region, f, &peak, amplitude, value.lambda),
+            width: width(&profile.region, value.lambda, f.at(&peak, amplitude).1),
             peak,
             profile,
+            tangent: None,
         }));
         Ok(())
     }
@@ -127,7 +122,7 @@ impl Descent {
 
     /// With `Status::Converged` for a run that has come to its end, and is then judged.
     fn solution(&self, job: Job, mut status: Status) -> Result<Advance<Branch>, SolveError> {
-        let (range, wanted) = range(job)?;
+        let (range, wanted) = question(job.task)?;
         let mut points = self.points.clone();
         points.sort_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
         landmarks::mark(&mut points, wanted);
@@ -160,7 +155,7 @@ impl Descent {
         engine: &mut dyn Engine<f32>,
         stop: Stop,
     ) -> Result<Advance<Branch>, SolveError> {
-        let end = range(job)?.0.to;
+        let end = question(job.task)?.0.to;
         if self.points.iter().any(|point| point.amplitude >= end)
             || self.amplitude > end + OVERSHOOT * job.plan.amplitude_step
         {

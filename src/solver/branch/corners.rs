@@ -1,0 +1,108 @@
+//! The corners of a domain, where no smooth function meets the equation.
+//!
+//! In a convex one Δu = 0, but f(0) need not be; at a re-entrant one the slope of u is unbounded. The
+//! equation's weight fades toward both, as their influence on λ does. A corner of a `Shape`, where two
+//! margins a and b of its condition vanish, also gets inputs and points of its own.
+
+use crate::expression::Field;
+use crate::math::{BLOCK, Row, norm};
+use crate::network::Feature;
+use crate::problem::Region;
+use crate::solver::sampling::Block;
+
+/// Further corners are left to the network.
+const MOST_CORNERS: usize = 12;
+/// In heights of the level set, the size below which a corner's inputs are smooth.
+const SMALLEST_SCALE: f64 = 1e-4;
+/// Keeps the logarithm of order 1 down to that size.
+const LOG_SCALE: f64 = 0.1;
+/// The points around a corner reach down to this share of the domain.
+const CLOSEST_APPROACH: f64 = 1e-3;
+const NEWTON_STEPS: usize = 8;
+
+/// The margins a and b, over the height of the level set.
+pub struct Corner([Field; 2]);
+
+pub fn of(region: &Region) -> Vec<Corner> {
+    let Some(cut) = region.as_cut() else { return Vec::new() };
+    let scaled = |margin: &Field| margin.clone() / Field::number(cut.summit.1);
+    let margins = cut.level_set.corners.iter().filter(|(a, b)| !a.is_closure() && !b.is_closure());
+    margins.take(MOST_CORNERS).map(|(a, b)| Corner([scaled(a), scaled(b)])).collect()
+}
+
+impl Corner {
+    /// log ρ, a/ρ and b/ρ with ρ² = a² + b², since u is a power of ρ times a function of the angle.
+    pub fn features(&self) -> [Feature; 3] {
+        let [a, b] = self.0.clone();
+        let squared = a.pow(2.0) + b.pow(2.0) + Field::number(SMALLEST_SCALE.powi(2));
+        let log = Field::number(LOG_SCALE) * squared.ln();
+        [log, a / squared.sqrt(), b / squared.sqrt()].map(Feature::Formula)
+    }
+
+    /// Points that Newton's method carries from these to a = b = 0. They are NaN or astray if it cannot.
+    fn nearest(&self, mut points: Vec<Row>) -> Vec<Row> {
+        let gradients = self.0.each_ref().map(|margin| {
+            (0..points.len()).map(|axis| margin.derivative(axis)).collect::<Vec<_>>()
+        });
+        let dot = |a: &[Row], b: &[Row]| {
+            a.iter().zip(b).fold(Row::default(), |sum, (a, b)| sum + *a * *b)
+        };
+        for _ in 0..NEWTON_STEPS {
+            let [a, b] = self.0.each_ref().map(|margin| margin.on(&points));
+            let [da, db]: [Vec<Row>; 2] = gradients
+                .each_ref()
+                .map(|slopes| slopes.iter().map(|slope| slope.on(&points)).collect());
+            // The shortest step is a combination of the two gradients.
+            let [aa, ab, bb] = [dot(&da, &da), dot(&da, &db), dot(&db, &db)];
+            let determinant = aa * bb - ab * ab;
+            let along_a = (a * bb - b * ab) / determinant;
+            let along_b = (b * aa - a * ab) / determinant;
+            for (axis, row) in points.iter_mut().enumerate() {
+                *row = *row - da[axis] * along_a - db[axis] * along_b;
+            }
+        }
+        points
+    }
+
+    /// Draws a block's points toward the corner, evenly in log-distance, wherever they stay in the domain.
+    pub fn attract(&self, region: &Region, block: &mut Block) {
+        let corner = self.nearest(block.points.clone());
+        for p in 0..BLOCK {
+            let share = CLOSEST_APPROACH.powf((p as f64 + 0.5) / BLOCK as f64);
+            let along = |(x, corner): (&Row, &Row)| corner[p] + share * (x[p] - corner[p]);
+            let place: Vec<f64> = block.points.iter().zip(&corner).map(along).collect();
+            if region.contains(&place) {
+                block.points.iter_mut().zip(place).for_each(|(row, x)| row[p] = x);
+            }
+        }
+        block.exclude_holes(region);
+    }
+}
+
+/// Whether a face of the bounding box is a part of the boundary, and holds the solution at zero.
+pub fn is_wall(region: &Region, axis: usize, side: usize) -> bool {
+    match region.as_cut() {
+        Some(cut) => cut.is_cut_off(axis, side),
+        None => region.is_box() && region.faces[axis][side].holds_at_zero(),
+    }
+}
+
+/// A factor that is 1 far from all corners, and falls as the squared distance from each.
+pub fn fading(region: &Region, points: &[Row]) -> Row {
+    let middle = region.middle();
+    let level = region.as_cut().map(|cut| cut.level_set.field.on(points) / cut.summit.1);
+    let between_walls = Row::from_fn(|p| {
+        let gap = |axis: usize| {
+            let t = (points[axis][p] - middle[axis]) / region.half_width(axis);
+            if is_wall(region, axis, usize::from(t > 0.0)) { 1.0 - t.powi(2) } else { 1.0 }
+        };
+        let curved = level.map_or(1.0, |level| level[p]);
+        let mut gaps: Vec<f64> = (0..region.dim()).map(gap).chain([curved]).collect();
+        gaps.sort_by(f64::total_cmp);
+        norm(&gaps[..2]).min(1.0).powi(2)
+    });
+    of(region).iter().fold(between_walls, |least, Corner([a, b])| {
+        let [a, b] = [a, b].map(|margin| margin.on(points));
+        Row::from_fn(|p| least[p].min(a[p] * a[p] + b[p] * b[p]))
+    })
+}
