@@ -25,9 +25,6 @@ const ORDER: [&str; 16] = [
     "cli",
 ];
 
-/// Folders whose own parts still use each other in a circle.
-const TANGLED: &[&str] = &["network", "solver/eigen", "solver/eigen/training"];
-
 fn project() -> Crate {
     Crate::read(&|module: &Path| {
         let path =
@@ -87,8 +84,7 @@ fn each_folder_uses_only_those_before_it() {
 
 #[test]
 fn no_parts_of_a_folder_use_each_other_in_a_circle() {
-    let mut circles = circles(&project());
-    circles.retain(|(folder, ..)| !TANGLED.contains(&folder.as_str()));
+    let circles = circles(&project());
     let lines: Vec<String> = circles
         .iter()
         .map(|(folder, user, used)| format!("{folder}: {user} uses {used}"))

@@ -51,10 +51,6 @@ impl Field {
         self.unary(Function::Tanh)
     }
 
-    pub fn max(&self, other: &Self) -> Self {
-        self.clone().chain(Operation::Max, [other.clone()])
-    }
-
     pub fn abs(&self) -> Self {
         self.unary(Function::Abs)
     }

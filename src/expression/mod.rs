@@ -34,4 +34,3 @@ pub use failure::Failure;
 pub use field::Field;
 pub use level_set::LevelSet;
 pub use suggestion::suggestion;
-pub use switches::Switch;

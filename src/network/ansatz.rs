@@ -16,7 +16,7 @@ pub struct Product {
     pub terms: Vec<Vec<usize>>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Ansatz {
     /// One network of all the coordinates.
     Whole(Model),

@@ -4,7 +4,7 @@ use super::conclude::conclude;
 use super::watcher::Watcher;
 use super::{Audience, on_threads};
 use crate::engine::Engines;
-use crate::solver::{self, Found, Job, Plan, SolveError, State};
+use crate::solver::{self, Found, Job, Plan, State};
 use crate::store::checkpoint::{Checkpoint, Identity};
 use crate::store::folder::{self, RunFolder};
 use crate::store::history::History;
@@ -28,11 +28,6 @@ pub struct Session<'a> {
 
 /// A run's outcome, and what the next of a series can start from.
 pub type Link = (Outcome, Option<Found>);
-
-/// The first state of a run that follows one of a neighbouring problem.
-fn start_after(job: Job<Plan>, _previous: &Found) -> Result<State, SolveError> {
-    State::start(job)
-}
 
 fn job(prepared: &Prepared, seed: u64) -> Job<'_, Plan> {
     Job { task: &prepared.task, plan: &prepared.plan, seed }
@@ -94,8 +89,7 @@ impl<'a> Session<'a> {
         Ok(Checkpoint {
             identity: self.identity(),
             recipe: Recipe::of(&self.prepared.plan)?,
-            state: previous
-                .map_or_else(|| State::start(job), |previous| start_after(job, previous))?,
+            state: State::start(job)?.after(job, previous),
             history: History::default(),
             seconds: 0.0,
         })

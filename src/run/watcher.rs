@@ -103,8 +103,13 @@ impl Observer for Watcher<'_> {
     fn observe(&mut self, state: &State, progress: &Progress) {
         self.audience.progress(progress);
         let (due, points) = (self.checkpoint.history.note(progress), state.branch().len());
-        let is_branch = state.eigen_model().is_none();
-        if (due && !is_branch) || points > std::mem::replace(&mut self.branch_points, points) {
+        let has_new_point = points > std::mem::replace(&mut self.branch_points, points);
+        let is_recorded = match state {
+            State::Eigen(_) => due,
+            State::Product(_) => true,
+            _ => has_new_point,
+        };
+        if is_recorded {
             let (seconds, error) = (self.seconds(), self.error(state));
             self.checkpoint.history.record(progress, seconds, error);
         }

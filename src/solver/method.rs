@@ -111,6 +111,16 @@ impl State {
         })
     }
 
+    /// Moves a first state to what was found for a neighbouring problem, if the method can start from there.
+    pub fn after(mut self, job: Job<Plan>, previous: Option<&Found>) -> Self {
+        if let (Self::Eigen(training), Plan::Eigen(plan), Some(Found::Modes(modes))) =
+            (&mut self, job.plan, previous)
+        {
+            training.inherit(plan, modes);
+        }
+        self
+    }
+
     fn advance(
         &mut self,
         job: Job<Plan>,

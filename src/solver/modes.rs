@@ -38,6 +38,7 @@ pub struct Waypoint {
 }
 
 /// The modes that a run found.
+#[derive(Serialize, Deserialize)]
 pub struct Modes {
     /// One function per mode, or two if they are `complex`. docs/method.md says how they are normalised.
     pub model: Ansatz,

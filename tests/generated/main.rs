@@ -86,7 +86,6 @@ fn writes_the_files() {
 
 /// The first 1-D problem of each of five kinds.
 #[test]
-#[ignore = "the solver does not pass it yet"]
 fn draws_a_few() {
     let first = |kind: &str| {
         (1..).find(|seed| kind_of(*seed).0 == kind && Drawn::new(*seed).draft.dim == 1).unwrap()

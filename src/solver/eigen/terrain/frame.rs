@@ -122,7 +122,7 @@ impl Frame {
             }
         }
         let floor = Field::number(best.energy - best.gaps.iter().sum::<f64>());
-        self.softened = Some(landscape.potential.max(&floor));
+        self.softened = Some(landscape.potential.max(floor));
         (self.reach, self.wells, self.cloud) = (Some(reach), wells, Some(cloud));
         true
     }

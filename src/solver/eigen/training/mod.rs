@@ -3,6 +3,7 @@
 mod advance;
 mod conclusion;
 mod examination;
+mod inheritance;
 mod stages;
 mod state;
 mod step;
