@@ -13,8 +13,8 @@ mod list;
 mod options;
 mod replicate;
 mod report;
-mod statement;
 mod scan;
+mod statement;
 mod sweep;
 mod terminal;
 

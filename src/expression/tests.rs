@@ -150,7 +150,9 @@ fn terms_split_by_variables() {
 #[test]
 fn switches_are_smooth_and_distinct() {
     let found = |text: &str| -> Vec<(f64, bool)> {
-        let at = |switch: &super::switches::Switch| (switch.argument.at(&[3.0, 0.0]).abs(), switch.jumps);
+        let at = |switch: &super::switches::Switch| {
+            (switch.argument.at(&[3.0, 0.0]).abs(), switch.jumps)
+        };
         field(text).switches().iter().map(at).collect()
     };
     assert_eq!(found("sign(abs(x) - 1)"), [(2.0, true), (4.0, true)]);

@@ -37,14 +37,22 @@ fn nan() {
     assert_eq!(desk.result("reports/latest/circle")["status"], "diverged");
 }
 
-/// Every λ from about −400 to 0 has a function with a tiny residual. The nearest eigenvalue is −409.87.
-#[test]
-fn a_pseudo_eigenvalue_is_not_called_converged() {
-    let desk = Desk::with(
+/// Every λ from about −400 to 0 has a function with a tiny residual. The nearest eigenvalue is −400 − π².
+fn gale(recipe: &str) -> Desk {
+    Desk::with(&format!(
         r#"(name: "gale", problem: Kolmogorov(domain: Box(dim: 1, from: 0, to: 1), diffusion: 1, drift: [40], find: Near([(re: -300)])),
-            recipe: (depth: 3, steps: 3000, validation: 8192, extensions: 0))"#,
-    );
-    desk.run("run suite.ron").exits(1).says("ill-conditioned");
+            recipe: (depth: 3, steps: 3000, validation: 8192, extensions: 0, {recipe}), expect: (eigenvalues: [(re: "-400 - pi^2")], tolerance: 1e-5))"#,
+    ))
+}
+
+#[test]
+fn a_pseudo_eigenvalue_is_not_called_converged_and_the_remedy_works() {
+    gale("adapt: false")
+        .run("run suite.ron")
+        .exits(1)
+        .says("ill-conditioned")
+        .says("leave `adapt` on");
+    gale("").run("run suite.ron").exits(0);
 }
 
 #[test]

@@ -21,6 +21,7 @@ pub enum Failure {
     Imbalance {
         found: f64,
         allowed: f64,
+        doubt: Doubt,
     },
     /// The least value of u/A.
     Negative(f64),
@@ -60,9 +61,9 @@ impl fmt::Display for Failure {
             Self::Residual { found, allowed, doubt } => {
                 write!(out, "the residual stays at {found:.1e}, where {allowed:.1e} is allowed{doubt}")
             }
-            Self::Imbalance { found, allowed } => write!(
+            Self::Imbalance { found, allowed, doubt } => write!(
                 out,
-                "the integrals of −uΔu and λuf(u) differ by a relative {found:.1e}, where {allowed:.1e} is allowed"
+                "the integrals of −uΔu and λuf(u) differ by a relative {found:.1e}, where {allowed:.1e} is allowed{doubt}"
             ),
             Self::Negative(least) => write!(
                 out,

@@ -92,7 +92,11 @@ impl Inspection {
         } else if self.least < -accuracy {
             Some(Failure::Negative(self.least))
         } else {
-            (!is_balanced).then_some(Failure::Imbalance { found: imbalance, allowed })
+            (!is_balanced).then(|| Failure::Imbalance {
+                found: imbalance,
+                allowed,
+                doubt: self.doubt(),
+            })
         }
     }
 }

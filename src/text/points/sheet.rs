@@ -23,7 +23,7 @@ fn holds_number(row: &Record, column: usize) -> bool {
 
 fn is_data(row: &Record) -> bool {
     let first = row.cells.iter().position(|cell| !cell.is_empty());
-    row.cells.len() > 1 && first.is_some_and(|column| holds_number(row, column))
+    row.width > 1 && first.is_some_and(|column| holds_number(row, column))
 }
 
 /// The delimiter that makes the most rows of numbers alone.

@@ -126,7 +126,7 @@ fn a_faulty_table_gets_the_line_and_the_cause() {
         ("r,V\n1,2\n3,4\n1,5\n", None, ":4: the abscissa 1 is repeated from line 2"),
         ("r,V\r\n1,2\r\n\r\n3,\r\n4,5\r\n", None, ":4: there is a gap"),
         ("r,V\n,2\n3,4\n4,5\n", None, ":2: there is a gap"),
-        ("r,V\n1,\n3,4\n4,5\n", None, ":2: \"1\" is neither"),
+        ("r,V\n1,\n3,4\n4,5\n", None, ":2: there is a gap"),
         ("r,V\n#N/A,2\n3,4\n4,5\n", None, ":2: \"#N/A, 2\" is neither"),
         ("r,V\n1,2\n3,inf\n", None, ":3: column 2 is \"inf\""),
         ("r,V\n1,2\n3,4,5\n", None, ":3: a curve has two columns"),

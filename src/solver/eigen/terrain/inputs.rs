@@ -78,6 +78,32 @@ pub fn jumps<'a>(fields: impl Iterator<Item = &'a Field>) -> Vec<Field> {
     arguments
 }
 
+/// The edges of a box that a tilted Q opens beyond a right angle, and where a face is free. Each is given by the
+/// distances from its two faces.
+fn obtuse_edges(operator: &Operator, region: &Region) -> Vec<(Field, Field)> {
+    if !region.is_box() || operator.has_diagonal_diffusion() {
+        return Vec::new();
+    }
+    let condition = |face: usize| region.faces[face / 2][face % 2];
+    let place = |face: usize| <[f64; 2]>::from(region.bounds(face / 2))[face % 2];
+    let inward = |face: usize| [1.0, -1.0][face % 2];
+    let distance = |face: usize| {
+        (Field::variable(face / 2) - Field::number(place(face))) * Field::number(inward(face))
+    };
+    let is_singular = |&(a, b): &(usize, usize)| {
+        let mut edge = region.middle();
+        (edge[a / 2], edge[b / 2]) = (place(a), place(b));
+        let is_obtuse =
+            inward(a) * inward(b) * operator.diffusion_field(a / 2, b / 2).at(&edge) > 0.0;
+        is_obtuse && !(condition(a).holds_at_zero() && condition(b).holds_at_zero())
+    };
+    let is_wall =
+        |face: &usize| !(region.is_periodic_along(face / 2) || condition(*face).is_open());
+    let walls = || (0..2 * region.dim()).filter(is_wall);
+    let edges = walls().flat_map(|a| walls().filter(move |b| a / 2 < b / 2).map(move |b| (a, b)));
+    edges.filter(is_singular).map(|(a, b)| (distance(a), distance(b))).collect()
+}
+
 impl Rough {
     /// `places` cover the modes. Across the `interfaces` a mode's slope jumps.
     pub fn of(
@@ -90,7 +116,7 @@ impl Rough {
         let mut rough = Self::default();
         rough.add_kinks(operator, &typical, interfaces);
         rough.add_poles(operator, &typical);
-        rough.add_corners(&typical);
+        rough.add_corners(operator, &typical);
         rough
     }
 
@@ -128,10 +154,13 @@ impl Rough {
     }
 
     /// Near a corner a mode is a power of the distance, times a function of the angle.
-    fn add_corners(&mut self, typical: &Typical) {
+    fn add_corners(&mut self, operator: &Operator, typical: &Typical) {
         /// Keeps the logarithm of order 1 over the decades that are sampled.
         const LOG_SCALE: f64 = 0.15;
-        let corners = typical.region.as_cut().map_or(&[][..], |cut| &cut.level_set.corners);
+        let corners = match typical.region.as_cut() {
+            Some(cut) => cut.level_set.corners.clone(),
+            None => obtuse_edges(operator, typical.region),
+        };
         for (a, b) in corners.iter().filter(|(a, b)| !a.is_closure() && !b.is_closure()).take(MOST)
         {
             let squared = a.pow(2.0) + b.pow(2.0);

@@ -21,7 +21,8 @@ impl Training {
         let (hidden, outputs) = old.network.weights.split_at(last.offset);
         weights[..last.offset].copy_from_slice(hidden);
 
-        let (new_parts, old_parts) = (1 + usize::from(self.complex), 1 + usize::from(previous.complex));
+        let (new_parts, old_parts) =
+            (1 + usize::from(self.complex), 1 + usize::from(previous.complex));
         let modes_per_target = self.groups.first().map_or(1, |group| group.size);
         let place = |output: usize| match output < old.functions() {
             true => output / old_parts * modes_per_target * new_parts + output % old_parts,
