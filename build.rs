@@ -53,7 +53,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     {
         println!("cargo::error={refusal}");
     }
-    std::fs::write(out.join("suites.rs"), table(&root.join("suites"))?)?;
+    std::fs::write(out.join("paper.rs"), table(&root.join("suites"))?)?;
+    std::fs::write(out.join("field.rs"), table(&root.join("suites/field"))?)?;
     std::fs::write(out.join("baselines.rs"), table(&root.join("baselines"))?)?;
     println!(
         "cargo::rustc-env=EIGENBENCH_COMMIT={}",

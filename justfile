@@ -11,7 +11,7 @@ export NVCC_APPEND_FLAGS := env("NVCC_APPEND_FLAGS", "") + ' --pre-include "' + 
 default:
     @just --list
 
-# Train, check and report; all built-in suites by default
+# Train, check and report; the paper's suites by default
 replicate *arguments:
     {{ eigenbench }} replicate "$@"
 
@@ -41,6 +41,8 @@ test-long out="target/long":
     {{ eigenbench }} sweep --seeds 1-5 --out "$1/quick"
     {{ eigenbench }} sweep --seeds 1-3 --suites tests/problems --out "$1/problems"
     {{ eigenbench }} sweep --seeds 1-5 --profile full --out "$1/full"
+    {{ eigenbench }} sweep field --seeds 1-3 --out "$1/field-quick"
+    {{ eigenbench }} sweep field --seeds 1-3 --profile full --out "$1/field-full"
     {{ eigenbench }} sweep --seeds 1 --suites suites/extra --out "$1/extra"
     cargo test --release --test generated draws_many -- --ignored --nocapture
 

@@ -22,7 +22,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Train, check and report; all built-in suites by default
+    /// Train, check and report; the paper's suites by default
     Replicate(replicate::Arguments),
     /// The same for one suite or one file
     Run(replicate::Single),
@@ -61,7 +61,7 @@ fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Replicate(arguments) => replicate::run(&arguments),
-        Command::Run(single) => replicate::run(&single.into()),
+        Command::Run(single) => replicate::run_one(single),
         Command::Scan(arguments) => scan::run(&arguments),
         Command::List(arguments) => list::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),

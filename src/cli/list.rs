@@ -1,22 +1,21 @@
 //! `list`.
 
 use super::Exit;
+use super::options::Selection;
 use super::terminal::print;
 use crate::report::table::Table;
 use crate::suite::source::Source;
 use crate::text::error::Error;
-use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// List the .ron files in this folder instead
-    #[arg(long, value_name = "DIR")]
-    suites: Option<PathBuf>,
+    #[command(flatten)]
+    selection: Selection,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
+pub fn run(Arguments { selection }: &Arguments) -> Result<Exit, Error> {
     let mut rows = Vec::new();
-    for (source, suite) in Source::select(&[], arguments.suites.as_deref())? {
+    for (source, suite) in Source::select(&selection.names, selection.suites.as_deref())? {
         source.validate(&suite)?;
         rows.push(vec![
             suite.name.clone(),

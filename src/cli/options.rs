@@ -25,7 +25,7 @@ pub struct Compute {
 
 #[derive(Args, Clone)]
 pub struct Selection {
-    /// Names of built-in suites, or suite files
+    /// Suite files, built-in suites, or their sets: paper, field, all
     #[arg(value_name = "SUITE")]
     pub names: Vec<String>,
     /// Take the suites from the .ron files in this folder

@@ -10,6 +10,7 @@ use crate::store::folder;
 use crate::store::result::RunResult;
 use crate::suite::options::Options;
 use crate::suite::prepared::Prepared;
+use crate::suite::sets::Set;
 use crate::suite::source::Source;
 use crate::text::error::Error;
 use clap::Args;
@@ -45,12 +46,6 @@ pub struct Single {
     suite: String,
     #[command(flatten)]
     flags: Flags,
-}
-
-impl From<Single> for Arguments {
-    fn from(Single { suite, flags }: Single) -> Self {
-        Self { selection: Selection { names: vec![suite], suites: None }, flags }
-    }
 }
 
 fn show(result: &RunResult, quiet: bool) -> Result<(), Error> {
@@ -136,4 +131,12 @@ pub fn run(Arguments { selection, flags }: &Arguments) -> Result<Exit, Error> {
         print(&format!("Report: {}\n", write_report(&flags.out)?.display()))?;
     }
     Ok(if terminal::interrupted() { Exit::Interrupted } else { exit })
+}
+
+pub fn run_one(Single { suite, flags }: Single) -> Result<Exit, Error> {
+    // A set is refused here.
+    if Set::named(&suite).is_some() {
+        Source::named(&suite)?;
+    }
+    run(&Arguments { selection: Selection { names: vec![suite], suites: None }, flags })
 }

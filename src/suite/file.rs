@@ -107,6 +107,8 @@ macro_rules! tolerances {
 tolerances! {
     /// |λ − baseline|.
     eigenvalue,
+    /// The same over |baseline|. For a baseline of zero, over the smallest of the others, or else over 1.
+    relative_eigenvalue,
     /// A mode's relative L² error, after the best scaling.
     l2,
     /// No check: the L² error whose first crossing is timed.
@@ -162,7 +164,7 @@ pub struct ExpectedPoint {
     pub amplitude: Option<f64>,
 }
 
-/// What the paper reports, to be shown beside our figures.
+/// What others report, to be shown beside our figures.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Published {
@@ -172,6 +174,14 @@ pub struct Published {
     pub folds: Option<String>,
     /// Marked on the spectrum.
     pub eigenvalue: Option<f64>,
+    /// For the report's table of the set `field`: another solver's error, where that is stated, and what
+    /// else a reader of the row should know.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub figure: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remark: Option<String>,
 }
 
 impl Suite {

@@ -9,4 +9,5 @@ pub mod output;
 pub mod overrides;
 pub mod prepared;
 pub mod recipe;
+pub mod sets;
 pub mod source;

@@ -5,13 +5,13 @@ use crate::problem::{Invalid, suggestion};
 use crate::suite::file::{FORMAT, Suite};
 use crate::suite::identity::problem_hash;
 use crate::suite::output;
+use crate::suite::sets::{BuiltIn, Set};
 use crate::text::error::Error;
 use crate::text::files;
 use crate::text::syntax;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
-const SUITES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/suites.rs"));
 const BASELINES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/baselines.rs"));
 /// A saved suite carries the numbers of its tables.
 const MAX_SUITE_BYTES: u64 = 16 << 20;
@@ -41,7 +41,7 @@ pub fn built_in_curve(name: &str) -> Option<Curve> {
 
 /// Identifies the problem of the built-in suite of this name, if there is one.
 pub fn built_in_problem_hash(name: &str) -> Option<String> {
-    let (_, text) = SUITES.iter().find(|(own, _)| *own == name)?;
+    let text = BuiltIn::named(name)?.text;
     Some(problem_hash(&syntax::parse::<Suite>(name, text, FORMAT).ok()?.task()))
 }
 
@@ -51,6 +51,29 @@ fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Erro
         "no suite or file is named `{name}`{}\nThe suites are: {list}",
         suggestion(name, known)
     ))
+}
+
+/// Why no built-in suite has this name.
+fn not_built_in(name: &str) -> Error {
+    if Set::named(name).is_some() {
+        return Error::Other(format!(
+            "`{name}` is a set of suites, but one suite is needed here. `eigenbench list {name}` shows them"
+        ));
+    }
+    let suites: Vec<&str> = Set::All.suites().iter().map(|suite| suite.name).collect();
+    let sets = Set::names();
+    Error::Other(format!(
+        "no suite or file is named `{name}`{}\nThe suites are: {}\nTheir sets are: {}",
+        suggestion(name, suites.iter().copied().chain(sets)),
+        suites.join(", "),
+        sets.join(", ")
+    ))
+}
+
+impl From<BuiltIn> for Source {
+    fn from(BuiltIn { name, text, folder }: BuiltIn) -> Self {
+        Self { label: format!("{folder}/{name}.ron"), ..Self::text(text) }
+    }
 }
 
 impl Source {
@@ -67,9 +90,7 @@ impl Source {
     }
 
     pub fn built_in(name: &str) -> Result<Self, Error> {
-        let found = SUITES.iter().find(|(own, _)| *own == name);
-        let (_, text) = found.ok_or_else(|| unknown(name, SUITES.iter().map(|(name, _)| *name)))?;
-        Ok(Self { label: format!("suites/{name}.ron"), ..Self::text(text) })
+        BuiltIn::named(name).map(Self::from).ok_or_else(|| not_built_in(name))
     }
 
     /// A built-in suite's name, or a path.
@@ -77,6 +98,22 @@ impl Source {
         let path = Path::new(name);
         let is_path = path.extension().is_some() || path.components().count() > 1 || path.is_file();
         Self::built_in(name).or_else(|error| if is_path { Self::file(path) } else { Err(error) })
+    }
+
+    pub fn in_set(set: Set) -> Vec<Self> {
+        set.suites().into_iter().map(Self::from).collect()
+    }
+
+    /// What the names of sets, built-in suites and files stand for. A file hides a set of its name.
+    fn all_named(names: &[String]) -> Result<Vec<Self>, Error> {
+        let mut sources = Vec::new();
+        for name in names {
+            match Set::named(name).filter(|_| !Path::new(name).is_file()) {
+                Some(set) => sources.extend(Self::in_set(set)),
+                None => sources.push(Self::named(name)?),
+            }
+        }
+        Ok(sources)
     }
 
     /// Every suite file in a folder and below, leaving out hidden folders, baselines and results.
@@ -112,15 +149,13 @@ impl Source {
         }
     }
 
-    /// The suites with these names, or all if none is named, from a folder or else the built-in ones.
-    /// Their problems have not been checked.
+    /// The suites with these names, from a folder or else the built-in ones. With no name, they are all of
+    /// the folder's, or else the paper's. Their problems have not been checked.
     pub fn select(names: &[String], folder: Option<&Path>) -> Result<Vec<(Self, Suite)>, Error> {
         let sources = match folder {
             Some(folder) => Self::in_folder(folder)?,
-            None if names.is_empty() => {
-                SUITES.iter().map(|(name, _)| Self::built_in(name)).collect::<Result<_, _>>()?
-            }
-            None => names.iter().map(|name| Self::named(name)).collect::<Result<_, _>>()?,
+            None if names.is_empty() => Self::in_set(Set::default()),
+            None => Self::all_named(names)?,
         };
         let mut suites: Vec<(Self, Suite)> = Vec::new();
         for source in sources {
@@ -151,7 +186,7 @@ impl Source {
     }
 
     pub fn is_built_in(&self) -> bool {
-        SUITES.iter().any(|(_, text)| *text == self.text)
+        Set::All.suites().iter().any(|suite| suite.text == self.text)
     }
 
     pub fn locate(&self, invalid: &Invalid) -> Error {
