@@ -29,6 +29,17 @@ const SERIES_ERROR: f64 = 1e-9;
 
 type Axes = [usize; 2];
 
+/// The operator on functions of the two axes, when a fraction of the annealing is behind.
+type OperatorAt<'a> = &'a (dyn Fn(f64, Axes) -> Result<Operator, Invalid> + Sync);
+
+#[derive(Clone, Copy)]
+pub struct Resolution {
+    /// Counted from 1.
+    pub axes: (usize, usize),
+    pub wavenumbers: usize,
+    pub decimals: u8,
+}
+
 /// A coefficient's Fourier term, times the derivatives along the axes (0 or 1) in `by`.
 struct Term {
     shift: [i32; 2],
@@ -274,6 +285,7 @@ impl Eigenpair {
 /// One target's eigenvalue at each fraction of the annealing, its last eigenpair, and that one's error.
 fn follow(
     task: &Task,
+    operator_at: OperatorAt,
     axes: Axes,
     reach: i32,
     fractions: &[f64],
@@ -292,24 +304,24 @@ fn follow(
             .zip(task.annealed_value(fraction)?)
             .map_or(1.0, |(end, now)| (end / now).min(1.0));
         pair = refine(
-            &linear(task, fraction)?,
+            &operator_at(fraction, axes)?,
             axes,
             (f64::from(reach) * ratio.powf(0.35)).round() as i32,
             &pair,
         )?;
         values.push(pair.value);
     }
-    let coarse = refine(&linear(task, 1.0)?, axes, reach * 5 / 6, &pair)?;
+    let coarse = refine(&operator_at(1.0, axes)?, axes, reach * 5 / 6, &pair)?;
     let error = (coarse.value - pair.value).norm();
     Ok((values, pair, error))
 }
 
-pub fn solve(
+/// The modes that the task asks for, of the operator that `operator_at` gives, and their error.
+pub fn modes(
     task: &Task,
-    (a, b): (usize, usize),
-    reach: usize,
-    decimals: u8,
-) -> Result<(Answer, f64), Invalid> {
+    operator_at: OperatorAt,
+    Resolution { axes: (a, b), wavenumbers: reach, decimals }: Resolution,
+) -> Result<(Spectral, f64), Invalid> {
     Invalid::outside(4..=400, "wavenumbers", reach)?;
     Invalid::outside(1..=15, "decimals", decimals)?;
     let region = task.region()?;
@@ -325,7 +337,7 @@ pub fn solve(
         ([a - 1, b - 1], linspace(0.0, 1.0, if task.anneal.is_some() { LEGS + 1 } else { 1 }));
     let followed = targets
         .par_iter()
-        .map(|target| follow(task, axes, reach as i32, &fractions, (*target).into()));
+        .map(|target| follow(task, operator_at, axes, reach as i32, &fractions, (*target).into()));
     let followed = followed.collect::<Result<Vec<_>, _>>()?;
     let mut answer = Spectral::default();
     for (leg, fraction) in fractions.iter().enumerate() {
@@ -336,10 +348,15 @@ pub fn solve(
     }
     (answer.eigenvalues, answer.shapes) =
         followed.iter().map(|(_, pair, _)| (pair.value, pair.shape(axes, decimals))).unzip();
-    let operator = linear(task, 1.0)?;
+    let operator = operator_at(1.0, axes)?;
     let others = followed.par_iter().map(|(_, pair, _)| partners(&operator, axes, pair));
     answer.partners = (others.collect::<Result<Vec<_>, _>>()?.iter().flatten())
         .map(|pair| (pair.value, pair.shape(axes, decimals)))
         .collect();
-    Ok((Answer::Modes(answer), worst(followed.iter().map(|mode| mode.2))))
+    Ok((answer, worst(followed.iter().map(|mode| mode.2))))
+}
+
+pub fn solve(task: &Task, resolution: Resolution) -> Result<(Answer, f64), Invalid> {
+    let (modes, error) = modes(task, &|fraction, _| linear(task, fraction), resolution)?;
+    Ok((Answer::Modes(modes), error))
 }

@@ -5,15 +5,28 @@
 mod answer;
 mod axisymmetric;
 mod chebyshev;
+mod closed_form;
+mod conjugated;
+mod coulomb;
 mod curve;
+#[cfg(test)]
+mod field_tests;
 mod file;
+mod formula;
 mod fourier;
+mod hermite;
 mod method;
 mod needs;
+mod normal_modes;
+mod pekeris;
+mod polar;
+mod polynomial;
 mod radial;
 mod separated;
 mod shape;
+mod space;
 mod spectral;
+mod sums;
 #[cfg(test)]
 mod tests;
 

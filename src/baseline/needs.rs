@@ -3,6 +3,7 @@
 use crate::math::Row;
 use crate::math::random::{Purpose, Random};
 use crate::problem::{Invalid, Nonlinearity, Operator, Problem, Region, Task};
+use std::f64::consts::PI;
 
 /// Blocks of points on which a coefficient must show the structure that a method relies on.
 const TRIAL_BLOCKS: usize = 32;
@@ -37,12 +38,14 @@ pub fn linear(task: &Task, fraction: f64) -> Result<Operator, Invalid> {
     Ok(operator)
 }
 
-/// Blocks of random points of a box, the same on every call.
+/// Blocks of random points of a box, the same on every call. Where it has no bounds, they are spread over all of
+/// space, most of them near the origin.
 pub fn trial_points(region: &Region) -> impl Iterator<Item = Vec<Row>> {
     let mut random = Random::new(0, Purpose::Checking, 0);
     (0..TRIAL_BLOCKS).map(move |_| {
         let unit: Vec<Row> =
             (0..region.dim()).map(|_| Row::from_fn(|_| random.uniform())).collect();
-        region.spread(&unit)
+        let cauchy = |unit: &Row| unit.map(|share| (PI * (share - 0.5)).tan());
+        if region.is_bounded() { region.spread(&unit) } else { unit.iter().map(cauchy).collect() }
     })
 }

@@ -1,22 +1,20 @@
-//! A periodic Schrödinger operator that is a sum of 1-D ones: its eigenvalues are sums, and its modes
-//! products. Polynomials that agree at the two ends converge spectrally even where the potential jumps at
-//! the seam, which a Fourier series would not.
+//! A Schrödinger operator that is a sum of 1-D ones, each periodic or between walls: its eigenvalues are sums,
+//! and its modes products. Polynomials that agree at the two ends converge spectrally even where the potential
+//! jumps at the seam, which a Fourier series would not.
 
 use super::needs::{linear, trial_points, unsuited};
 use super::spectral::{MAX_PARTNERS, ROUNDING};
+use super::sums::{Sum, lowest_sums};
 use super::{Answer, ModeShape, Spectral};
 use crate::math::dense::generalised_eigen;
 use crate::math::quadrature::{gauss_legendre, legendre};
 use crate::math::{Row, linspace, worst};
-use crate::problem::{Find, Invalid, Operator, Problem, Task};
+use crate::problem::{Condition, Find, Invalid, Operator, Problem, Region, Task};
 use faer::Mat;
 use std::ops::Range;
 
 /// The most that the discretisation is taken to split a level, as a share of its height above the lowest.
 const MAX_SPLITTING: f64 = 1e-4;
-
-/// An eigenvalue of the whole, and its level on each axis.
-type Sum = (f64, Vec<usize>);
 
 /// One axis's levels, and the Legendre coefficients of their modes as columns.
 fn axis_modes(
@@ -41,7 +39,10 @@ fn axis_modes(
         s += Mat::from_fn(degree + 1, degree + 1, |i, j| 0.5 * weight * p[i].0 * p[j].0);
     }
     // The basis is 1 and P₍ₖ₊₁₎ − P₍ₖ₋₁₎. A continuous slope then follows from the weak form.
-    let basis = Mat::from_fn(degree + 1, degree, |i, k| {
+    // All but the 1 vanish at both ends, so walls leave that out.
+    let first = usize::from(!operator.region.is_periodic_along(axis));
+    let basis = Mat::from_fn(degree + 1, degree - first, |i, column| {
+        let k = first + column;
         if k == 0 { f64::from(i == 0) } else { f64::from(i == k + 1) - f64::from(i + 1 == k) }
     });
     let (levels, vectors) = generalised_eigen(
@@ -49,22 +50,6 @@ fn axis_modes(
         (basis.transpose() * s * &basis).as_ref(),
     )?;
     Some((levels, basis * vectors))
-}
-
-fn lowest_sums(axes: &[(Vec<f64>, Mat<f64>)], count: usize) -> Vec<Sum> {
-    axes.iter().fold(vec![(0.0, Vec::new())], |sums: Vec<Sum>, (levels, _)| {
-        let extend = |(sum, chosen): &Sum| {
-            levels
-                .iter()
-                .enumerate()
-                .map(|(level, value)| (sum + value, [chosen, &[level][..]].concat()))
-                .collect::<Vec<_>>()
-        };
-        let mut sums: Vec<Sum> = sums.iter().flat_map(extend).collect();
-        sums.sort_by(|a, b| a.0.total_cmp(&b.0));
-        sums.truncate(count);
-        sums
-    })
 }
 
 /// Whether V(x) − V(m) is the sum over the axes of what moving along each alone adds, with m the middle.
@@ -89,14 +74,19 @@ fn separates(operator: &Operator) -> bool {
     base[0].is_finite() && (coupling.is_empty() || trial_points(&operator.region).all(is_sum))
 }
 
-/// The D of an operator that is −DΔ + V, with V a real sum over the axes of a periodic box.
+fn is_periodic_or_walled(region: &Region) -> bool {
+    let fits = |faces| [[Condition::Periodic; 2], [Condition::Zero; 2]].contains(faces);
+    region.is_box() && region.is_bounded() && region.faces.iter().all(fits)
+}
+
+/// The D of an operator that is −DΔ + V, with V a real sum over the axes of a box.
 fn separated_diffusion(operator: &Operator) -> Option<f64> {
     let is_plain = operator.sign < 0.0
         && !operator.has_drift()
         && operator.imaginary.is_none()
         && operator.log_weight.iter().all(|weight| weight.constant().is_some());
     let diffusion = operator.scalar_diffusion()?.constant();
-    diffusion.filter(|_| is_plain && operator.region.is_periodic() && separates(operator))
+    diffusion.filter(|_| is_plain && is_periodic_or_walled(&operator.region) && separates(operator))
 }
 
 /// Whether the quadrature of this degree sees the potential along an axis as a far finer one does. Two
@@ -174,7 +164,7 @@ pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64),
         (diffusion, task.problem.find())
     else {
         return Err(unsuited(
-            "`SeparatedAxes` needs `Lowest` or `Index`, a periodic box, one constant diffusion, no drift or weight, and a real potential that is a sum over the axes",
+            "`SeparatedAxes` needs `Lowest` or `Index`, a periodic box or one with zero on its walls, one constant diffusion, no drift or weight, and a real potential that is a sum over the axes",
         ));
     };
     if let Some(axis) = (0..operator.region.dim()).find(|axis| !resolves(&operator, *axis, degree))
@@ -188,7 +178,8 @@ pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64),
         let axes: Option<Vec<_>> = (0..operator.region.dim())
             .map(|axis| axis_modes(&operator, diffusion, axis, degree))
             .collect();
-        axes.map(|axes| (lowest_sums(&axes, listed.max(last + MAX_PARTNERS + 1)), axes))
+        let count = listed.max(last + MAX_PARTNERS + 1);
+        axes.map(|axes| (lowest_sums(axes.iter().map(|(levels, _)| levels), count), axes))
             .ok_or_else(|| unsuited("a 1-D eigenproblem failed"))
     };
     let ((sums, axes), (coarse, _)) = (at_degree(degree)?, at_degree(degree * 3 / 4)?);

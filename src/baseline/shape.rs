@@ -2,6 +2,7 @@
 
 use crate::math::linspace;
 use crate::math::quadrature::legendre;
+use crate::problem::{Field, MAX_DIM};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
@@ -9,15 +10,30 @@ use std::f64::consts::PI;
 /// Far more than any solver here can reach. It bounds the work that a damaged file can ask for.
 const MAX_WAVENUMBER: usize = 4096;
 
-/// A mode of mean square 1, in coordinates t scaled to [−1, 1].
+/// A mode in coordinates t scaled to [−1, 1]. Without a formula in it, its mean square is 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum ModeShape {
     /// Σ c(j, k) exp(iπ(j t_a + k t_b)) over two axes, counted from 0. A row holds j, the first k, and
     /// then the real and imaginary parts of c(j, k), c(j, k + 1), …, as multiples of `unit`.
-    Fourier { axes: (usize, usize), unit: f64, rows: Vec<(i32, i32, Vec<i64>)> },
+    Fourier {
+        axes: (usize, usize),
+        unit: f64,
+        rows: Vec<(i32, i32, Vec<i64>)>,
+    },
     /// A product of one Legendre series per axis.
     Product(Vec<Vec<f64>>),
+    Formula(Field),
+    /// A formula times another mode.
+    Times(Field, Box<ModeShape>),
+}
+
+/// NaN if a damaged file names an axis that no problem has.
+fn formula_at(formula: &Field, t: &dyn Fn(usize) -> f64) -> f64 {
+    match formula.variables().last().copied().unwrap_or(0) {
+        last if last < MAX_DIM => formula.at(&(0..=last).map(t).collect::<Vec<_>>()),
+        _ => f64::NAN,
+    }
 }
 
 /// One factor of a [`ModeShape::Product`].
@@ -44,7 +60,13 @@ fn wave(waves: &[Complex64], k: i32) -> Complex64 {
 impl ModeShape {
     /// The value at the scaled point whose coordinates `t` gives.
     pub fn at(&self, t: impl Fn(usize) -> f64) -> Complex64 {
+        self.value(&t)
+    }
+
+    fn value(&self, t: &dyn Fn(usize) -> f64) -> Complex64 {
         match self {
+            Self::Formula(formula) => formula_at(formula, t).into(),
+            Self::Times(formula, mode) => formula_at(formula, t) * mode.value(t),
             Self::Product(factors) => factors
                 .iter()
                 .enumerate()
@@ -75,7 +97,7 @@ impl ModeShape {
     pub fn factor(&self, axis: usize, t: f64) -> Option<f64> {
         match self {
             Self::Product(factors) => factors.get(axis).map(|factor| series(factor, t)),
-            Self::Fourier { .. } => None,
+            _ => None,
         }
     }
 

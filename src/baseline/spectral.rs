@@ -22,6 +22,7 @@ pub struct Spectral {
     pub spectrum: Vec<f64>,
     /// An annealed constant, and the eigenvalues there.
     pub path: Vec<(f64, Vec<Complex64>)>,
+    /// Empty if the method finds eigenvalues alone.
     pub shapes: Vec<ModeShape>,
     /// Modes that were not asked for, but share the eigenvalue of one that was.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -40,6 +41,24 @@ pub struct Level<'a> {
 }
 
 impl Spectral {
+    /// The lowest eigenvalues in order, without their modes.
+    pub(super) fn lowest(spectrum: Vec<f64>) -> Self {
+        let eigenvalues = spectrum.iter().map(Complex64::from).collect();
+        Self { eigenvalues, spectrum, ..Self::default() }
+    }
+
+    /// What an error of this eigenvalue is relative to: its modulus. A zero takes the smallest of the others, or 1.
+    pub fn size(&self, value: Complex64) -> f64 {
+        let sizes = self.eigenvalues.iter().map(|other| other.norm());
+        let sizes = sizes.chain(self.spectrum.iter().map(|other| other.abs()));
+        let zero = ROUNDING * sizes.clone().fold(0.0, f64::max);
+        if value.norm() > zero {
+            value.norm()
+        } else {
+            sizes.filter(|size| *size > zero).reduce(f64::min).unwrap_or(1.0)
+        }
+    }
+
     /// Whether two values are copies of one eigenvalue.
     pub fn same_level(&self, a: Complex64, b: Complex64) -> bool {
         // A level at zero has the rounding errors of the others.

@@ -12,7 +12,9 @@ use crate::solver::sampling::Sequence;
 use crate::text::error::Error;
 
 const PLACES: usize = 41;
-const BLOCKS: usize = 256;
+/// Blocks of points for each mean. The work grows as the square of the dimension, so beyond five there are fewer.
+const BLOCKS: std::ops::RangeInclusive<usize> = 16..=256;
+const BLOCKS_TIMES_SQUARED_DIM: usize = 6400;
 /// A marginal cancels when the other axes leave less than this of what they would for a one-signed mode.
 const CANCELLED: f64 = 0.5;
 
@@ -29,7 +31,9 @@ fn means(
     } else {
         Sampler::Uniform
     };
-    let mut blocks = sampler.draw(region, &[], Sequence::Sobol, 0, BLOCKS);
+    let count =
+        (BLOCKS_TIMES_SQUARED_DIM / region.dim().pow(2)).clamp(*BLOCKS.start(), *BLOCKS.end());
+    let mut blocks = sampler.draw(region, &[], Sequence::Sobol, 0, count);
     let weights: Vec<f64> = blocks.iter().flat_map(|block| block.weights.0).collect();
     let mut means = [Vec::new(), Vec::new(), Vec::new()];
     for place in places {

@@ -166,7 +166,7 @@ fn maps(
     sections: &[Section],
 ) -> Result<Figure, Error> {
     let domain = prepared.task.region()?;
-    let exact = prepared.modes().map(|answer| nearest(answer, &domain, functions));
+    let exact = prepared.shaped_modes().map(|answer| nearest(answer, &domain, functions));
     let exact = exact.transpose()?.unwrap_or_default();
     let mut panels = Vec::new();
     for (at, section) in sections.iter().enumerate() {

@@ -3,6 +3,7 @@
 pub mod across;
 mod chart;
 mod claims;
+mod field;
 mod map;
 mod page;
 mod race;

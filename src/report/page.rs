@@ -1,7 +1,7 @@
 //! The report's two pages, from templates that escape every value.
 
 use super::table::{Table, markdown_text};
-use super::{Run, claims, tables};
+use super::{Run, claims, field, tables};
 use crate::store::result::{Provenance, RunResult};
 use crate::text::error::Error;
 use minijinja::value::ViaDeserialize;
@@ -88,6 +88,7 @@ impl Section {
 /// Each page's file name and text.
 pub fn render(
     claims: &[claims::Row],
+    field: &Table,
     overview: &Section,
     sections: &[Section],
 ) -> Result<Vec<(&'static str, String)>, Error> {
@@ -101,7 +102,7 @@ pub fn render(
             environment.render_named_str(
                 name,
                 template,
-                context! { claims, key => claims::KEY, overview, sections },
+                context! { claims, key => claims::KEY, field, field_key => field::KEY, overview, sections },
             )?,
         ))
     };

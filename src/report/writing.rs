@@ -1,7 +1,7 @@
 //! Writes the files of a report.
 
 use super::page::{Illustration, Picture, Section};
-use super::{Run, across, claims, page, race, tables};
+use super::{Run, across, claims, field, page, race, tables};
 use super::{chart, map};
 use crate::figure::{Figure, Panel};
 use crate::store::folder;
@@ -107,7 +107,8 @@ pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
             })
             .collect::<String>(),
     )?;
-    for (name, text) in page::render(&claims::rows(&runs, out), &overview, &sections)? {
+    let claims = claims::rows(&runs, out);
+    for (name, text) in page::render(&claims, &field::table(&runs)?, &overview, &sections)? {
         files::write(&out.join(name), text)?;
     }
     Ok(out.join("report.html"))

@@ -78,7 +78,7 @@ pub fn compute(source: &Source, suite: &Suite) -> Result<Option<Baseline>, Error
 }
 
 pub fn to_text(baseline: &Baseline) -> Result<String, Error> {
-    let is_fourier = matches!(baseline.method, Method::FourierGalerkin { .. });
+    let is_fourier = baseline.method.decimals().is_some();
     Ok(format!(
         "// Written by `eigenbench baseline`: {}.\n{}",
         baseline.method,
@@ -88,10 +88,10 @@ pub fn to_text(baseline: &Baseline) -> Result<String, Error> {
 
 /// How a stored baseline differs from a fresh one, beyond what another machine's rounding explains.
 pub fn discrepancy(stored: &Baseline, fresh: &Baseline) -> Option<String> {
-    let allowed = match fresh.method {
+    let allowed = match (&fresh.method, fresh.method.decimals()) {
         // A coefficient that rounds the other way moves a mode by one unit.
-        Method::FourierGalerkin { decimals, .. } => (10.0 / 10f64.powi(decimals.into())).max(1e-8),
-        Method::EarlierResult { .. } => 1e-4,
+        (_, Some(decimals)) => (10.0 / 10f64.powi(decimals.into())).max(1e-8),
+        (Method::EarlierResult { .. }, _) => 1e-4,
         _ => 1e-8,
     };
     let difference = stored.answer.difference(&fresh.answer);

@@ -41,8 +41,9 @@ impl<'a> Watcher<'a> {
         path: Option<PathBuf>,
     ) -> Result<Self, Error> {
         let region = prepared.task.region()?;
-        let truth =
-            prepared.modes().map(|modes| Truth::new(modes, &region, options.seed, HISTORY_POINTS));
+        let truth = prepared
+            .shaped_modes()
+            .map(|modes| Truth::new(modes, &region, options.seed, HISTORY_POINTS));
         let period = std::env::var("EIGENBENCH_CHECKPOINT_SECONDS")
             .ok()
             .and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());

@@ -14,10 +14,21 @@ use num_complex::Complex64;
 const POINTS: usize = 1 << 16;
 const DEFAULT_TOLERANCE: f64 = 1e-3;
 
-fn eigenvalue(name: String, exact: Complex64, found: Option<Complex64>, tolerance: f64) -> Check {
+/// An eigenvalue's error, divided by `size`.
+fn eigenvalue_over(
+    size: f64,
+    name: String,
+    exact: Complex64,
+    found: Option<Complex64>,
+    tolerance: f64,
+) -> Check {
     let shown = |value: Complex64| show_complex(value.re, value.im);
-    Check::new(name, found.map_or(f64::NAN, |found| (found - exact).norm()), tolerance)
+    Check::new(name, found.map_or(f64::NAN, |found| (found - exact).norm() / size), tolerance)
         .showing(shown(exact), found.map(shown))
+}
+
+fn eigenvalue(name: String, exact: Complex64, found: Option<Complex64>, tolerance: f64) -> Check {
+    eigenvalue_over(1.0, name, exact, found, tolerance)
 }
 
 fn against_baseline(
@@ -28,7 +39,10 @@ fn against_baseline(
     seed: u64,
 ) -> Result<Vec<Check>, Error> {
     let (suite, mut checks) = (&prepared.suite, Vec::new());
-    let errors = Truth::new(answer, &prepared.task.region()?, seed, POINTS).errors(modes)?;
+    let errors = match prepared.shaped_modes().filter(|_| suite.tolerances.l2.is_some()) {
+        Some(answer) => Truth::new(answer, &prepared.task.region()?, seed, POINTS).errors(modes)?,
+        None => Vec::new(),
+    };
     for (at, exact) in answer.eigenvalues.iter().enumerate() {
         let found = eigenvalues.get(at).copied();
         let index =
@@ -39,6 +53,10 @@ fn against_baseline(
                 eigenvalue(format!("{name}: eigenvalue error"), *exact, found, tolerance)
                     .beside(&suite.published.eigenvalue_error),
             );
+        }
+        if let Some(tolerance) = suite.tolerances.relative_eigenvalue {
+            let name = format!("{name}: relative eigenvalue error");
+            checks.push(eigenvalue_over(answer.size(*exact), name, *exact, found, tolerance));
         }
         if let Some(tolerance) = suite.tolerances.l2 {
             let error = errors.get(at).copied().unwrap_or(f64::NAN);
@@ -89,4 +107,27 @@ pub fn judge(
         ));
     }
     Ok(checks)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn passes(levels: &[f64], at: usize, found: f64) -> bool {
+        let eigenvalues: Vec<Complex64> = levels.iter().map(Complex64::from).collect();
+        let exact = eigenvalues[at];
+        let size = Spectral { eigenvalues, ..Spectral::default() }.size(exact);
+        eigenvalue_over(size, String::new(), exact, Some(found.into()), 1e-3).passed
+    }
+
+    #[test]
+    fn a_relative_error_of_zero_can_pass_and_fail() {
+        let rates = [1e-15, 0.2, 50.0];
+        assert_eq!(
+            [1e-4, 3e-4, f64::NAN].map(|found| passes(&rates, 0, found)),
+            [true, false, false]
+        );
+        assert_eq!([50.04, 50.06].map(|found| passes(&rates, 2, found)), [true, false]);
+        assert_eq!([9e-4, 2e-3].map(|found| passes(&[0.0], 0, found)), [true, false]);
+    }
 }

@@ -47,7 +47,10 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
             names.extend(method.iter().flat_map(|_| ["lambda", "lambda_up_to", "fold"]));
             names.extend(matches!(method, Some(Method::Radial { .. })).then_some("solution"));
         }
-        (_, Some(_)) => names.extend(["eigenvalue", "l2", "timed_l2"]),
+        (_, Some(method)) => {
+            names.extend(["eigenvalue", "relative_eigenvalue"]);
+            names.extend(["l2", "timed_l2"].into_iter().filter(|_| method.gives_modes()));
+        }
         (_, None) => {}
     }
     Ok(names)

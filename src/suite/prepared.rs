@@ -118,6 +118,11 @@ impl Prepared {
         if let Some(Answer::Modes(modes)) = self.answer() { Some(modes) } else { None }
     }
 
+    /// The same, unless the baseline has eigenvalues alone.
+    pub fn shaped_modes(&self) -> Option<&Spectral> {
+        self.modes().filter(|modes| !modes.shapes.is_empty())
+    }
+
     pub fn curve(&self) -> Option<&Curve> {
         if let Some(Answer::Branch(curve)) = self.answer() { Some(curve) } else { None }
     }

@@ -80,6 +80,16 @@ fn gelfand_4d_two_holes() {
 }
 
 #[test]
+fn hlz_schrodinger() {
+    gate("hlz-schrodinger");
+}
+
+#[test]
+fn box_5d() {
+    gate("box-5d");
+}
+
+#[test]
 fn training_cut_short_turns_the_gate_red() {
     let desk = Desk::with(&edited(&built_in("stepanov"), "recipe: (", "recipe: (steps: 400, "));
     desk.run("run suite.ron").exits(1).says("FAIL");

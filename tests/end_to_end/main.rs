@@ -13,6 +13,7 @@ mod problems;
 mod resuming;
 mod scanning;
 mod scoring;
+mod sets;
 mod support;
 mod sweeping;
 mod verdicts;
