@@ -2,12 +2,14 @@
 
 pub mod dense;
 pub mod elementary;
+mod gaussian;
 mod jet;
 pub mod quadrature;
 pub mod random;
 mod real;
 mod row;
 
+pub use gaussian::{Gaussian, normal_quantile};
 pub use jet::Jet;
 pub use real::Real;
 pub use row::{BLOCK, Row};

@@ -3,8 +3,7 @@
 use super::chart::Chart;
 use super::stretch::Stretch;
 use crate::expression::Field;
-use crate::math::Jet;
-use crate::math::Row;
+use crate::math::{Gaussian, Jet, Row};
 use crate::problem::Region;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{FRAC_PI_2, PI};
@@ -35,6 +34,8 @@ pub enum Feature {
     Charted(Chart),
     /// Any function of the coordinates.
     Formula(Field),
+    /// Every coordinate z of a Gaussian.
+    Normal(Gaussian),
 }
 
 impl Feature {
@@ -49,6 +50,7 @@ impl Feature {
             Self::Harmonic { .. } => 2,
             Self::Peak { centre, .. } => centre.len() + 1,
             Self::Stretched { dim, .. } => *dim,
+            Self::Normal(gaussian) => gaussian.dim(),
             _ => 1,
         }
     }
@@ -62,9 +64,7 @@ impl Feature {
             | Self::Seam { axis }
             | Self::Wall { axis } => Some(axis),
             Self::Charted(_) => Some(0),
-            Self::Hole { .. } | Self::Peak { .. } | Self::Stretched { .. } | Self::Formula(_) => {
-                None
-            }
+            _ => None,
         }
     }
 
@@ -74,6 +74,7 @@ impl Feature {
             Self::Hole { index } => *index < region.holes().len(),
             Self::Peak { centre, .. } => centre.len() == region.dim(),
             Self::Stretched { dim, .. } => *dim == region.dim(),
+            Self::Normal(gaussian) => gaussian.has_dim(region.dim()),
             Self::Formula(field) => field.variables().iter().all(|axis| *axis < region.dim()),
             _ => self.axis().is_some_and(|axis| axis < region.dim()),
         }
@@ -136,6 +137,7 @@ impl Feature {
                 );
             }
             Self::Formula(ref field) => emit(field.jet(x)),
+            Self::Normal(ref gaussian) => gaussian.normal_jets(x).into_iter().for_each(emit),
             Self::Charted(ref chart) => emit(chart.jet(&x[0])),
             Self::Stretched { stretch, .. } => stretch.coordinates(x).into_iter().for_each(emit),
             Self::Peak { ref centre, width } => {

@@ -3,6 +3,7 @@
 
 use super::ansatz::{Ansatz, Product};
 use super::features::Feature;
+use super::hermite::Hermites;
 use super::layers::{Network, Shape};
 use super::model::{Lift, Model};
 use crate::problem::Region;
@@ -43,6 +44,8 @@ struct Description {
     /// An earlier model that serves as the lift stands here whole, with its weights.
     #[serde(default)]
     lift: Lift,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    start: Option<Hermites>,
     shape: Shape,
 }
 
@@ -61,7 +64,7 @@ pub fn encode(answers: &[(Meaning, Ansatz)]) -> Result<Vec<u8>, Box<dyn Error>> 
         .iter()
         .flat_map(|(meaning, ansatz)| ansatz.models().iter().map(|model| (*meaning, model)));
     for (m, (meaning, model)) in models.enumerate() {
-        let Model { region, features, envelope, lift, network: Network { shape, weights } } =
+        let Model { region, features, envelope, lift, start, network: Network { shape, weights } } =
             model.clone();
         for (l, layer) in shape.layers().enumerate() {
             let bytes = |columns: std::ops::Range<usize>| {
@@ -81,7 +84,7 @@ pub fn encode(answers: &[(Meaning, Ansatz)]) -> Result<Vec<u8>, Box<dyn Error>> 
                 bytes(layer.inputs..layer.columns()),
             ));
         }
-        header.models.push(Description { meaning, region, features, envelope, lift, shape });
+        header.models.push(Description { meaning, region, features, envelope, lift, start, shape });
     }
     let mut views = Vec::new();
     for (name, size, bytes) in &tensors {
@@ -93,7 +96,7 @@ pub fn encode(answers: &[(Meaning, Ansatz)]) -> Result<Vec<u8>, Box<dyn Error>> 
 
 /// Whether a model's parts fit each other, and a file of this many bytes.
 fn is_consistent(model: &Model, bytes: usize) -> bool {
-    let Model { region, features, envelope, lift, network: Network { shape, .. } } = model;
+    let Model { region, features, envelope, lift, start, network: Network { shape, .. } } = model;
     let lift_fits = match lift {
         Lift::Earlier(earlier) => {
             is_consistent(earlier, bytes)
@@ -110,6 +113,7 @@ fn is_consistent(model: &Model, bytes: usize) -> bool {
             .iter()
             .all(|size| (1..=bytes.min(1 << 20)).contains(size))
         && (usize::from(*envelope)..=bytes).contains(&shape.outputs)
+        && start.iter().all(|start| start.fits(model.functions(), region.dim()))
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Ansatz)>, Box<dyn Error>> {
@@ -134,12 +138,13 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Ansatz)>, Box<dyn Error>> {
     let mut models = Vec::new();
     let header = Header::deserialize(header)?;
     for (m, description) in header.models.into_iter().enumerate() {
-        let Description { meaning, region, features, envelope, lift, shape } = description;
+        let Description { meaning, region, features, envelope, lift, start, shape } = description;
         let mut model = Model {
             region,
             features,
             envelope,
             lift,
+            start,
             network: Network { shape, weights: Vec::new() },
         };
         if !is_consistent(&model, bytes.len()) {

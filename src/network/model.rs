@@ -2,6 +2,7 @@
 
 use super::chart::Chart;
 use super::features::Feature;
+use super::hermite::Hermites;
 use super::layers::Network;
 use super::stretch::Stretch;
 use super::table::Table;
@@ -32,8 +33,8 @@ pub enum Lift {
     Ends { held: [Option<Chart>; 2], exponent: Option<Table> },
 }
 
-/// The functions B(x) × exp(a(x)) × uⱼ(x), where B is the lift and u are the
-/// network's outputs. With an `envelope`, a is one more, last, output; otherwise it is zero.
+/// The functions B(x) × exp(a(x)) × (uⱼ(x) + hⱼ(x)), where B is the lift, u are the network's outputs and h is
+/// the `start`, if there is one. With an `envelope`, a is one more, last, output; otherwise it is zero.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Model {
     pub region: Region,
@@ -41,13 +42,15 @@ pub struct Model {
     pub envelope: bool,
     #[serde(default)]
     pub lift: Lift,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start: Option<Hermites>,
     pub network: Network,
 }
 
 impl Model {
     /// With the exact lift and no envelope.
     pub fn new(region: Region, features: Vec<Feature>, network: Network) -> Self {
-        Self { region, features, envelope: false, lift: Lift::Exact, network }
+        Self { region, features, envelope: false, lift: Lift::Exact, start: None, network }
     }
 
     /// Multiplies a model's one function by `factor`.
@@ -80,6 +83,7 @@ impl Model {
 
     /// Replaces the functions by their combinations: new j = Σᵢ old i × `mixing[(i, j)]`.
     pub fn mix(&mut self, mixing: MatRef<f64>) {
+        self.start.iter_mut().for_each(|start| start.mix(mixing));
         let Network { shape, weights } = &mut self.network;
         let last = shape.layer(shape.depth);
         let old = weights.split_off(last.offset);

@@ -30,14 +30,9 @@ impl Choices {
         self.0.contains_key(name)
     }
 
-    /// A choice between true and false, if it has been made.
-    pub fn flag(&self, name: &str) -> Option<bool> {
-        self.0.get(name)?.as_bool()
-    }
-
-    /// A choice of a whole number, if it has been made.
-    pub fn count(&self, name: &str) -> Option<usize> {
-        self.0.get(name)?.as_integer()?.try_into().ok()
+    /// One choice, if it has been made.
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        self.0.get(name)?.deserialized().ok()
     }
 
     /// A method's `defaults`, with these choices in their places. A choice that it does not know is refused.

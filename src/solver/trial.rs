@@ -13,6 +13,8 @@ use rayon::prelude::*;
 pub struct Trial<T> {
     pub inputs: Jets<T>,
     boundary: Vec<Option<Jet>>,
+    /// What is added to the outputs. It has no units if the model has no start.
+    start: Jets<T>,
     envelope: bool,
 }
 
@@ -100,23 +102,36 @@ impl<T: Real> Trial<T> {
     ) {
         self.envelope = model.envelope;
         self.inputs.resize(blocks, model.network.shape.inputs, channels);
-        let prepare = |(index, inputs): (usize, &mut [Row<T>])| {
+        let started = if model.start.is_some() { model.functions() } else { 0 };
+        self.start.resize(blocks, started, channels);
+        let prepare = |(index, (inputs, start)): (usize, (&mut [Row<T>], &mut [Row<T>]))| {
             let coordinates = coordinates(index);
             model.write_inputs(&coordinates, inputs);
+            let jets = model.start.iter().flat_map(|start| start.jets(&coordinates));
+            jets.flat_map(|jet| jet.0).zip(start).for_each(|(from, to)| *to = from.map(T::of));
             lift(model, &coordinates)
         };
-        self.inputs.par_blocks_mut().enumerate().map(prepare).collect_into_vec(&mut self.boundary);
+        let mut starts: Vec<&mut [Row<T>]> =
+            self.start.rows.chunks_mut((started * channels).max(1)).collect();
+        starts.resize_with(blocks, Default::default);
+        let parts = self.inputs.par_blocks_mut().zip(starts);
+        parts.enumerate().map(prepare).collect_into_vec(&mut self.boundary);
     }
 
-    /// The jets of the network's outputs on block `index`, the envelope's exponent last.
-    fn widened(outputs: &Jets<T>, index: usize) -> impl DoubleEndedIterator<Item = Jet> {
-        let widen = |rows: &[Row<T>]| Jet(rows.iter().map(|row| row.map(T::wide)).collect());
-        outputs.block(index).chunks(outputs.channels).map(widen)
+    /// One channel of an output on block `index`, with the start added.
+    #[inline]
+    fn channel(&self, outputs: &Jets<T>, index: usize, unit: usize, channel: usize) -> Row {
+        let of = |jets: &Jets<T>| jets.block(index)[unit * jets.channels + channel].map(T::wide);
+        if unit < self.start.units { of(outputs) + of(&self.start) } else { of(outputs) }
+    }
+
+    fn jet(&self, outputs: &Jets<T>, index: usize, unit: usize) -> Jet {
+        Jet((0..outputs.channels).map(|at| self.channel(outputs, index, unit, at)).collect())
     }
 
     /// What the network's outputs are multiplied by on block `index`.
     fn factor(&self, outputs: &Jets<T>, index: usize) -> Option<Jet> {
-        let exponent = self.envelope.then(|| Self::widened(outputs, index).next_back()).flatten();
+        let exponent = self.envelope.then(|| self.jet(outputs, index, outputs.units - 1));
         match (exponent.map(|exponent| exponent.exp()), &self.boundary[index]) {
             (Some(envelope), Some(boundary)) => Some(envelope.times(boundary)),
             (envelope, boundary) => envelope.or_else(|| boundary.clone()),
@@ -132,24 +147,26 @@ impl<T: Real> Trial<T> {
     pub fn functions(&self, outputs: &Jets<T>, index: usize) -> Functions {
         let factor = self.factor(outputs, index);
         let function = |jet: Jet| factor.iter().fold(jet, |jet, factor| jet.times(factor));
-        let jets = Self::widened(outputs, index).take(self.count(outputs)).map(function).collect();
+        let jets =
+            (0..self.count(outputs)).map(|unit| function(self.jet(outputs, index, unit))).collect();
         Functions { jets, factor }
     }
 
     /// The value and ℓ of each of those functions, at a fraction of the cost of their whole jets.
     pub fn ends(&self, outputs: &Jets<T>, index: usize) -> Vec<[Row; 2]> {
         let factor = self.factor(outputs, index);
-        let ends = |rows: &[Row<T>]| {
-            let [value, operator] = [0, rows.len() - 1].map(|at| rows[at].map(T::wide));
+        let ends = |unit: usize| {
+            let channel = |at: usize| self.channel(outputs, index, unit, at);
+            let [value, operator] = [0, outputs.channels - 1].map(channel);
             let Some(factor) = &factor else { return [value, operator] };
-            let slopes = rows[1..].iter().zip(factor.slopes());
-            let cross = slopes.fold(Row::default(), |sum, (a, b)| sum + a.map(T::wide) * *b);
+            let slopes = (1..).zip(factor.slopes());
+            let cross = slopes.fold(Row::default(), |sum, (at, slope)| sum + channel(at) * *slope);
             [
                 value * factor.value(),
                 operator * factor.value() + factor.operator() * value + cross * 2.0,
             ]
         };
-        outputs.block(index).chunks(outputs.channels).take(self.count(outputs)).map(ends).collect()
+        (0..self.count(outputs)).map(ends).collect()
     }
 
     /// The functions on every block.

@@ -1,6 +1,7 @@
 //! The program and the library, used as a user would. One binary, so that it is linked once.
 
 mod bad_input;
+mod branches;
 mod browser;
 mod commands;
 mod comparing;
@@ -17,3 +18,4 @@ mod sets;
 mod support;
 mod sweeping;
 mod verdicts;
+mod wells;

@@ -1,7 +1,7 @@
 //! Turns trained modes into those that the user asked for: densities where they are, real where they can be,
 //! and with a set size and sign.
 
-use super::posed::Posed;
+use super::posed::{Factor, Posed};
 use super::survey::Survey;
 use crate::engine::EngineError;
 use crate::math::{BLOCK, Row};
@@ -22,7 +22,7 @@ const TILT: f64 = 0.3;
 pub fn keeps_weight(posed: &Posed, model: &Model) -> bool {
     let is_cut = model.region.faces.as_flattened().iter().any(|face| face.is_open());
     posed.log_weight.is_some()
-        && !posed.is_density
+        && posed.factor == Factor::One
         && (is_cut || posed.operator.log_weight.is_some())
 }
 
@@ -64,7 +64,7 @@ fn favours(posed: &Posed, model: &Model, blocks: &[Block]) -> Vec<f64> {
             (0..region.dim()).map(tilt).fold(Row::default(), |sum, tilt| sum + tilt).map(f64::exp);
         let root = posed
             .weight(&block.points)
-            .filter(|_| !posed.is_density)
+            .filter(|_| posed.factor == Factor::One)
             .map_or(Row::splat(1.0), |weight| weight.map(f64::sqrt));
         Row::from_fn(|p| f64::from(block.weights[p] > 0.0) * tilt[p] * root[p]).0
     };
@@ -94,8 +94,8 @@ fn scale(mode: &[Complex64], weights: &[f64], favours: &[f64], is_probability: b
 
 pub fn finish(modes: &mut Modes, survey: &Survey, posed: &Posed) -> Result<(), EngineError> {
     let Ansatz::Whole(model) = &mut modes.model else { return Ok(()) };
-    if let Some(log_weight) = posed.log_weight.clone().filter(|_| posed.is_density) {
-        model.lift = Lift::Weighted(log_weight);
+    if let Some(log_factor) = posed.log_factor() {
+        model.lift = Lift::Weighted(log_factor);
     }
     let count = (BLOCKS * 4 / model.region.dim().max(4)).max(BLOCK);
     let blocks = modes.sampler.draw(&model.region, &[], Sequence::Sobol, 0, count);

@@ -5,6 +5,16 @@ use crate::expression::Field;
 use crate::math::Row;
 use crate::problem::Operator;
 
+/// What turns the trained operator's modes into those that were asked for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Factor {
+    One,
+    /// √ρ, the ground state of a harmonic well.
+    RootOfWeight,
+    /// ρ, for a density.
+    Weight,
+}
+
 #[derive(Clone)]
 pub struct Posed {
     pub operator: Operator,
@@ -12,8 +22,9 @@ pub struct Posed {
     pub log_weight: Option<Field>,
     /// Whether the operator is symmetric in that weight.
     pub symmetric: bool,
-    /// Whether the modes that were asked for are ρ times the operator's.
-    pub is_density: bool,
+    pub factor: Factor,
+    /// Positive where the potential has been raised, behind a barrier. The modes must not reach there.
+    pub raised_by: Option<Field>,
     pub surfaces: Surfaces,
 }
 
@@ -22,7 +33,8 @@ impl Posed {
         Self {
             symmetric: operator.is_symmetric(),
             log_weight: None,
-            is_density: false,
+            factor: Factor::One,
+            raised_by: None,
             surfaces: Surfaces::default(),
             operator,
         }
@@ -33,6 +45,16 @@ impl Posed {
         self.operator.sign = -self.operator.sign;
         self.operator.multiplier = -self.operator.multiplier;
         self
+    }
+
+    /// The logarithm of the `factor`, unless that is 1.
+    pub fn log_factor(&self) -> Option<Field> {
+        let log_weight = self.log_weight.clone()?;
+        match self.factor {
+            Factor::One => None,
+            Factor::RootOfWeight => Some(Field::number(0.5) * log_weight),
+            Factor::Weight => Some(log_weight),
+        }
     }
 
     pub fn weight(&self, points: &[Row]) -> Option<Row> {

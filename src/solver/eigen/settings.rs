@@ -51,6 +51,7 @@ pub struct Settings {
 
 /// The most modes that are trained to count up to a target.
 const MAX_COUNTED: usize = 40;
+const MAX_SPARE: usize = 100;
 
 fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
     Stage {
@@ -105,7 +106,13 @@ impl Settings {
             // A condensate has one mode, which makes its own potential.
             _ if survey.is_condensate => (0, 1),
             (Some(k), _) => {
-                let spare = 2 + k / 4 + dim.min(10) / 2;
+                let usual = 2 + k / 4 + dim.min(10) / 2;
+                // No gap can be measured from inside a cluster of levels.
+                let basin = survey.frame.basin.as_ref();
+                let needed = basin.map_or(0, |basin| {
+                    basin.past_the_cluster(k, k + (usual + dim).min(MAX_SPARE)) - k
+                });
+                let spare = usual.max(needed);
                 (spare, k + spare)
             }
             (_, Find::Explore { count, .. }) => (0, 2 * count),
@@ -146,15 +153,33 @@ impl Settings {
         }
     }
 
+    /// The correction to a harmonic start is smooth, and grows slowly.
+    fn for_a_basin(self) -> Self {
+        Self {
+            sampler: SamplerKind::Gaussian,
+            activation: Activation::Swish,
+            depth: 3,
+            gain: 1.0,
+            zoom: false,
+            ..self
+        }
+    }
+
     pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
         // A recipe that lists its stages was written for the network as it is, or saved by an earlier release.
-        let adapt = choices.flag("adapt").unwrap_or(!choices.has("stages"));
-        let survey = Arc::new(Survey::new(task, adapt)?);
+        let adapt = choices.get("adapt").unwrap_or(!choices.has("stages"));
+        let gaussian = match choices.get::<SamplerKind>("sampler") {
+            Some(sampler) => Some(sampler == SamplerKind::Gaussian),
+            None => (!adapt || choices.has("aim") || choices.has("raw")).then_some(false),
+        };
+        let survey = Arc::new(Survey::new(task, adapt, gaussian)?);
+        let cause = "`Gaussian` is for `Lowest` or `Index`, with a constant diffusion and steep wells far from every face";
+        Invalid::unless(gaussian != Some(true) || survey.frame.basin.is_some(), "sampler", cause)?;
         let may_count = adapt
             && task.anneal.is_none()
             && !["aim", "raw", "sampler", "stages"].into_iter().any(|name| choices.has(name));
         let counted = choices
-            .count("counted")
+            .get("counted")
             .or(survey.levels_to_targets().filter(|count| may_count && *count <= MAX_COUNTED))
             .unwrap_or(0);
         Invalid::outside(0..=1000, "counted", counted)?;
@@ -165,7 +190,10 @@ impl Settings {
             "counted",
             cause,
         )?;
-        let defaults = Self::defaults(task, &survey, counted, effort);
+        let mut defaults = Self::defaults(task, &survey, counted, effort);
+        if survey.frame.basin.is_some() {
+            defaults = defaults.for_a_basin();
+        }
         let mut settings = Self { survey: survey.clone(), ..choices.over(&defaults)? };
         settings.check_ranges()?;
         settings.check_stages(task, &survey.window)?;
@@ -188,7 +216,7 @@ impl Settings {
         limits::check_accuracy(self.accuracy)?;
         Invalid::outside(1..=4096, "face_batch", self.face_batch)?;
         Invalid::outside(1..=32, "harmonics", self.harmonics)?;
-        Invalid::outside(0..=100, "spare", self.spare)?;
+        Invalid::outside(0..=MAX_SPARE, "spare", self.spare)?;
         Invalid::outside(1e-12..=1e12, "rate", self.rate)?;
         Invalid::outside(1e-100..=1e100, "scale", self.scale)?;
         Invalid::outside(1..=MAX_STEPS, "steps", self.steps)?;
@@ -206,6 +234,9 @@ impl Settings {
         let cause = "`Residual` is for `Near` and `Explore`; use `Vegas`";
         let ordered = self.lowest().is_some();
         Invalid::unless(!ordered || self.sampler != SamplerKind::Residual, "sampler", cause)?;
+        let cause = "`Gaussian` counts the modes, so it goes with neither `aim` nor `raw`";
+        let is_plain = self.aim.is_empty() && !self.raw;
+        Invalid::unless(is_plain || self.sampler != SamplerKind::Gaussian, "sampler", cause)?;
         let penalised = self.raw && region.is_periodic();
         let cause = "on a periodic domain it is for `Near` and `Explore`; give `aim` as well";
         Invalid::unless(!(ordered && penalised), "raw", cause)?;

@@ -6,7 +6,7 @@ use super::terrain::Well;
 use crate::math::random::Random;
 use crate::network::{Feature, Model, Network};
 use crate::problem::{Find, Region};
-use crate::solver::sampling::{Sampler, SamplerKind};
+use crate::solver::sampling::{Normal, Sampler, SamplerKind};
 use num_complex::Complex64;
 
 /// A zoom is linear over this many of the modes' standard deviations.
@@ -82,7 +82,10 @@ fn peaks(region: &Region, plan: &Settings) -> Vec<Feature> {
         .collect()
 }
 
-fn features(region: &Region, plan: &Settings) -> Vec<Feature> {
+fn features(region: &Region, plan: &Settings, functions: usize) -> Vec<Feature> {
+    if let Some(basin) = &plan.survey.frame.basin {
+        return vec![Feature::Normal(basin.spread(functions))];
+    }
     if plan.raw {
         return Feature::raw(region.dim());
     }
@@ -97,7 +100,7 @@ fn features(region: &Region, plan: &Settings) -> Vec<Feature> {
 pub fn model(region: Region, plan: &Settings, functions: usize, random: &mut Random) -> Model {
     /// A condensate starts with its output this much smaller than its bias, and so without a node.
     const RIPPLE: f64 = 0.1;
-    let features = features(&region, plan);
+    let features = features(&region, plan, functions);
     let shape = plan
         .shape(features.iter().map(Feature::count).sum(), functions + usize::from(plan.envelope));
     let mut network = Network::orthogonal(shape, plan.gain, random);
@@ -110,14 +113,18 @@ pub fn model(region: Region, plan: &Settings, functions: usize, random: &mut Ran
         output.iter_mut().for_each(|weight| *weight *= RIPPLE);
         output[shape.width] = 1.0;
     }
-    Model { envelope: plan.envelope, ..Model::new(region, features, network) }
+    let start = plan.survey.frame.basin.as_ref().map(|basin| basin.start(functions));
+    if start.is_some() {
+        network.weights[shape.layer(shape.depth).range()].fill(0.0);
+    }
+    Model { envelope: plan.envelope, start, ..Model::new(region, features, network) }
 }
 
 /// A pool is filled at the first step.
-pub fn sampler(region: &Region, plan: &Settings) -> Sampler {
-    if plan.sampler == SamplerKind::Vegas {
-        Sampler::Vegas(plan.survey.density(region))
-    } else {
-        Sampler::Uniform
+pub fn sampler(region: &Region, plan: &Settings, functions: usize) -> Sampler {
+    match (&plan.survey.frame.basin, plan.sampler) {
+        (Some(basin), _) => Sampler::Normal(Normal::new(basin.spread(functions), region)),
+        (_, SamplerKind::Vegas) => Sampler::Vegas(plan.survey.density(region)),
+        _ => Sampler::Uniform,
     }
 }

@@ -68,13 +68,16 @@ fn least_gap(operator: &Operator) -> f64 {
 
 impl Survey {
     /// Unless it is to `adapt`, a problem of the first release is trained on as it stands.
-    pub fn new(task: &Task, adapt: bool) -> Result<Self, Invalid> {
+    pub fn new(task: &Task, adapt: bool, gaussian: Option<bool>) -> Result<Self, Invalid> {
         let stated = Operator::new(task, 0.0)?;
         let find =
             task.find().ok_or_else(|| Invalid::new("problem", "is not an eigenvalue problem"))?;
-        let is_adapted = adapt || !stated.region.is_bounded() || stated.log_weight.is_some();
+        let is_adapted = adapt
+            || gaussian == Some(true)
+            || !stated.region.is_bounded()
+            || stated.log_weight.is_some();
         let frame = if is_adapted {
-            Frame::new(&stated, &find, task.anneal.is_some())?
+            Frame::new(&stated, &find, task.anneal.is_some(), gaussian)?
         } else {
             Frame::default()
         };
@@ -97,7 +100,10 @@ impl Survey {
             (felt.multiplier, felt.drift) =
                 (Field::number(0.5 * felt.sign * rate) * log_weight, Vec::new());
         }
-        let mut balance = Balance::new(&felt, &find);
+        let mut balance = match &frame.basin {
+            Some(basin) => Balance::of_basin(basin),
+            None => Balance::new(&felt, &find),
+        };
         if !frame.places.is_empty() && window.is_box() {
             let narrow = |axis: &usize| !window.is_periodic_along(*axis);
             (0..window.dim())

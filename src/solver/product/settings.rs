@@ -73,7 +73,7 @@ impl Settings {
     /// `None` if the problem is for one network of all the coordinates: because it is no sum over its axes, or
     /// because the `choices` describe such a network.
     pub fn new(task: &Task, choices: &Choices) -> Result<Option<Self>, Invalid> {
-        let demanded = choices.flag("separate");
+        let demanded = choices.get::<bool>("separate");
         let asked = choices.over(&Asked { accuracy: 1e-3, separate: true });
         if demanded == Some(false) || (demanded.is_none() && asked.is_err()) {
             return Ok(None);

@@ -2,12 +2,14 @@
 
 mod block;
 pub mod cube;
+mod normal;
 mod pool;
 mod sampler;
 mod vegas;
 
 pub use block::Block;
 pub use cube::Sequence;
+pub use normal::Normal;
 pub use pool::Pool;
 pub use sampler::{Sampler, SamplerKind};
 pub use vegas::Vegas;

@@ -2,6 +2,7 @@
 
 use super::block::Block;
 use super::cube::{Cube, Sequence};
+use super::normal::Normal;
 use super::pool::Pool;
 use super::vegas::Vegas;
 use crate::math::{BLOCK, Row};
@@ -18,6 +19,8 @@ pub enum SamplerKind {
     Vegas,
     /// From a pool of uniform points, each as likely as its residual is large.
     Residual,
+    /// From a Gaussian that follows the modes. Training then starts from the states of a harmonic well.
+    Gaussian,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -25,6 +28,7 @@ pub enum Sampler {
     Uniform,
     Vegas(Vegas),
     Residual(Pool),
+    Normal(Normal),
 }
 
 impl Sampler {
@@ -59,6 +63,7 @@ impl Sampler {
             };
             let origins = Cube::new(region, axes, sequence, key).block(&indices);
             let (unit, weights) = match self {
+                Self::Normal(normal) => return normal.block(region, origins),
                 Self::Vegas(vegas) => vegas.map(&origins),
                 _ => (origins.clone(), weights),
             };
@@ -67,6 +72,24 @@ impl Sampler {
             block
         };
         part.into_par_iter().map(block).collect()
+    }
+
+    /// Records each point's share of the integral, if the sampler follows those.
+    pub fn tally(&mut self, blocks: &[Block], shares: impl Fn() -> Vec<Row>) {
+        match self {
+            Self::Vegas(vegas) => vegas.tally(blocks, &shares()),
+            Self::Normal(normal) => normal.tally(blocks, &shares()),
+            Self::Uniform | Self::Residual(_) => {}
+        }
+    }
+
+    /// Moves towards what has been tallied.
+    pub fn adapt(&mut self, region: &Region) {
+        match self {
+            Self::Vegas(vegas) => vegas.adapt(),
+            Self::Normal(normal) => normal.adapt(region),
+            Self::Uniform | Self::Residual(_) => {}
+        }
     }
 
     /// The sampler for measuring. A pool is made of points that training has seen.

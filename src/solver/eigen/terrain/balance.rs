@@ -4,6 +4,7 @@
 //! that density's own width. This balance is solved for any potential, with σ taken from the entropy so that two
 //! narrow wells count as narrow. It sizes the network and its first points, and has no say in the verdict.
 
+use super::basin::Basin;
 use crate::math::{BLOCK, Row};
 use crate::problem::{Find, Operator};
 use crate::solver::sampling::{Block, Sampler, Sequence, Vegas};
@@ -123,6 +124,11 @@ impl Ensemble<'_> {
 }
 
 impl Balance {
+    pub fn of_basin(Basin { gaussian, gaps, .. }: &Basin) -> Self {
+        let along = |axis: usize| (gaussian.centre[axis], gaussian.deviation(axis));
+        Self { spread: (0..gaps.len()).map(along).collect(), scale: gaps[0], ..Self::default() }
+    }
+
     pub fn new(operator: &Operator, find: &Find) -> Self {
         let (region, dim) = (&operator.region, operator.region.dim());
         let axes: Vec<usize> = (0..dim).collect();

@@ -1,5 +1,6 @@
 //! How a problem is put to the network: in which weight, in which window, and with which extra inputs.
 
+use super::basin::Basin;
 use super::cloud::Cloud;
 use super::inputs::{Rough, jumps};
 use super::landscape::{Landscape, force, log_slopes};
@@ -10,7 +11,7 @@ use super::window::Reach;
 use crate::expression::Field;
 use crate::math::BLOCK;
 use crate::problem::{Find, Invalid, Operator, Region};
-use crate::solver::eigen::posed::Posed;
+use crate::solver::eigen::posed::{Factor, Posed};
 use crate::solver::modes::{NOT_NORMALISABLE, too_few_bound};
 use crate::solver::sampling::{Sampler, Sequence};
 
@@ -47,6 +48,8 @@ pub struct Frame {
     /// Where the modes are expected, if that is a small part of the domain.
     pub places: Vec<Vec<f64>>,
     pub rough: Rough,
+    /// If there is one, it sets the window, the inputs, the points and the start.
+    pub basin: Option<Basin>,
 }
 
 fn even_places(region: &Region) -> Vec<Vec<f64>> {
@@ -193,8 +196,51 @@ impl Frame {
         Some(Self { weight, reach: Some(reach), places, ..Self::default() })
     }
 
-    /// Looks at the coefficients. A drift that `changes` during training gets no weight.
-    pub fn new(stated: &Operator, find: &Find, changes: bool) -> Result<Self, Invalid> {
+    /// Looks at the coefficients. A drift that `changes` during training gets no weight. `gaussian` demands a
+    /// basin or forbids one, and without it one is taken where it does better.
+    pub fn new(
+        stated: &Operator,
+        find: &Find,
+        changes: bool,
+        gaussian: Option<bool>,
+    ) -> Result<Self, Invalid> {
+        /// Up to this many dimensions, the search along the axes is cheap, and sees wells that are too narrow
+        /// for a descent.
+        const FEW_AXES: usize = 12;
+        /// From these on, a basin does better than histograms for one well, and for several.
+        const BASIN_FROM: (usize, usize) = (3, 4);
+        let (dim, is_demanded) = (stated.region.dim(), gaussian == Some(true));
+        let plain = || Self::along_axes(stated, find, changes);
+        let count = match find {
+            Find::Lowest(count) | Find::Index(count) if !changes && gaussian != Some(false) => {
+                *count
+            }
+            _ => return plain(),
+        };
+        let basin = |known: &[Vec<f64>]| {
+            Basin::find(stated, count, known, dim < BASIN_FROM.1 && !is_demanded)
+        };
+        match (dim > FEW_AXES || !stated.region.is_bounded()).then(|| basin(&[])).flatten() {
+            Some(basin) if basin.meets_barrier || dim > FEW_AXES => {
+                return Ok(Self::default().around(basin, stated));
+            }
+            _ if dim > FEW_AXES || (dim < BASIN_FROM.0 && !is_demanded) => return plain(),
+            _ => {}
+        }
+        let plain = plain();
+        let wells = plain.iter().flat_map(|frame| &frame.wells);
+        match basin(&wells.map(|well| well.centre.clone()).collect::<Vec<_>>()) {
+            Some(basin) => Ok(plain.unwrap_or_default().around(basin, stated)),
+            None => plain,
+        }
+    }
+
+    fn around(self, basin: Basin, stated: &Operator) -> Self {
+        let log_peak = stated.log_weight.as_ref().map_or(0.0, |log| log.at(&basin.gaussian.centre));
+        Self { basin: Some(basin), log_peak, places: Vec::new(), rough: Rough::default(), ..self }
+    }
+
+    fn along_axes(stated: &Operator, find: &Find, changes: bool) -> Result<Self, Invalid> {
         let (operator, region) = (stated.backward.as_deref().unwrap_or(stated), &stated.region);
         let has_drift = operator.log_weight.is_none()
             && force(operator).iter().any(|force| force.constant() != Some(0.0));
@@ -256,13 +302,19 @@ impl Frame {
 
     /// The part of the domain that is trained on, after so many widenings.
     pub fn window(&self, region: &Region, widenings: u32) -> Region {
+        if let Some(basin) = &self.basin {
+            return basin.window(region, widenings);
+        }
         self.reach
             .as_ref()
             .map_or(region.clone(), |reach| reach.window(region, WIDENING.powi(widenings as i32)))
     }
 
     pub fn meets_barrier(&self) -> bool {
-        self.reach.as_ref().is_some_and(|reach| reach.meets_barrier)
+        match &self.basin {
+            Some(basin) => basin.meets_barrier,
+            None => self.reach.as_ref().is_some_and(|reach| reach.meets_barrier),
+        }
     }
 
     /// The operator as it is trained.
@@ -270,6 +322,9 @@ impl Frame {
     /// A density p is written as ρq. With the weight that balances the drift, q obeys the backward equation. With
     /// another, it obeys the forward one with 2Q∇ln ρ added to the drift and (Lρ)/ρ to the reaction.
     pub fn pose(&self, stated: &Operator) -> Result<Posed, Invalid> {
+        if let Some(posed) = self.basin.as_ref().and_then(|basin| basin.pose(stated)) {
+            return Ok(posed);
+        }
         let dim = stated.region.dim();
         let log_weight = match &self.weight {
             Weight::Stated => stated.log_weight.clone(),
@@ -278,11 +333,11 @@ impl Frame {
         let mut posed = Posed::plain(stated.clone());
         posed.log_weight = log_weight.map(|log| log - Field::number(self.log_peak));
         posed.symmetric |= matches!(self.weight, Weight::Balancing(_));
-        if stated.log_weight.is_some() {
+        if stated.log_weight.is_some() && self.basin.is_none() {
             posed.surfaces.interfaces = jumps(stated.diffusion.iter().chain(&stated.log_weight));
         }
         let Some(backward) = stated.backward.as_deref() else { return Ok(posed) };
-        posed.is_density = true;
+        posed.factor = Factor::Weight;
         let slopes: Vec<Field> = posed
             .log_weight
             .iter()

@@ -157,10 +157,10 @@ impl Rough {
     fn add_corners(&mut self, operator: &Operator, typical: &Typical) {
         /// Keeps the logarithm of order 1 over the decades that are sampled.
         const LOG_SCALE: f64 = 0.15;
-        let corners = match typical.region.as_cut() {
-            Some(cut) => cut.level_set.corners.clone(),
-            None => obtuse_edges(operator, typical.region),
-        };
+        let edges = obtuse_edges(operator, typical.region).into_iter().take(MOST);
+        // Their singularity is mild, and an input that is not would swamp the flux on the faces beside it.
+        self.squared_distances.extend(edges.map(|(a, b)| a.pow(2.0) + b.pow(2.0)));
+        let corners = typical.region.as_cut().map_or(&[][..], |cut| &cut.level_set.corners);
         for (a, b) in corners.iter().filter(|(a, b)| !a.is_closure() && !b.is_closure()).take(MOST)
         {
             let squared = a.pow(2.0) + b.pow(2.0);

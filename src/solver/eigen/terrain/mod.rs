@@ -2,6 +2,7 @@
 //! how many levels lie below an energy, which weight tames a drift, and where a mode is not smooth.
 
 mod balance;
+mod basin;
 mod cloud;
 mod frame;
 mod inputs;

@@ -4,7 +4,7 @@
 use super::landscape::Landscape;
 use crate::expression::Field;
 use crate::math::random::{Purpose, Random};
-use crate::math::{BLOCK, Row};
+use crate::math::{BLOCK, Row, normal_quantile};
 use crate::problem::Region;
 use crate::solver::sampling::Sequence;
 use crate::solver::sampling::cube::Cube;
@@ -35,12 +35,10 @@ pub struct Well {
 /// Blocks of quasi-random standard normal points.
 pub fn normal_blocks(dim: usize, key: u64, count: usize) -> Vec<Vec<Row>> {
     let cube = Cube::of_dimension(dim, Sequence::Sobol, key);
-    let normal =
-        |unit: f64| std::f64::consts::SQRT_2 * statrs::function::erf::erf_inv(2.0 * unit - 1.0);
     let block = |index: usize| {
         cube.block(&std::array::from_fn(|p| index * BLOCK + p))
             .iter()
-            .map(|row| row.map(normal))
+            .map(|row| row.map(normal_quantile))
             .collect()
     };
     (0..count).map(block).collect()

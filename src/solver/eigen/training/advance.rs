@@ -29,6 +29,7 @@ impl Training {
         }
         let assessment = self.step(job, &stage, engine)?;
         self.settling.watch(&assessment.residuals, stage.release_below, &mut self.groups);
+        let is_exact = self.is_exact(&assessment);
         self.steps += 1;
         self.step_in_stage += 1;
         if stage.anneal && (self.step_in_stage * LEGS) % stage.steps < LEGS {
@@ -40,7 +41,13 @@ impl Training {
         let all_released = stage.release_below > 0.0
             && !self.groups.is_empty()
             && self.groups.iter().all(|group| group.released);
-        if self.step_in_stage >= stage.steps || (all_released && !stage.anneal) {
+        if is_exact {
+            self.notes.push(
+                "the well is harmonic, so the start is exact and the network was not trained"
+                    .into(),
+            );
+            (self.stage, self.step_in_stage) = (job.plan.stages.len(), 0);
+        } else if self.step_in_stage >= stage.steps || (all_released && !stage.anneal) {
             (self.stage, self.step_in_stage) = (self.stage + 1, 0);
         }
         let residual = job.plan.scale * worst(assessment.residuals);

@@ -4,6 +4,7 @@ use super::examination::Examination;
 use super::state::{Lessons, STEERING_POINTS, Training};
 use crate::network::Ansatz;
 use crate::solver::eigen::finish::{finish, keeps_weight};
+use crate::solver::eigen::posed::Factor;
 use crate::solver::eigen::settings::Job;
 use crate::solver::eigen::verdict::{Cure, Fault};
 use crate::solver::job::{Ending, SolveError, Status};
@@ -29,7 +30,7 @@ impl Training {
         }
         let is_as_first_released = !(survey.is_adapted
             || survey.is_condensate
-            || posed.is_density
+            || posed.factor != Factor::One
             || posed.surfaces.are_in(&survey.window));
         if !is_as_first_released && !modes.eigenvalues.is_empty() {
             finish(&mut modes, survey, &posed)?;

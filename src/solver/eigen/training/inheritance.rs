@@ -12,6 +12,8 @@ impl Training {
         let Ansatz::Whole(old) = &previous.model else { return };
         let (shape, functions) = (self.model.network.shape, self.model.functions());
         let is_alike = Shape { outputs: shape.outputs, ..old.network.shape } == shape
+            && old.start.is_none()
+            && self.model.start.is_none()
             && old.envelope == self.model.envelope
             && old.functions() <= functions;
         if !is_alike {

@@ -84,7 +84,7 @@ impl Training {
             None => groups.iter().map(|group| group.size * (1 + usize::from(complex))).sum(),
         };
         let window = survey.frame.window(&survey.domain, lessons.widenings);
-        let sampler = setup::sampler(&window, plan);
+        let sampler = setup::sampler(&window, plan, functions);
         let model = setup::model(window, plan, functions, &mut random(Purpose::Initialisation));
         Ok(Self {
             optimiser: Optimiser::new(job.plan.optimiser, model.network.shape),

@@ -17,7 +17,7 @@ const RIM: f64 = 0.08;
 pub struct Inspection {
     /// The residual, less what cannot move a symmetric operator's eigenvalue: see [`damping`].
     pub residual: f64,
-    /// The share of the mode's square in the window's rim.
+    /// The share of the mode's square in the window's rim, or behind a barrier.
     pub rim: f64,
     /// The mean of the multiplier c under the mode's square.
     pub multiplier: Complex64,
@@ -42,22 +42,30 @@ fn damping(subject: &Subject, block: &Block, (value, gap): (Complex64, f64)) -> 
     let operator = &subject.posed.operator;
     let height = ((operator.multiplier.on(&block.points) - value.re) * -operator.sign)
         .map(|height| height.max(0.0));
-    let nearness = subject
-        .squared_distances
-        .iter()
-        .fold(Row::default(), |sum, squared| sum + squared.on(&block.points).map(f64::recip));
-    (height + nearness * operator.diffusion(0, 0, &block.points) * 0.25)
-        .map(|excess| gap / (gap + excess))
+    (height + hardy(subject, block)).map(|excess| gap / (gap + excess))
 }
 
-fn in_rim(model: &Model, block: &Block) -> Row {
+/// Σ Q/4d².
+fn hardy(subject: &Subject, block: &Block) -> Row {
+    let inverse = |squared: &Field| squared.on(&block.points).map(f64::recip);
+    let nearness =
+        subject.squared_distances.iter().map(inverse).fold(Row::default(), |sum, one| sum + one);
+    nearness * subject.posed.operator.diffusion(0, 0, &block.points) * 0.25
+}
+
+fn in_rim(model: &Model, posed: &Posed, block: &Block) -> Row {
+    let raised = posed.raised_by.as_ref().map_or(Row::default(), |by| by.on(&block.points));
     let region = &model.region;
     let is_in = |axis: usize, x: f64| {
         let ((from, to), [lower, upper]) = (region.bounds(axis), region.faces[axis]);
         (lower.is_open() && x < from + RIM * (to - from))
             || (upper.is_open() && x > to - RIM * (to - from))
     };
-    Row::from_fn(|p| f64::from((0..region.dim()).any(|axis| is_in(axis, block.points[axis][p]))))
+    Row::from_fn(|p| {
+        f64::from(
+            raised[p] > 0.0 || (0..region.dim()).any(|axis| is_in(axis, block.points[axis][p])),
+        )
+    })
 }
 
 pub fn inspect(
@@ -91,12 +99,17 @@ pub fn inspect(
             blocks.iter().chain(sheets.iter().map(|sheet| &sheet.block)).enumerate()
         {
             let (rim, multiplier) =
-                (in_rim(model, block), posed.operator.multiplier.on(&block.points));
+                (in_rim(model, posed, block), posed.operator.multiplier.on(&block.points));
             for (mode, (norm, sum)) in sums.iter_mut().enumerate() {
-                // A defect of the flux moves an eigenvalue as it would if spread over the modes' width.
+                // A defect of the flux moves an eigenvalue as it would if spread over the modes' width, or
+                // near a corner over the distance from that.
                 let damping = match index < blocks.len() {
                     true if posed.symmetric => damping(subject, block, levels[mode]),
                     true => Row::splat(1.0),
+                    false if posed.symmetric => {
+                        damping(subject, block, levels[mode]).map(f64::sqrt)
+                            * (posed.surfaces.thickness / subject.width)
+                    }
                     false => Row::splat(posed.surfaces.thickness / subject.width),
                 };
                 for p in 0..BLOCK {
