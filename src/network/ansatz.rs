@@ -1,6 +1,7 @@
 //! The forms that a trained answer takes.
 
 use super::model::Model;
+use crate::expression::Field;
 use crate::problem::Region;
 
 /// Modes that are products of one function of each axis.
@@ -21,6 +22,26 @@ pub enum Ansatz {
     /// One network of all the coordinates.
     Whole(Model),
     Product(Product),
+    /// One network of a few combinations of the coordinates.
+    Reduced(Reduced, Model),
+}
+
+/// The way from a domain to the coordinates of a model.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Reduced {
+    pub region: Region,
+    pub coordinates: Vec<Field>,
+}
+
+impl Reduced {
+    pub fn leads_to(&self, model: &Model) -> bool {
+        self.coordinates.len() == model.region.dim()
+            && self
+                .coordinates
+                .iter()
+                .flat_map(Field::variables)
+                .all(|axis| axis < self.region.dim())
+    }
 }
 
 impl Product {
@@ -51,20 +72,21 @@ impl Ansatz {
         match self {
             Self::Whole(model) => &model.region,
             Self::Product(product) => &product.region,
+            Self::Reduced(reduced, _) => &reduced.region,
         }
     }
 
     /// How many real functions there are.
     pub fn functions(&self) -> usize {
         match self {
-            Self::Whole(model) => model.functions(),
+            Self::Whole(model) | Self::Reduced(_, model) => model.functions(),
             Self::Product(product) => product.terms.len() * product.parts(),
         }
     }
 
     pub fn models(&self) -> &[Model] {
         match self {
-            Self::Whole(model) => std::slice::from_ref(model),
+            Self::Whole(model) | Self::Reduced(_, model) => std::slice::from_ref(model),
             Self::Product(product) => &product.factors,
         }
     }

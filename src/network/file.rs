@@ -1,7 +1,7 @@
 //! Weights as safetensors: `model<m>.layer<l>.weight` and `.bias` in f64, with everything else that
 //! evaluation needs as JSON in the header.
 
-use super::ansatz::{Ansatz, Product};
+use super::ansatz::{Ansatz, Product, Reduced};
 use super::features::Feature;
 use super::hermite::Hermites;
 use super::layers::{Network, Shape};
@@ -33,6 +33,9 @@ struct Header {
     /// If there is one, the models are its factors, and it stands here without them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     product: Option<Product>,
+    /// If there is one, it leads to the only model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reduced: Option<Reduced>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,10 +56,13 @@ fn tensor_name(model: usize, layer: usize, part: &str) -> String {
     format!("model{model}.layer{layer}.{part}")
 }
 
-/// A product must stand alone.
+/// Only whole models may stand beside others.
 pub fn encode(answers: &[(Meaning, Ansatz)]) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut tensors: Vec<(String, Vec<usize>, Vec<u8>)> = Vec::new();
-    let mut header = Header { format: FORMAT, models: Vec::new(), product: None };
+    let mut header = Header { format: FORMAT, models: Vec::new(), product: None, reduced: None };
+    if let [(_, Ansatz::Reduced(reduced, _))] = answers {
+        header.reduced = Some(reduced.clone());
+    }
     if let [(_, Ansatz::Product(product))] = answers {
         header.product = Some(Product { factors: Vec::new(), ..product.clone() });
     }
@@ -161,9 +167,13 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Ansatz)>, Box<dyn Error>> {
         }
         models.push((meaning, model));
     }
-    match header.product {
-        Some(product) => with_factors(product, models),
-        None => {
+    match (header.product, header.reduced, &models[..]) {
+        (Some(product), ..) => with_factors(product, models),
+        (_, Some(reduced), [(meaning, model)]) if reduced.leads_to(model) => {
+            Ok(vec![(*meaning, Ansatz::Reduced(reduced, model.clone()))])
+        }
+        (_, Some(_), _) => Err("its header contradicts itself".into()),
+        _ => {
             Ok(models.into_iter().map(|(meaning, model)| (meaning, Ansatz::Whole(model))).collect())
         }
     }

@@ -1,7 +1,7 @@
 //! The states of a harmonic well, divided by its ground state. A network that is added to them has only the
 //! correction to learn.
 
-use crate::math::{Gaussian, Jet, Row};
+use crate::math::{BLOCK, Gaussian, Jet, Row};
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
 
@@ -88,14 +88,14 @@ impl Hermites {
         };
         let states: Vec<Jet> = self.states.iter().map(state).collect();
         let Some(rows) = &self.mixing else { return states };
-        let mixed = |row: &Vec<f64>| {
-            let channel = |at: usize| {
-                let terms = row.iter().zip(&states);
-                terms.fold(Row::default(), |sum, (factor, state)| sum + state.0[at] * *factor)
-            };
-            Jet((0..channels).map(channel).collect())
+        let entry = |at: usize, state: usize| states[state].0[at / BLOCK][at % BLOCK];
+        let mixed = Mat::from_fn(channels * BLOCK, states.len(), entry)
+            * Mat::from_fn(states.len(), rows.len(), |state, function| rows[function][state]);
+        let jet = |function: usize| {
+            let channels = mixed.col_as_slice(function).as_chunks().0;
+            Jet(channels.iter().copied().map(Row).collect())
         };
-        rows.iter().map(mixed).collect()
+        (0..rows.len()).map(jet).collect()
     }
 }
 

@@ -20,6 +20,7 @@ const HISTORY_POINTS: usize = 2048;
 pub struct Watcher<'a> {
     audience: &'a dyn Audience,
     max_steps: usize,
+    dim: usize,
     truth: Option<Truth>,
     curve: Option<&'a Curve>,
     /// How many points of a branch the history knows of.
@@ -52,6 +53,7 @@ impl<'a> Watcher<'a> {
         Ok(Self {
             audience,
             max_steps,
+            dim: region.dim(),
             truth,
             curve: prepared.curve(),
             branch_points: checkpoint.state.branch().len(),
@@ -70,6 +72,8 @@ impl<'a> Watcher<'a> {
     /// That of the worst mode, or of λ at the newest point of a branch.
     fn error(&self, state: &State) -> Option<f64> {
         match state.eigen_model() {
+            // A model of fewer coordinates is not yet a function on the domain.
+            Some((model, _)) if model.region.dim() != self.dim => None,
             Some((model, complex)) => {
                 self.truth.as_ref()?.training_error(&Evaluator::of(model, complex)).ok()
             }

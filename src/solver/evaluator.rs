@@ -59,6 +59,19 @@ impl<'a> Evaluator<'a> {
     pub fn of_ansatz(ansatz: &'a Ansatz, complex: bool) -> Self {
         match ansatz {
             Ansatz::Whole(model) => Self::of(model, complex),
+            Ansatz::Reduced(reduced, model) => {
+                Self::new(reduced.region.clone(), complex, move |blocks| {
+                    let inner = |block: &Block| Block {
+                        points: reduced
+                            .coordinates
+                            .iter()
+                            .map(|field| field.on(&block.points))
+                            .collect(),
+                        ..Block::default()
+                    };
+                    Self::of(model, complex).parts(&blocks.iter().map(inner).collect::<Vec<_>>())
+                })
+            }
             Ansatz::Product(product) => {
                 Self::new(product.region.clone(), complex, |blocks| multiplied(product, blocks))
             }

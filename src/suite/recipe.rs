@@ -87,6 +87,8 @@ settings! {
     /// For `Near` on a symmetric operator: train this many of the lowest modes, and take the nearest. With 0,
     /// each mode aims at its target.
     counted: usize,
+    /// Leave out the directions in which a diffusion is harmonic, uncoupled and fast.
+    reduce: bool,
 }
 
 impl Recipe {

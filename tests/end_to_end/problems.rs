@@ -99,11 +99,26 @@ fn a_stationary_density_with_a_current_is_right_at_points() {
 #[test]
 fn a_question_without_an_answer_is_refused_before_training() {
     for (problem, cause) in [
-        (r#"Schrodinger(domain: Space(dim: 1), diffusion: 1, potential: "-2*sech(x)^2", find: Lowest(2))"#, "only 1 level(s) are bound"),
-        (r#"Schrodinger(domain: Space(dim: 2), diffusion: 1, potential: "exp(-r^2)", find: Lowest(1))"#, "no level is bound"),
-        (r#"FokkerPlanck(domain: Space(dim: 1), diffusion: 1, drift: ["x"], find: Stationary)"#, "cannot be normalised"),
-        (r#"FokkerPlanck(domain: Space(dim: 2), diffusion: 1, drift: ["y", "-x"], find: Stationary)"#, "cannot be normalised"),
+        (
+            r#"Schrodinger(domain: Space(dim: 1), diffusion: 1, potential: "-2*sech(x)^2", find: Lowest(2))"#,
+            "only 1 level(s) are bound",
+        ),
+        (
+            r#"Schrodinger(domain: Space(dim: 2), diffusion: 1, potential: "exp(-r^2)", find: Lowest(1))"#,
+            "no level is bound",
+        ),
+        (
+            r#"FokkerPlanck(domain: Space(dim: 1), diffusion: 1, drift: ["x"], find: Stationary)"#,
+            "cannot be normalised",
+        ),
+        (
+            r#"FokkerPlanck(domain: Space(dim: 2), diffusion: 1, drift: ["y", "-x"], find: Stationary)"#,
+            "cannot be normalised",
+        ),
     ] {
-        Desk::with(&format!(r#"(name: "none", problem: {problem})"#)).run("check suite.ron").exits(2).says(cause);
+        Desk::with(&format!(r#"(name: "none", problem: {problem})"#))
+            .run("check suite.ron")
+            .exits(2)
+            .says(cause);
     }
 }

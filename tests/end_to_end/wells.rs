@@ -37,7 +37,14 @@ fn the_correction_is_learnt_and_survives_a_stop() {
 #[test]
 fn a_well_behind_a_barrier_has_its_levels_unless_they_leak() {
     let potential = |coupling: f64| format!("r^2/2 + {coupling}*(x1^2*x2 - x2^3/3)");
-    in_space(3, &potential(0.111803), &["0.5 + 0.9985947828"]).run("run suite.ron").exits(0).says("behind a barrier");
-    let leaky = edited(&in_space(3, &potential(0.45), &["1"]).read("suite.ron"), "expect:", "recipe: (steps: 600, extensions: 0), expect:");
+    in_space(3, &potential(0.111803), &["0.5 + 0.9985947828"])
+        .run("run suite.ron")
+        .exits(0)
+        .says("behind a barrier");
+    let leaky = edited(
+        &in_space(3, &potential(0.45), &["1"]).read("suite.ron"),
+        "expect:",
+        "recipe: (steps: 600, extensions: 0), expect:",
+    );
     Desk::with(&leaky).run("run suite.ron").exits(1).says("tunnels through the barrier");
 }

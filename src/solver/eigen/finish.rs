@@ -3,12 +3,13 @@
 
 use super::posed::{Factor, Posed};
 use super::survey::Survey;
+use super::terrain::Reduction;
 use crate::engine::EngineError;
 use crate::math::{BLOCK, Row};
-use crate::network::{Ansatz, Lift, Model};
+use crate::network::{Ansatz, Lift, Model, Reduced};
 use crate::solver::evaluator::Evaluator;
 use crate::solver::modes::Modes;
-use crate::solver::sampling::{Block, Sequence};
+use crate::solver::sampling::{Block, Normal, Sampler, Sequence};
 use faer::Mat;
 use num_complex::Complex64;
 
@@ -126,4 +127,21 @@ pub fn finish(modes: &mut Modes, survey: &Survey, posed: &Posed) -> Result<(), E
         return finish(modes, survey, posed);
     }
     Ok(())
+}
+
+/// Makes the modes of a reduced problem functions of the stated coordinates, and says that they are.
+pub fn restore(modes: &mut Modes, reduction: &Reduction) -> String {
+    let Reduction { coordinates, window, gaussian, shares, .. } = reduction;
+    if let Ansatz::Whole(model) = &modes.model {
+        let reduced = Reduced { region: window.clone(), coordinates: coordinates.clone() };
+        modes.model = Ansatz::Reduced(reduced, model.clone());
+    }
+    modes.sampler = Sampler::Normal(Normal::new(gaussian.clone(), window));
+    modes.axis_shares = shares.clone();
+    format!(
+        "the potential is harmonic, uncoupled and fast in {} directions, so the network takes only the other {}. \
+         The modes are resolved and normalised in the equation's own weight, and grow unreliable where that is negligible",
+        window.dim() - coordinates.len(),
+        coordinates.len()
+    )
 }

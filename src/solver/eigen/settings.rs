@@ -2,7 +2,7 @@
 
 use super::posed::Posed;
 use super::stage::{Stage, Weights, stretch};
-use super::survey::Survey;
+use super::survey::{Liberties, Survey};
 use crate::math::{BLOCK, significant};
 use crate::network::{Activation, Shape};
 use crate::problem::{Find, Invalid, Operator, Region, Target, Task};
@@ -44,6 +44,7 @@ pub struct Settings {
     pub separate: bool,
     pub adapt: bool,
     pub counted: usize,
+    pub reduce: bool,
     /// What the defaults were chosen from. The network's inputs and first sampler come from it too.
     #[serde(skip)]
     pub(super) survey: Arc<Survey>,
@@ -149,18 +150,30 @@ impl Settings {
             separate: false,
             adapt: survey.is_adapted,
             counted,
+            reduce: survey.reduction.is_some(),
             survey: survey.clone(),
         }
     }
 
-    /// The correction to a harmonic start is smooth, and grows slowly.
-    fn for_a_basin(self) -> Self {
+    /// The correction to a harmonic start is smooth, and grows slowly. It is so small that the eigenvalues' sampling
+    /// error matters beside it.
+    fn for_a_basin(mut self, effort: usize) -> Self {
+        /// Modes share their corrections, so beyond this many they share the steps too.
+        const FEW_MODES: usize = 36;
+        let (dim, together) = (self.survey.window.dim(), self.lowest().unwrap_or(1) + self.spare);
+        self.stages
+            .iter_mut()
+            .for_each(|stage| stage.steps = stage.steps * FEW_MODES / together.max(FEW_MODES));
         Self {
             sampler: SamplerKind::Gaussian,
             activation: Activation::Swish,
+            width: (self.width - dim.saturating_sub(16)).next_multiple_of(8),
+            batch: (8 * together).next_power_of_two().max(self.batch.min(512)),
             depth: 3,
-            gain: 1.0,
+            gain: 0.5,
+            rate: 2e-2,
             zoom: false,
+            validation: self.validation * effort,
             ..self
         }
     }
@@ -172,7 +185,8 @@ impl Settings {
             Some(sampler) => Some(sampler == SamplerKind::Gaussian),
             None => (!adapt || choices.has("aim") || choices.has("raw")).then_some(false),
         };
-        let survey = Arc::new(Survey::new(task, adapt, gaussian)?);
+        let reduce = choices.get("reduce").unwrap_or(adapt);
+        let survey = Arc::new(Survey::new(task, Liberties { adapt, gaussian, reduce })?);
         let cause = "`Gaussian` is for `Lowest` or `Index`, with a constant diffusion and steep wells far from every face";
         Invalid::unless(gaussian != Some(true) || survey.frame.basin.is_some(), "sampler", cause)?;
         let may_count = adapt
@@ -192,7 +206,7 @@ impl Settings {
         )?;
         let mut defaults = Self::defaults(task, &survey, counted, effort);
         if survey.frame.basin.is_some() {
-            defaults = defaults.for_a_basin();
+            defaults = defaults.for_a_basin(effort);
         }
         let mut settings = Self { survey: survey.clone(), ..choices.over(&defaults)? };
         settings.check_ranges()?;
@@ -296,7 +310,10 @@ impl Settings {
         /// A surface's layer, as a share of the modes' width. Counted modes feel only the flux in it, so it can be
         /// thin; the others feel its residual, which a thin layer would make overbearing.
         const THICKNESS: (f64, f64) = (1e-4, 0.05);
-        let mut posed = self.survey.frame.pose(&Operator::new(task, fraction)?)?;
+        let mut posed = match &self.survey.reduction {
+            Some(reduction) => self.survey.frame.pose(&reduction.operator)?,
+            None => self.survey.frame.pose(&Operator::new(task, fraction)?)?,
+        };
         posed.symmetric = self.survey.is_symmetric;
         posed.surfaces.thickness =
             self.survey.width() * if self.lowest().is_some() { THICKNESS.0 } else { THICKNESS.1 };

@@ -1,6 +1,6 @@
 //! All that is known of a problem before training. It takes no seed, so the defaults do not depend on one.
 
-use super::terrain::{Balance, Frame};
+use super::terrain::{Balance, Frame, Reduction};
 use crate::expression::Field;
 use crate::problem::{Find, Invalid, Operator, Region, Target, Task};
 use crate::solver::sampling::{Sampler, Sequence, Vegas};
@@ -12,6 +12,8 @@ pub struct Survey {
     pub domain: Region,
     pub window: Region,
     pub frame: Frame,
+    /// If there is one, everything else here is about its operator.
+    pub reduction: Option<Reduction>,
     pub balance: Balance,
     /// The operator's sign: 1 for a generator, whose spectrum has a top, and −1 for an energy.
     pub sign: f64,
@@ -23,6 +25,16 @@ pub struct Survey {
     pub is_stationary: bool,
 }
 
+/// What the recipe allows the survey to do.
+#[derive(Clone, Copy)]
+pub struct Liberties {
+    /// Without this, a problem of the first release is trained on as it stands.
+    pub adapt: bool,
+    /// Whether a basin is demanded or forbidden, if either.
+    pub gaussian: Option<bool>,
+    pub reduce: bool,
+}
+
 impl Default for Survey {
     fn default() -> Self {
         let nowhere = Region::walled(Vec::new());
@@ -31,6 +43,7 @@ impl Default for Survey {
             domain: nowhere.clone(),
             window: nowhere,
             frame: Frame::default(),
+            reduction: None,
             balance: Balance::default(),
             sign: 1.0,
             least_gap: 0.0,
@@ -67,11 +80,20 @@ fn least_gap(operator: &Operator) -> f64 {
 }
 
 impl Survey {
-    /// Unless it is to `adapt`, a problem of the first release is trained on as it stands.
-    pub fn new(task: &Task, adapt: bool, gaussian: Option<bool>) -> Result<Self, Invalid> {
-        let stated = Operator::new(task, 0.0)?;
+    pub fn new(
+        task: &Task,
+        Liberties { adapt, gaussian, reduce }: Liberties,
+    ) -> Result<Self, Invalid> {
+        let whole = Operator::new(task, 0.0)?;
         let find =
             task.find().ok_or_else(|| Invalid::new("problem", "is not an eigenvalue problem"))?;
+        let reduction = match find {
+            Find::Lowest(count) | Find::Index(count) if reduce && task.anneal.is_none() => {
+                Reduction::find(&whole, count)
+            }
+            _ => None,
+        };
+        let stated = reduction.as_ref().map_or(whole, |reduction| reduction.operator.clone());
         let is_adapted = adapt
             || gaussian == Some(true)
             || !stated.region.is_bounded()
@@ -116,6 +138,7 @@ impl Survey {
             find,
             window,
             frame,
+            reduction,
             balance,
             is_adapted,
             is_symmetric,

@@ -209,7 +209,10 @@ impl Frame {
         const FEW_AXES: usize = 12;
         /// From these on, a basin does better than histograms for one well, and for several.
         const BASIN_FROM: (usize, usize) = (3, 4);
-        let (dim, is_demanded) = (stated.region.dim(), gaussian == Some(true));
+        let dim = stated.region.dim();
+        // At the origin of a polar angle the drift has a pole, which the search along the axes takes for a well.
+        let is_polar = stated.log_weight.iter().any(|log| !log.angle_centres().is_empty());
+        let is_demanded = gaussian == Some(true) || is_polar;
         let plain = || Self::along_axes(stated, find, changes);
         let count = match find {
             Find::Lowest(count) | Find::Index(count) if !changes && gaussian != Some(false) => {
@@ -220,8 +223,11 @@ impl Frame {
         let basin = |known: &[Vec<f64>]| {
             Basin::find(stated, count, known, dim < BASIN_FROM.1 && !is_demanded)
         };
-        match (dim > FEW_AXES || !stated.region.is_bounded()).then(|| basin(&[])).flatten() {
-            Some(basin) if basin.meets_barrier || dim > FEW_AXES => {
+        match (dim > FEW_AXES || is_polar || !stated.region.is_bounded())
+            .then(|| basin(&[]))
+            .flatten()
+        {
+            Some(basin) if basin.meets_barrier || is_polar || dim > FEW_AXES => {
                 return Ok(Self::default().around(basin, stated));
             }
             _ if dim > FEW_AXES || (dim < BASIN_FROM.0 && !is_demanded) => return plain(),
@@ -237,7 +243,9 @@ impl Frame {
 
     fn around(self, basin: Basin, stated: &Operator) -> Self {
         let log_peak = stated.log_weight.as_ref().map_or(0.0, |log| log.at(&basin.gaussian.centre));
-        Self { basin: Some(basin), log_peak, places: Vec::new(), rough: Rough::default(), ..self }
+        let squared_distances = stated.log_weight.iter().flat_map(Field::angle_centres).collect();
+        let rough = Rough { features: Vec::new(), squared_distances };
+        Self { basin: Some(basin), log_peak, places: Vec::new(), rough, ..self }
     }
 
     fn along_axes(stated: &Operator, find: &Find, changes: bool) -> Result<Self, Invalid> {

@@ -13,5 +13,6 @@ mod wells;
 mod window;
 
 pub use balance::Balance;
+pub use basin::Reduction;
 pub use frame::Frame;
 pub use wells::{Well, normal_blocks};

@@ -3,7 +3,7 @@
 use super::examination::Examination;
 use super::state::{Lessons, STEERING_POINTS, Training};
 use crate::network::Ansatz;
-use crate::solver::eigen::finish::{finish, keeps_weight};
+use crate::solver::eigen::finish::{finish, keeps_weight, restore};
 use crate::solver::eigen::posed::Factor;
 use crate::solver::eigen::settings::Job;
 use crate::solver::eigen::verdict::{Cure, Fault};
@@ -45,6 +45,10 @@ impl Training {
                     .map(|axis| (axis, model.region.bounds(axis)))
                     .collect::<Vec<_>>(),
             ));
+        }
+        if let Some(reduction) = &survey.reduction {
+            // The window's axes are not the user's.
+            remarks = vec![restore(&mut modes, reduction)];
         }
         remarks.extend(survey.frame.meets_barrier().then(|| BEHIND_A_BARRIER.into()));
         let notes = self

@@ -19,9 +19,6 @@ const POOL_PERIOD: usize = 200;
 const POOL_BATCHES: usize = 32;
 /// Residuals under this share of the scale are the rounding of f32.
 const EXACT: f64 = 1e-4;
-fn correction_rate() -> f64 {
-    std::env::var("CR").map_or(0.1, |v| v.parse().unwrap())
-}
 
 impl Training {
     /// With points on the surfaces too, if there is a key to draw them with.
@@ -115,18 +112,6 @@ impl Training {
         self.model.start.is_some() && self.steps == 0 && assessment.cost.sqrt() < EXACT
     }
 
-    fn descend(&mut self, gradient: &[f64], rate: f64) {
-        let network = &mut self.model.network;
-        let outputs = network.shape.layer(network.shape.depth).range();
-        let before = self.model.start.as_ref().map(|_| network.weights[outputs.clone()].to_vec());
-        self.optimiser.step(network, gradient, rate);
-        for (weight, before) in
-            network.weights[outputs].iter_mut().zip(before.into_iter().flatten())
-        {
-            *weight = before + correction_rate() * (*weight - before);
-        }
-    }
-
     pub(super) fn step(
         &mut self,
         job: Job,
@@ -162,7 +147,8 @@ impl Training {
         if self.is_exact(&assessment) {
             return Ok(assessment);
         }
-        self.descend(&gradient, job.plan.rate * stage.rate_at(self.step_in_stage));
+        let rate = job.plan.rate * stage.rate_at(self.step_in_stage);
+        self.optimiser.step(&mut self.model.network, &gradient, rate);
         self.sampler.tally(&blocks, || assessment.importance(self.cache.batch.volume_points()));
         if (self.steps + 1).is_multiple_of(ADAPTATION_PERIOD) {
             self.sampler.adapt(&self.model.region);

@@ -211,6 +211,16 @@ impl Evidence<'_> {
         Ok(None)
     }
 
+    /// The directions that were left out have levels too.
+    fn passed_over(&self) -> Option<Fault> {
+        let rate = self.plan.survey.reduction.as_ref()?.least_rate;
+        let top = self.rungs().last()?.estimate.value.re;
+        let text = format!(
+            "a level was missed: a direction that was left out as fast has one at {rate:.5e}. Set `reduce: false` in the recipe"
+        );
+        (top > rate).then(|| Fault::new(Cure::None, text))
+    }
+
     fn not_nearest(&self, index: usize) -> Option<Fault> {
         let target = self.targets.get(index)?.re;
         if self.is_counted() {
@@ -228,7 +238,7 @@ impl Evidence<'_> {
         };
         let mut faults: Vec<Fault> = (0..self.assessed.len()).filter_map(of_mode).collect();
         if faults.is_empty() {
-            faults.extend(self.missed_well()?);
+            faults.extend(self.missed_well()?.or_else(|| self.passed_over()));
         }
         Ok(faults)
     }

@@ -33,7 +33,7 @@ pub struct Bowl {
     /// The Gaussian about the origin whose covariance is Q. Its coordinates are the y.
     pub metric: Gaussian,
     /// Points z, as rows, whose mean is exactly 0 and whose covariance is exactly the identity.
-    normals: Mat<f64>,
+    pub normals: Mat<f64>,
 }
 
 /// A Gaussian whose coordinates z are normal coordinates.
@@ -128,18 +128,19 @@ impl Bowl {
         None
     }
 
+    /// The gradients by y at the Gaussian's points, as rows.
+    pub fn gradients(&self, gaussian: &Gaussian) -> Mat<f64> {
+        let slopes = |points: &Vec<Row>| self.height.jet(&Jet::laplacian(points));
+        let jets: Vec<Jet> = self.blocks(gaussian).par_iter().map(slopes).collect();
+        let (count, dim) = self.normals.shape();
+        Mat::from_fn(count, dim, |at, axis| jets[at / BLOCK].slopes()[axis][at % BLOCK])
+            * self.metric.root()
+    }
+
     /// The means of the gradient and of the Hessian, in the coordinates y. The latter is ⟨P(y − ȳ)∇ᵀ⟩ (Stein).
     fn slopes(&self, fit: &Fit) -> (Col<f64>, Mat<f64>) {
         let (count, dim) = self.normals.shape();
-        let jets: Vec<Jet> = self
-            .blocks(&fit.steady)
-            .par_iter()
-            .map(|points| self.height.jet(&Jet::laplacian(points)))
-            .collect();
-        let gradients =
-            Mat::from_fn(count, dim, |at, axis| jets[at / BLOCK].slopes()[axis][at % BLOCK])
-                * self.metric.root()
-                / count as f64;
+        let gradients = self.gradients(&fit.steady) / count as f64;
         let z_of_y = fit.steady.inverse() * self.metric.root();
         let hessian = z_of_y.transpose() * (self.normals.transpose() * &gradients);
         (
@@ -173,11 +174,13 @@ impl Bowl {
     pub fn settled(&self, mut fit: Fit) -> Option<Fit> {
         let mut change = f64::INFINITY;
         for step in 0..MAX_STEPS {
-            (fit, change) = self.improved(&fit, 1.0 / (2 + step.saturating_sub(HALF_STEPS)) as f64)?;
+            (fit, change) =
+                self.improved(&fit, 1.0 / (2 + step.saturating_sub(HALF_STEPS)) as f64)?;
             if change < SETTLED {
                 break;
             }
         }
-        (change < RUNAWAY && fit.height.is_finite() && norm(&fit.gaussian.centre) < HORIZON).then_some(fit)
+        (change < RUNAWAY && fit.height.is_finite() && norm(&fit.gaussian.centre) < HORIZON)
+            .then_some(fit)
     }
 }

@@ -41,7 +41,7 @@ pub struct Basin {
 }
 
 /// `None` unless the operator is −Tr(Q D²) + V, or a diffusion in a weight, with a constant Q on a box.
-fn bowl_of(operator: &Operator) -> Option<Bowl> {
+pub fn bowl_of(operator: &Operator) -> Option<Bowl> {
     let (region, dim) = (&operator.region, operator.region.dim());
     let is_wall =
         |face: &Condition| *face != Condition::Periodic && face.robin().is_none_or(|a| a >= 0.0);
@@ -116,9 +116,6 @@ impl Basin {
         let fit_from = |place: &Vec<f64>| bowl.settled(bowl.round(place)?);
         let first = [home(region)].iter().chain(known).find_map(fit_from)?;
         let minima = minima(&bowl, &first, region, known);
-        if std::env::var("DBG").is_ok() {
-            eprintln!("abyss {} minima {}", minima.has_abyss, minima.places.len());
-        }
         let fits = match minima.has_abyss {
             true => vec![first],
             false => wells_at(&bowl, &minima.places, &first, count)?,
@@ -142,14 +139,6 @@ impl Basin {
         };
         // Behind a barrier a weight cannot be normalised.
         let holds = if basin.meets_barrier { !bowl.is_weight } else { basin.is_steep(&bowl) };
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "holds {holds} fits {} gaps {:?} wells {}",
-                basin.fits_in(region),
-                &basin.gaps,
-                fits.len()
-            );
-        }
         let is_suited = holds
             && basin.fits_in(region)
             && is_smooth(&bowl.height, &basin.gaussian, &basin.window(region, 0));

@@ -4,6 +4,8 @@
 mod bowl;
 mod cover;
 mod descent;
+mod reduction;
 mod smoothness;
 
 pub use cover::Basin;
+pub use reduction::Reduction;
