@@ -104,7 +104,7 @@ impl<T: Real> Trial<T> {
         self.inputs.resize(blocks, model.network.shape.inputs, channels);
         let started = if model.start.is_some() { model.functions() } else { 0 };
         self.start.resize(blocks, started, channels);
-        let prepare = |(index, (inputs, start)): (usize, (&mut [Row<T>], &mut [Row<T>]))| {
+        let prepare = |index: usize, inputs: &mut [Row<T>], start: &mut [Row<T>]| {
             let coordinates = coordinates(index);
             model.write_inputs(&coordinates, inputs);
             let jets = model.start.iter().flat_map(|start| start.jets(&coordinates));
@@ -115,7 +115,8 @@ impl<T: Real> Trial<T> {
             self.start.rows.chunks_mut((started * channels).max(1)).collect();
         starts.resize_with(blocks, Default::default);
         let parts = self.inputs.par_blocks_mut().zip(starts);
-        parts.enumerate().map(prepare).collect_into_vec(&mut self.boundary);
+        let lifts = parts.enumerate().map(|(index, (inputs, start))| prepare(index, inputs, start));
+        lifts.collect_into_vec(&mut self.boundary);
     }
 
     /// One channel of an output on block `index`, with the start added.

@@ -116,8 +116,9 @@ pub fn finish(modes: &mut Modes, survey: &Survey, posed: &Posed) -> Result<(), E
     let [old, new] =
         [modes.complex, modes.complex && !is_real].map(|complex| 1 + usize::from(complex));
     let entry = |i: usize, j: usize| {
-        let product = scales[j / new] * if i % old == 0 { Complex64::ONE } else { Complex64::I };
-        f64::from(i / old == j / new) * if j % new == 0 { product.re } else { product.im }
+        let product =
+            scales[j / new] * if i.is_multiple_of(old) { Complex64::ONE } else { Complex64::I };
+        f64::from(i / old == j / new) * if j.is_multiple_of(new) { product.re } else { product.im }
     };
     model.mix(Mat::from_fn(model.functions(), scales.len() * new, entry).as_ref());
     if modes.complex && is_real {

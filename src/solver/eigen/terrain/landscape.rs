@@ -71,12 +71,15 @@ impl<'a> Landscape<'a> {
         &self.operator.region
     }
 
-    /// Points beyond the bounds count as on them.
+    /// Points beyond the bounds count as their mirror images, since the potential may be infinite on a face.
     pub fn on(&self, points: &[Row]) -> Row {
         let region = self.region();
         let within = |(axis, row): (usize, &Row)| {
             let (from, to) = region.bounds(axis);
-            row.map(|x| region.wrap(axis, x).clamp(from, to))
+            let mirrored = |x: f64| x.max(2.0 * from - x).min(2.0 * to - x).clamp(from, to);
+            row.map(
+                |x| if region.is_periodic_along(axis) { region.wrap(axis, x) } else { mirrored(x) },
+            )
         };
         let points: Vec<Row> = points.iter().enumerate().map(within).collect();
         self.potential

@@ -47,7 +47,7 @@ impl Assessed<'_> {
     /// A symmetric operator's eigenvalue is off by about residual²/gap (Kato and Temple), and by no more than the
     /// residual. Any other's is off by up to κ × residual. A trained residual is rough and the adjoint mode
     /// smooth, so that bound is approached only when κ is large.
-    fn from_residual(&self) -> f64 {
+    fn error_by_residual(&self) -> f64 {
         let (residual, condition) = (self.inspection.residual, self.estimate.condition);
         match (self.plan.survey.is_symmetric, self.gaps.outer) {
             (true, Some(gap)) if residual < gap => residual * residual / gap,
@@ -56,12 +56,14 @@ impl Assessed<'_> {
         }
     }
 
-    fn from_window(&self) -> f64 {
+    fn error_by_window(&self) -> f64 {
         RIM_TO_ERROR * self.inspection.rim * self.typical()
     }
 
     pub fn error_bar(&self) -> f64 {
-        self.from_residual() + self.from_window() + STANDARD_ERRORS * self.estimate.sampling_error
+        self.error_by_residual()
+            + self.error_by_window()
+            + STANDARD_ERRORS * self.estimate.sampling_error
     }
 
     pub fn allowed(&self) -> f64 {
@@ -73,7 +75,7 @@ impl Assessed<'_> {
     }
 
     fn remedy(&self) -> &'static str {
-        if STANDARD_ERRORS * self.estimate.sampling_error > self.from_residual() {
+        if STANDARD_ERRORS * self.estimate.sampling_error > self.error_by_residual() {
             "Most of that is sampling error: raise `validation` in the recipe, or use `--profile full`"
         } else if self.plan.survey.is_symmetric
             && self.gaps.outer.is_none()
@@ -133,10 +135,10 @@ impl Assessed<'_> {
         if bar <= allowed && residual <= MIXTURE * gap {
             return self.density_fault().filter(|_| self.plan.survey.is_stationary);
         }
-        let rest = bar - self.from_window();
-        if self.from_window() > 0.5 * allowed
+        let rest = bar - self.error_by_window();
+        if self.error_by_window() > 0.5 * allowed
             && (rest < 0.5 * allowed
-                || (self.inspection.rim > CRAMPED && rest < self.from_window()))
+                || (self.inspection.rim > CRAMPED && rest < self.error_by_window()))
         {
             return Some(self.cramped());
         }

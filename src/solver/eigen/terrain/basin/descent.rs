@@ -56,7 +56,7 @@ fn downhill(bowl: &Bowl, fit: &Fit, points: &[Row]) -> Vec<Row> {
 }
 
 /// The heights at which the paths end. That of one that has not arrived is NaN, unless it is below the `floor`.
-fn descend(bowl: &Bowl, fit: &Fit, region: &Region, points: &mut Vec<Row>, floor: f64) -> Row {
+fn descend(bowl: &Bowl, fit: &Fit, region: &Region, points: &mut [Row], floor: f64) -> Row {
     let (mut heights, mut rates) = (bowl.height.on(points), Row::splat(0.5));
     let mut has_arrived = [false; BLOCK];
     for _ in 0..MAX_STEPS {
