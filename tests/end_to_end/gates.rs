@@ -90,6 +90,31 @@ fn box_5d() {
 }
 
 #[test]
+fn hlz_fokker_planck() {
+    gate("hlz-fokker-planck");
+}
+
+#[test]
+fn hydrogen_2d() {
+    gate("hydrogen-2d");
+}
+
+#[test]
+fn oscillator_64d() {
+    gate("oscillator-64d");
+}
+
+#[test]
+fn three_well() {
+    gate("three-well");
+}
+
+#[test]
+fn helium() {
+    gate("helium");
+}
+
+#[test]
 fn training_cut_short_turns_the_gate_red() {
     let desk = Desk::with(&edited(&built_in("stepanov"), "recipe: (", "recipe: (steps: 400, "));
     desk.run("run suite.ron").exits(1).says("FAIL");

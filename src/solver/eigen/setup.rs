@@ -84,7 +84,8 @@ fn peaks(region: &Region, plan: &Settings) -> Vec<Feature> {
 
 fn features(region: &Region, plan: &Settings, functions: usize) -> Vec<Feature> {
     if let Some(basin) = &plan.survey.frame.basin {
-        return vec![Feature::Normal(basin.spread(functions))];
+        let rough = plan.survey.frame.rough.features.iter().cloned();
+        return [Feature::Normal(basin.spread(functions))].into_iter().chain(rough).collect();
     }
     if plan.raw {
         return Feature::raw(region.dim());

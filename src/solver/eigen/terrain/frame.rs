@@ -10,9 +10,9 @@ use super::wells::{Well, home, normal_blocks, wells};
 use super::window::Reach;
 use crate::expression::Field;
 use crate::math::BLOCK;
-use crate::problem::{Find, Invalid, Operator, Region};
+use crate::problem::{Condition, Find, Invalid, Operator, Region};
 use crate::solver::eigen::posed::{Factor, Posed};
-use crate::solver::modes::{NOT_NORMALISABLE, too_few_bound};
+use crate::solver::modes::NOT_NORMALISABLE;
 use crate::solver::sampling::{Sampler, Sequence};
 
 /// Places that stand for the modes.
@@ -21,6 +21,8 @@ const PLACES: usize = 1024;
 const DEVIATIONS: f64 = 7.5;
 /// Each widening multiplies the window's sides by this.
 const WIDENING: f64 = 2.5;
+
+const NO_WELL: &str = "no level is bound, as far as a search for wells can tell on this infinite domain. Add a well, or bound the domain";
 
 /// The weight in which the modes are trained and measured.
 #[derive(Default)]
@@ -50,6 +52,8 @@ pub struct Frame {
     pub rough: Rough,
     /// If there is one, it sets the window, the inputs, the points and the start.
     pub basin: Option<Basin>,
+    /// In a basin of a weight, the potential that the modes feel.
+    pub felt: Option<Field>,
 }
 
 fn even_places(region: &Region) -> Vec<Vec<f64>> {
@@ -243,9 +247,10 @@ impl Frame {
 
     fn around(self, basin: Basin, stated: &Operator) -> Self {
         let log_peak = stated.log_weight.as_ref().map_or(0.0, |log| log.at(&basin.gaussian.centre));
-        let squared_distances = stated.log_weight.iter().flat_map(Field::angle_centres).collect();
-        let rough = Rough { features: Vec::new(), squared_distances };
-        Self { basin: Some(basin), log_peak, places: Vec::new(), rough, ..self }
+        let rough = Rough::of_angles(stated, basin.gaussian.deviation(0));
+        let felt = log_slopes(stated).filter(|_| stated.log_weight.is_some());
+        let felt = felt.map(|slopes| Landscape::new(stated, &slopes).potential);
+        Self { basin: Some(basin), log_peak, places: Vec::new(), rough, felt, ..self }
     }
 
     fn along_axes(stated: &Operator, find: &Find, changes: bool) -> Result<Self, Invalid> {
@@ -256,7 +261,11 @@ impl Frame {
         if !has_drift {
             let slopes =
                 operator.log_weight.as_ref().and_then(|_| log_slopes(operator)).unwrap_or_default();
-            frame.map_wells(&Landscape::new(operator, &slopes), find);
+            // A weight that vanishes on an axis of symmetry makes a pole there, into which the search would fall.
+            let is_natural = region.faces.as_flattened().contains(&Condition::Natural);
+            if !frame.map_wells(&Landscape::new(operator, &slopes), find) && is_natural {
+                frame.map_wells(&Landscape::new(operator, &[]), find);
+            }
         } else if let Some(balanced) =
             (!changes).then(|| Self::balanced(operator, find, stated.backward.is_some())).flatten()
         {
@@ -272,7 +281,7 @@ impl Frame {
             return Err(if stated.stationary {
                 Invalid::new("find", NOT_NORMALISABLE)
             } else {
-                too_few_bound(0, None)
+                Invalid::new("find", NO_WELL)
             });
         }
         let (window, places) = (frame.window(region, 0), frame.typical_places(region));

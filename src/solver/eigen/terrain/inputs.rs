@@ -120,6 +120,22 @@ impl Rough {
         rough
     }
 
+    /// For a weight that is written in a polar angle, and so has every value at its origin. The inputs are that
+    /// angle's sine and cosine and the logarithm of the distance, smoothed over a small share of the modes' `width`.
+    pub fn of_angles(operator: &Operator, width: f64) -> Self {
+        const SMOOTHING: f64 = 0.05;
+        let squared_distances: Vec<Field> =
+            operator.log_weight.iter().flat_map(Field::angle_centres).collect();
+        let inputs = |squared: &Field| {
+            let distance = (squared.clone() + Field::number((SMOOTHING * width).powi(2))).sqrt();
+            let slopes = distance.variables().into_iter().map(|axis| distance.derivative(axis));
+            slopes.chain([(distance.clone() / Field::number(width)).ln()]).collect::<Vec<_>>()
+        };
+        let features =
+            squared_distances.iter().flat_map(inputs).take(MOST).map(Feature::Formula).collect();
+        Self { features, squared_distances }
+    }
+
     /// Where a coefficient jumps, so does a mode's curvature, as that of s|s| does; and its slope, as that of |s|.
     fn add_kinks(&mut self, operator: &Operator, typical: &Typical, interfaces: &[Field]) {
         let crosses = |argument: &Field| {

@@ -68,6 +68,20 @@ impl Well {
         }
     }
 
+    /// Whether this is `other` with some axes drawn out along a valley, as when one of two particles leaves. The
+    /// Gaussians' noise makes dents there that hold nothing.
+    fn has_escaped_from(&self, other: &Self, region: &Region) -> bool {
+        const DRAWN_OUT: f64 = 10.0;
+        let ratios = || self.widths.iter().zip(&other.widths).map(|(own, other)| own / other);
+        let is_near = |axis: usize| {
+            self.offset(region, axis, other.centre[axis]).abs() < DRAWN_OUT * self.widths[axis]
+        };
+        let widest = ratios().fold(0.0, f64::max);
+        (0..self.widths.len()).all(is_near)
+            && widest > DRAWN_OUT
+            && ratios().any(|ratio| ratio * DRAWN_OUT < widest && ratio < 2.0)
+    }
+
     fn holds(&self, region: &Region, point: &[f64]) -> bool {
         (0..point.len())
             .all(|axis| self.offset(region, axis, point[axis]).abs() < 1.5 * self.widths[axis])
@@ -251,6 +265,13 @@ pub fn wells(landscape: &Landscape) -> Vec<Well> {
         }
     }
     wells.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+    if !region.is_bounded() {
+        let all = wells.clone();
+        let is_rounder = |other: &Well, well: &Well| other.least_gap() > well.least_gap();
+        wells.retain(|well| {
+            !all.iter().any(|other| is_rounder(other, well) && well.has_escaped_from(other, region))
+        });
+    }
     let mut distinct: Vec<Well> = Vec::new();
     for well in wells.into_iter().filter(|well| region.contains(&well.centre)) {
         let is_known =

@@ -13,6 +13,9 @@ const DEPTH: f64 = 12.0;
 const RAY: (f64, f64) = (0.5, 400.0);
 /// Where no depth is reached, an infinite axis is followed for this many widths.
 const UNCLOSED_WIDTHS: f64 = 40.0;
+/// A ray may run down a valley that is too narrow to hold a mode, so none goes further than this multiple of the
+/// median one, or than so many widths.
+const LONGEST: (f64, f64) = (4.0, 20.0);
 const TURNS_PER_FACE: usize = 40;
 /// A face is kept unless this share of its axis can be cut off with it.
 const WORTH_CUTTING: f64 = 0.15;
@@ -35,14 +38,15 @@ struct Rays<'a> {
     well: &'a Well,
     energy: f64,
     abyss: f64,
+    /// In widths.
+    longest: f64,
 }
 
 impl Rays<'_> {
-    /// Where the ray in a direction, given in widths, becomes deep enough or leaves the domain.
-    fn end(&self, direction: &[f64]) -> (Vec<f64>, Stop) {
+    /// After how many widths the ray in a direction becomes deep enough or leaves the domain.
+    fn length(&self, unit: &[f64]) -> (f64, Stop) {
         let (well, region) = (self.well, self.landscape.region());
         let lengths = Row::from_fn(|p| RAY.0 * (RAY.1 / RAY.0).powf(p as f64 / (BLOCK - 1) as f64));
-        let unit: Vec<f64> = direction.iter().map(|part| part / norm(direction)).collect();
         let points = well.spread(&unit.iter().map(|part| lengths * *part).collect::<Vec<_>>(), 1.0);
         let place = |p: usize| points.iter().map(|row| row[p]).collect::<Vec<f64>>();
         // Q along the ray, per squared width.
@@ -59,17 +63,39 @@ impl Rays<'_> {
             };
             top = if potential[p] > potential[top] { p } else { top };
             if depth >= DEPTH || !region.contains(&place(p)) {
-                return (place(p), Stop::Deep);
+                return (lengths[p], Stop::Deep);
             }
             if potential[p] < self.abyss && potential[top] > self.energy && !region.is_bounded() {
-                return (place(top), Stop::Barrier);
+                return (lengths[top], Stop::Barrier);
             }
         }
-        let widths = unit
-            .iter()
-            .enumerate()
-            .map(|(axis, part)| well.centre[axis] + UNCLOSED_WIDTHS * part * well.widths[axis]);
-        (widths.collect(), Stop::Never)
+        (UNCLOSED_WIDTHS, Stop::Never)
+    }
+
+    /// Where the ray in a direction, given in widths, ends.
+    fn end(&self, direction: &[f64]) -> (Vec<f64>, Stop) {
+        let unit: Vec<f64> = direction.iter().map(|part| part / norm(direction)).collect();
+        let ((length, stop), Well { centre, widths, .. }) = (self.length(&unit), self.well);
+        let along =
+            |axis: usize| centre[axis] + length.min(self.longest) * unit[axis] * widths[axis];
+        ((0..unit.len()).map(along).collect(), stop)
+    }
+
+    fn limited(self) -> Self {
+        let mut random = Random::new(0, Purpose::Probing, 0);
+        let mut length = || {
+            let direction: Vec<f64> = self.well.centre.iter().map(|_| random.normal()).collect();
+            match self
+                .length(&direction.iter().map(|part| part / norm(&direction)).collect::<Vec<_>>())
+            {
+                (_, Stop::Never) => 0.0,
+                (length, _) => length,
+            }
+        };
+        let mut lengths: Vec<f64> = (0..TURNS_PER_FACE).map(|_| length()).collect();
+        lengths.sort_by(f64::total_cmp);
+        let longest = (LONGEST.0 * lengths[lengths.len() / 2]).max(LONGEST.1);
+        if self.well.centre.len() == 1 { self } else { Self { longest, ..self } }
     }
 
     /// Turns a ray until it ends as far as it can towards a face. False if one never ends.
@@ -121,7 +147,9 @@ impl Reach {
         let mut reach = Self::nothing(region.dim());
         for &energy in energies {
             let mut closes = true;
-            for rays in wells.iter().map(|well| Rays { landscape, well, energy, abyss }) {
+            for well in wells {
+                let rays =
+                    Rays { landscape, well, energy, abyss, longest: f64::INFINITY }.limited();
                 for face in 0..2 * region.dim() {
                     closes &= rays.towards(face / 2, [-1.0, 1.0][face % 2], &mut reach);
                 }

@@ -91,6 +91,7 @@ impl Training {
             levels,
             squared_distances: &survey.frame.rough.squared_distances,
             width: survey.width(),
+            felt: survey.frame.felt.as_ref(),
         };
         let key = Random::new(job.seed, Purpose::Inspection, self.steps as u64).bits();
         Ok(inspect(&subject, self.sampler.fresh(), points, key)?)

@@ -34,13 +34,16 @@ pub struct Subject<'a> {
     /// The squared distances from singular points, and the modes' width.
     pub squared_distances: &'a [Field],
     pub width: f64,
+    /// The potential that the modes feel, if that is not the multiplier.
+    pub felt: Option<&'a Field>,
 }
 
 /// An eigenvalue's error is ⟨r, (A − λ)⁻¹r⟩. Where the potential stands above λ, or by Hardy's inequality within
 /// d of a singular point, A − λ exceeds the gap by V − λ or by Q/4d², and a residual there counts that much less.
 fn damping(subject: &Subject, block: &Block, (value, gap): (Complex64, f64)) -> Row {
     let operator = &subject.posed.operator;
-    let height = ((operator.multiplier.on(&block.points) - value.re) * -operator.sign)
+    let height = ((subject.felt.unwrap_or(&operator.multiplier).on(&block.points) - value.re)
+        * -operator.sign)
         .map(|height| height.max(0.0));
     (height + hardy(subject, block)).map(|excess| gap / (gap + excess))
 }
