@@ -57,7 +57,9 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     for (profile, recipe) in
         [(Profile::Quick, TUNED), (Profile::Full, TUNED)].into_iter().chain(named)
     {
-        prepare(profile, recipe)?;
+        if (profile, recipe) != (arguments.profile, arguments.recipe.as_str()) {
+            prepare(profile, recipe)?;
+        }
     }
     let prepared = prepare(arguments.profile, &arguments.recipe)?;
     if prepared.baseline_is_stale() {

@@ -3,8 +3,9 @@
 use crate::support::*;
 
 fn gelfand(domain: &str, nonlinearity: &str, amplitude: &str, expect: &str) -> Desk {
+    let expect = if expect.is_empty() { String::new() } else { format!("expect: ({expect})") };
     Desk::with(&format!(
-        r#"(name: "branch", problem: Gelfand(domain: {domain}, nonlinearity: "{nonlinearity}", amplitude: ({amplitude})), expect: ({expect}))"#
+        r#"(name: "branch", problem: Gelfand(domain: {domain}, nonlinearity: "{nonlinearity}", amplitude: ({amplitude})), {expect})"#
     ))
 }
 

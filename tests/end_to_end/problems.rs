@@ -100,7 +100,7 @@ fn a_stationary_density_with_a_current_is_right_at_points() {
 fn a_question_without_an_answer_is_refused_before_training() {
     for (problem, cause) in [
         (
-            r#"Schrodinger(domain: Space(dim: 1), diffusion: 1, potential: "-2*sech(x)^2", find: Lowest(2))"#,
+            r#"Schrodinger(domain: Space(dim: 1), diffusion: 1, potential: "-1.5*sech(x)^2", find: Lowest(2))"#,
             "only 1 level(s) are bound",
         ),
         (

@@ -140,7 +140,7 @@ pub fn restore(modes: &mut Modes, reduction: &Reduction) -> String {
     modes.sampler = Sampler::Normal(Normal::new(gaussian.clone(), window));
     modes.axis_shares = shares.clone();
     format!(
-        "the potential is harmonic, uncoupled and fast in {} directions, so the network takes only the other {}. \
+        "the potential is harmonic, uncoupled and fast in {} direction(s), so the network takes only the other {}. \
          The modes are resolved and normalised in the equation's own weight, and grow unreliable where that is negligible",
         window.dim() - coordinates.len(),
         coordinates.len()

@@ -54,6 +54,12 @@ impl Well {
             .collect()
     }
 
+    fn with_gaps(self, diffusions: &[f64]) -> Self {
+        let gaps =
+            diffusions.iter().zip(&self.widths).map(|(q, width)| q / (width * width)).collect();
+        Self { gaps, ..self }
+    }
+
     pub fn least_gap(&self) -> f64 {
         self.gaps.iter().copied().fold(f64::INFINITY, f64::min)
     }
@@ -66,20 +72,6 @@ impl Well {
         } else {
             offset
         }
-    }
-
-    /// Whether this is `other` with some axes drawn out along a valley, as when one of two particles leaves. The
-    /// Gaussians' noise makes dents there that hold nothing.
-    fn has_escaped_from(&self, other: &Self, region: &Region) -> bool {
-        const DRAWN_OUT: f64 = 10.0;
-        let ratios = || self.widths.iter().zip(&other.widths).map(|(own, other)| own / other);
-        let is_near = |axis: usize| {
-            self.offset(region, axis, other.centre[axis]).abs() < DRAWN_OUT * self.widths[axis]
-        };
-        let widest = ratios().fold(0.0, f64::max);
-        (0..self.widths.len()).all(is_near)
-            && widest > DRAWN_OUT
-            && ratios().any(|ratio| ratio * DRAWN_OUT < widest && ratio < 2.0)
     }
 
     fn holds(&self, region: &Region, point: &[f64]) -> bool {
@@ -154,6 +146,32 @@ impl Search<'_> {
         moved
     }
 
+    /// Between particles, the best Gaussian may let one of them go, although the true mode binds it. Such a well
+    /// is drawn out along a plain, and a round one stands in for it.
+    fn held_together(&self, wells: Vec<Well>) -> Vec<Well> {
+        const DRAWN_OUT: f64 = 4.0;
+        /// The sampling error of an energy, as a share of all the gaps.
+        const NOISE: f64 = 0.02;
+        let home = home(self.landscape.region());
+        let diffusions = self.landscape.diffusions(&home);
+        let round = self.round(home, &diffusions).with_gaps(&diffusions);
+        let has_let_go = |well: &Well| {
+            let (mut wider, mut soft_gaps) = (well.clone(), 0.0);
+            for axis in (0..well.widths.len())
+                .filter(|axis| well.widths[*axis] > DRAWN_OUT * round.widths[*axis])
+            {
+                wider.widths[axis] *= DRAWN_OUT;
+                soft_gaps += well.gaps[axis];
+            }
+            let noise = NOISE * well.gaps.iter().sum::<f64>();
+            // In a harmonic well the energy would rise by 3.5 times those gaps.
+            soft_gaps > 0.0
+                && self.energy(&wider, &diffusions) < well.energy + 2.0 * soft_gaps + noise
+        };
+        let (gone, held): (Vec<Well>, Vec<Well>) = wells.into_iter().partition(has_let_go);
+        if held.is_empty() && !gone.is_empty() { vec![round] } else { held }
+    }
+
     /// A compass search. `None` if the Gaussian runs away, or shrinks to a point.
     fn settle(&self, start: Vec<f64>) -> Option<Well> {
         let dim = start.len();
@@ -187,8 +205,7 @@ impl Search<'_> {
                 well.energy = self.energy(&well, &diffusions);
             }
         }
-        well.gaps =
-            diffusions.iter().zip(&well.widths).map(|(q, width)| q / (width * width)).collect();
+        let well = well.with_gaps(&diffusions);
         // Far out on a plain, rounding makes dents that hold nothing.
         (well.least_gap() > 1e-10 * well.energy.abs()).then_some(well)
     }
@@ -265,12 +282,8 @@ pub fn wells(landscape: &Landscape) -> Vec<Well> {
         }
     }
     wells.sort_by(|a, b| a.energy.total_cmp(&b.energy));
-    if !region.is_bounded() {
-        let all = wells.clone();
-        let is_rounder = |other: &Well, well: &Well| other.least_gap() > well.least_gap();
-        wells.retain(|well| {
-            !all.iter().any(|other| is_rounder(other, well) && well.has_escaped_from(other, region))
-        });
+    if !region.is_bounded() && landscape.potential.roots().len() > 1 {
+        wells = search.held_together(wells);
     }
     let mut distinct: Vec<Well> = Vec::new();
     for well in wells.into_iter().filter(|well| region.contains(&well.centre)) {

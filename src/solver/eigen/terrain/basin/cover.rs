@@ -33,6 +33,8 @@ pub struct Basin {
     pub gaussian: Gaussian,
     pub gaps: Vec<f64>,
     pub meets_barrier: bool,
+    /// The last wanted level above the ground, if each well were harmonic and alone.
+    pub last_level: f64,
     /// How many deviations out the wanted modes reach along each normal coordinate.
     reach: Vec<f64>,
     /// The height at the centre.
@@ -124,6 +126,12 @@ impl Basin {
             [only] => only.clone(),
             _ => merged(&bowl, &fits).filter(|_| !only_one)?,
         };
+        let mut levels: Vec<f64> = fits
+            .iter()
+            .flat_map(|fit| lowest_states(&fit.gaps, count))
+            .map(|(level, _)| level)
+            .collect();
+        levels.sort_by(f64::total_cmp);
         let mut quanta = vec![0; gaps.len()];
         for (axis, degree) in lowest_states(&gaps, count).into_iter().flat_map(|(_, state)| state) {
             quanta[axis] = quanta[axis].max(degree);
@@ -134,6 +142,7 @@ impl Basin {
             gaussian,
             gaps,
             reach,
+            last_level: levels[count - 1],
             meets_barrier: minima.has_abyss,
             is_weight: bowl.is_weight,
         };

@@ -16,8 +16,9 @@ const SPREAD: f64 = 3.0;
 const LINEAR: f64 = 1e-6;
 /// A coupling of this share of a direction's rate moves the slow rates by about its square.
 const UNCOUPLED: f64 = 1e-4;
-/// A fast direction's rate is this many times the harmonic estimate of the last wanted one.
-const FAST: f64 = 2.0;
+/// A fast direction's rate exceeds the last wanted one by these factors: as the one Gaussian estimates that, and as
+/// the wells do.
+const FAST: (f64, f64) = (2.0, 1.25);
 /// A part of a unit vector that is smaller than this is rounding.
 const NEGLIGIBLE: f64 = 1e-10;
 
@@ -87,7 +88,11 @@ impl Reduction {
         let basin = Basin::find(stated, count, &[], false)?;
         let (centre, last) =
             (&basin.gaussian.centre, lowest_states(&basin.gaps, count.max(2)).pop()?.0);
-        let (fast, least_rate) = fast_directions(&bowl, &basin.gaussian, FAST * last)?;
+        let (fast, least_rate) = fast_directions(
+            &bowl,
+            &basin.gaussian,
+            (FAST.0 * last).max(FAST.1 * basin.last_level),
+        )?;
         let kept = kept_directions(&bowl, &basin.gaussian, &fast)?;
         let (x_of_w, w_of_x) =
             (bowl.metric.root() * &kept, kept.transpose() * bowl.metric.inverse());
