@@ -124,6 +124,20 @@ mod tests {
     }
 
     #[test]
+    fn no_point_falls_on_a_pole_however_long_the_sampler_adapts() {
+        let region = Region::walled(vec![(-1.0, 2.0)]);
+        let mut sampler = Sampler::Vegas(Vegas::uniform(&region));
+        for key in 0..300 {
+            let blocks = sampler.draw(&region, &[], Sequence::Sobol, key, 8);
+            let share = |block: &Block| block.weights / block.points[0].map(|x| x * x);
+            let shares: Vec<Row> = blocks.iter().map(share).collect();
+            assert!(shares.iter().flat_map(|row| row.0).all(|share| share < 1e20), "round {key}");
+            sampler.tally(&blocks, || shares.clone());
+            sampler.adapt(&region);
+        }
+    }
+
+    #[test]
     fn adapted_samplers_stay_unbiased_and_gather_at_the_peak() {
         let region = Region::walled(vec![(-10.0, 10.0); 2]);
         let bump = |x: &[Row]| (-(x[0] - 3.0) * (x[0] - 3.0) - x[1] * x[1]).map(f64::exp);

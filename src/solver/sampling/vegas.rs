@@ -7,6 +7,8 @@ use crate::problem::Region;
 use serde::{Deserialize, Serialize};
 
 const BINS: usize = 64;
+/// The residual at a pole draws the bins in for ever. Without a floor, a point would at last fall on it.
+const NARROWEST: f64 = 1e-7;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Vegas {
@@ -126,6 +128,11 @@ impl Vegas {
                 new.push(edges[old] + (edges[old + 1] - edges[old]) * (wanted - below) / mass(old));
             }
             new.push(1.0);
+            if new.array_windows().any(|[from, to]| to - from < NARROWEST) {
+                let even = (0..=BINS).map(|edge| edge as f64 * NARROWEST);
+                let rest = 1.0 - BINS as f64 * NARROWEST;
+                new.iter_mut().zip(even).for_each(|(edge, even)| *edge = rest * *edge + even);
+            }
             *edges = new;
         }
     }

@@ -147,26 +147,17 @@ impl Search<'_> {
     }
 
     /// Between particles, the best Gaussian may let one of them go, although the true mode binds it. Such a well
-    /// is drawn out along a plain, and a round one stands in for it.
+    /// is drawn out along some axes only, and a round one stands in for it.
     fn held_together(&self, wells: Vec<Well>) -> Vec<Well> {
-        const DRAWN_OUT: f64 = 4.0;
-        /// The sampling error of an energy, as a share of all the gaps.
-        const NOISE: f64 = 0.02;
+        /// In widths of the round one: a particle that has left, and one that has stayed.
+        const LEFT: f64 = 6.0;
+        const STAYED: f64 = 1.5;
         let home = home(self.landscape.region());
         let diffusions = self.landscape.diffusions(&home);
         let round = self.round(home, &diffusions).with_gaps(&diffusions);
         let has_let_go = |well: &Well| {
-            let (mut wider, mut soft_gaps) = (well.clone(), 0.0);
-            for axis in (0..well.widths.len())
-                .filter(|axis| well.widths[*axis] > DRAWN_OUT * round.widths[*axis])
-            {
-                wider.widths[axis] *= DRAWN_OUT;
-                soft_gaps += well.gaps[axis];
-            }
-            let noise = NOISE * well.gaps.iter().sum::<f64>();
-            // In a harmonic well the energy would rise by 3.5 times those gaps.
-            soft_gaps > 0.0
-                && self.energy(&wider, &diffusions) < well.energy + 2.0 * soft_gaps + noise
+            let ratios = || well.widths.iter().zip(&round.widths).map(|(own, round)| own / round);
+            ratios().any(|ratio| ratio > LEFT) && ratios().any(|ratio| ratio < STAYED)
         };
         let (gone, held): (Vec<Well>, Vec<Well>) = wells.into_iter().partition(has_let_go);
         if held.is_empty() && !gone.is_empty() { vec![round] } else { held }
