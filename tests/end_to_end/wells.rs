@@ -34,6 +34,15 @@ fn the_correction_is_learnt_and_survives_a_stop() {
     assert_eq!(desk.fingerprint("whole/well"), desk.fingerprint("parts/well"));
 }
 
+/// Along s the potential dips at the origin, and far lower at s = 150 + √17500, where it is −92,550.
+#[test]
+fn a_far_deeper_well_is_not_taken_for_a_fall_without_bound() {
+    let desk = in_space(3, "r^2/2 - 0.02*s^3 + 0.00005*s^4", &["0"]);
+    let reply = desk.run("run suite.ron --no-report --max-steps 200").exits(1);
+    let level = desk.result("reports/latest/well")["eigenvalues"][0]["re"].as_f64().unwrap();
+    assert!(level < -9e4 && !reply.err.contains("barrier"), "{level}");
+}
+
 #[test]
 fn a_well_behind_a_barrier_has_its_levels_unless_they_leak() {
     let potential = |coupling: f64| format!("r^2/2 + {coupling}*(x1^2*x2 - x2^3/3)");

@@ -124,7 +124,7 @@ impl Rounds {
         let residual =
             worst(self.answer(job)?.estimates().iter().map(|estimate| estimate.residual));
         Ok(Advance::Going(Progress {
-            stage: format!("round {}", self.done),
+            stage: "widening".into(),
             step: self.done,
             fraction: self.done as f64 / (self.done + 1) as f64,
             cost: residual * residual,

@@ -11,8 +11,8 @@ const MAX_STEPS: usize = 300;
 /// A path has arrived when its steps are shorter than this, and two minima this close are one. In deviations.
 const ARRIVED: f64 = 1e-2;
 const SAME_MINIMUM: f64 = 1.0;
-/// A path that falls this many times the well's own depth below it has left the well for good.
-const ABYSS: f64 = 200.0;
+/// A path that falls this many times the well's own gaps below it has found no other well, however deep.
+const ABYSS: f64 = 1e10;
 
 pub struct Minima {
     /// The lowest first.
