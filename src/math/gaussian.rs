@@ -19,6 +19,11 @@ fn by_rows(matrix: MatRef<f64>) -> Vec<f64> {
     matrix.row_iter().flat_map(|row| row.iter().copied()).collect()
 }
 
+fn times(matrix: &[f64], vector: &[f64]) -> Vec<f64> {
+    let entry = |row: &[f64]| row.iter().zip(vector).map(|(a, b)| a * b).sum();
+    matrix.chunks(vector.len()).map(entry).collect()
+}
+
 fn combination(factors: &[f64], rows: &[Row]) -> Row {
     let terms = factors.iter().zip(rows).filter(|(factor, _)| **factor != 0.0);
     terms.fold(Row::default(), |sum, (factor, row)| sum + *row * *factor)
@@ -58,14 +63,17 @@ impl Gaussian {
 
     /// The x of one z.
     pub fn point(&self, z: &[f64]) -> Vec<f64> {
-        let rows = self.root.chunks(self.dim()).zip(&self.centre);
-        rows.map(|(row, centre)| centre + super::dot(row, z)).collect()
+        times(&self.root, z)
+            .iter()
+            .zip(&self.centre)
+            .map(|(offset, centre)| centre + offset)
+            .collect()
     }
 
     /// The z of one x.
     pub fn standardised(&self, x: &[f64]) -> Vec<f64> {
         let offset: Vec<f64> = x.iter().zip(&self.centre).map(|(x, centre)| x - centre).collect();
-        self.inverse.chunks(self.dim()).map(|row| super::dot(row, &offset)).collect()
+        times(&self.inverse, &offset)
     }
 
     /// The x of a block of z.
