@@ -5,8 +5,8 @@ use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Jet, Row, distance};
 use crate::problem::Region;
 
-/// The starts lie up to this many deviations out along each normal coordinate.
-const WIDEST_SCATTER: f64 = 12.0;
+/// For each block of starts, the least and the most deviations that they are scattered by.
+const SCATTERS: [(f64, f64); 2] = [(1.0, 12.0), (12.0, 400.0)];
 const MAX_STEPS: usize = 300;
 /// A path has arrived when its steps are shorter than this, and two minima this close are one. In deviations.
 const ARRIVED: f64 = 1e-2;
@@ -30,11 +30,11 @@ fn within(region: &Region, points: Vec<Row>) -> Vec<Row> {
 }
 
 /// The `known` places, and then random ones ever further out, half of them along the softest directions.
-fn starts(fit: &Fit, known: &[Vec<f64>]) -> Vec<Row> {
+fn starts(fit: &Fit, known: &[Vec<f64>], (least, most): (f64, f64)) -> Vec<Row> {
     let mut random = Random::new(0, Purpose::Probing, 0);
     let scatter = |axis: usize, p: usize| {
         let softness = if p.is_multiple_of(2) { 1.0 } else { fit.gaps[0] / fit.gaps[axis] };
-        softness * WIDEST_SCATTER.powf(p as f64 / BLOCK as f64)
+        softness * least * (most / least).powf(p as f64 / BLOCK as f64)
     };
     let normal = |axis: usize| Row::from_fn(|p| scatter(axis, p) * random.normal());
     let mut points = fit.gaussian.points(&(0..fit.gaps.len()).map(normal).collect::<Vec<_>>());
@@ -85,17 +85,22 @@ fn descend(bowl: &Bowl, fit: &Fit, region: &Region, points: &mut [Row], floor: f
 pub fn minima(bowl: &Bowl, fit: &Fit, region: &Region, known: &[Vec<f64>]) -> Minima {
     let depth = if bowl.is_weight { fit.gaps.len() as f64 } else { fit.gaps.iter().sum() };
     let floor = if region.is_bounded() { f64::MIN } else { fit.height - ABYSS * depth };
-    let mut points = within(region, starts(fit, known));
-    let heights = descend(bowl, fit, region, &mut points, floor);
-    let mut order: Vec<usize> = (0..BLOCK).filter(|p| heights[*p] >= floor).collect();
-    order.sort_by(|a, b| heights[*a].total_cmp(&heights[*b]));
+    let mut ends: Vec<(f64, Vec<f64>)> = Vec::new();
+    for scatter in SCATTERS {
+        let mut points = within(region, starts(fit, known, scatter));
+        let heights = descend(bowl, fit, region, &mut points, floor);
+        ends.extend((0..BLOCK).map(|p| (heights[p], points.iter().map(|row| row[p]).collect())));
+    }
+    let has_abyss = ends.iter().any(|(height, _)| *height < floor);
+    ends.retain(|(height, _)| *height >= floor);
+    ends.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut places: Vec<Vec<f64>> = Vec::new();
-    for place in order.into_iter().map(|p| points.iter().map(|row| row[p]).collect::<Vec<_>>()) {
+    for (_, place) in ends {
         let z = fit.gaussian.standardised(&place);
         if places.iter().all(|other| distance(&fit.gaussian.standardised(other), &z) > SAME_MINIMUM)
         {
             places.push(place);
         }
     }
-    Minima { places, has_abyss: heights.iter().any(|height| *height < floor) }
+    Minima { places, has_abyss }
 }
