@@ -64,3 +64,8 @@ impl fmt::Debug for Closure {
         f.write_str("<a Rust closure>")
     }
 }
+
+// A result's modes may hold fields, and results are promised to be safe to unwind past. Whatever state a closure
+// has is its author's, and it is `Sync`, so it is behind a lock that a panic poisons, or atomic.
+impl std::panic::UnwindSafe for Closure {}
+impl std::panic::RefUnwindSafe for Closure {}
