@@ -27,7 +27,9 @@
 mod baseline;
 mod campaign;
 mod cli;
+mod embedding;
 mod engine;
+mod entry;
 mod expression;
 mod figure;
 mod math;
@@ -49,7 +51,7 @@ pub use problem::{
 };
 pub use solver::Status;
 pub use store::outcome::{Functions, Outcome};
-pub use store::result::{Check, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
+pub use store::result::{Check, Eigenvalue, Entry, Point, Provenance, RunResult, TimeToAccuracy};
 pub use suite::file::Suite;
 pub use suite::options::{Options, Profile};
 pub use text::error::Error;
@@ -90,11 +92,12 @@ pub fn scan(
     Ok(scan)
 }
 
-/// For this package's own binary and benchmarks. Not part of the library's interface.
+/// For this package's own binary, benchmarks and Python module. Not part of the library's interface.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::campaign::bench::{Step, peak};
-    pub use crate::cli::main;
+    pub use crate::cli::{main, main_as};
+    pub use crate::embedding::{Display, Finished, Job, Order, Solved, Task};
     pub use crate::engine::simd::InstructionSet;
     pub use crate::engine::{Engines, Request, SimdEngine};
 }

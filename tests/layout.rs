@@ -6,7 +6,7 @@ mod imports;
 use imports::{Crate, Path};
 use std::collections::BTreeSet;
 
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 18] = [
     "math",
     "expression",
     "problem",
@@ -20,8 +20,10 @@ const ORDER: [&str; 16] = [
     "figure",
     "store",
     "run",
+    "entry",
     "campaign",
     "report",
+    "embedding",
     "cli",
 ];
 

@@ -2,10 +2,13 @@
 
 use super::Exit;
 use super::{
-    baseline, bench, check, compare, doctor, eval, list, replicate, report, scan, sweep, terminal,
+    baseline, bench, check, compare, doctor, eval, list, replicate, report, scan, score, sweep,
+    task, terminal,
 };
 use crate::text::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Solves eigenvalue problems with small neural networks, and checks the answers
@@ -34,7 +37,11 @@ enum Command {
     Check(check::Arguments),
     /// Evaluate a run's modes or solution at the points of a CSV file
     Eval(eval::Arguments),
-    /// Redraw the report from saved results
+    /// Write a suite's problem, without its answer, for another solver
+    Task(task::Arguments),
+    /// Judge another solver's answer, or run and time its command
+    Score(score::Arguments),
+    /// Redraw the report from saved results; with several solvers, a board
     Report(report::Arguments),
     /// Compare the accuracy and speed of two releases
     Compare(compare::Arguments),
@@ -57,22 +64,35 @@ fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
     Ok(Exit::Success)
 }
 
-/// Runs the command on the process's own command line.
-pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+/// `program` starts this same command line again, unless the process's own file does.
+fn dispatch(cli: Cli, program: Option<PathBuf>) -> Exit {
+    let outcome = match cli.command {
         Command::Replicate(arguments) => replicate::run(&arguments),
         Command::Run(single) => replicate::run_one(single),
         Command::Scan(arguments) => scan::run(&arguments),
         Command::List(arguments) => list::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Eval(arguments) => eval::run(&arguments),
+        Command::Task(arguments) => task::run(&arguments),
+        Command::Score(arguments) => score::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Baseline(arguments) => baseline::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
-        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments.started_by(program)),
         Command::Doctor => doctor::run(),
         Command::Completions { shell } => completions(shell),
     };
-    ExitCode::from(outcome.unwrap_or_else(|error| terminal::complain(&error)) as u8)
+    outcome.unwrap_or_else(|error| terminal::complain(&error))
+}
+
+/// Runs the command on the process's own command line.
+pub fn main() -> ExitCode {
+    ExitCode::from(dispatch(Cli::parse(), None) as u8)
+}
+
+/// The same for a script, at the path `program`, whose process is its interpreter's. Gives the exit status.
+pub fn main_as(program: PathBuf, arguments: Vec<OsString>) -> u8 {
+    dispatch(Cli::parse_from([program.clone().into()].into_iter().chain(arguments)), Some(program))
+        as u8
 }

@@ -14,9 +14,11 @@ mod options;
 mod replicate;
 mod report;
 mod scan;
+mod score;
 mod statement;
 mod sweep;
+mod task;
 mod terminal;
 
-pub use command::main;
+pub use command::{main, main_as};
 use exit::Exit;

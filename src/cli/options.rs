@@ -1,6 +1,7 @@
 //! The flags that several commands share.
 
 use crate::engine::EngineChoice;
+use crate::entry::Posed;
 use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::overrides::Override;
 use crate::suite::prepared::Prepared;
@@ -64,6 +65,31 @@ pub struct Training {
     /// Show no progress
     #[arg(long, short)]
     pub quiet: bool,
+}
+
+/// A suite for another solver.
+#[derive(Args)]
+pub struct Posing {
+    /// A built-in suite's name, or a suite file
+    #[arg(value_name = "SUITE|FILE.ron")]
+    suite: String,
+    /// Whose tolerances and range hold
+    #[arg(long, value_enum, default_value_t)]
+    profile: Profile,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Posing {
+    pub fn pose(&self) -> Result<Posed, Error> {
+        let options = Options {
+            profile: self.profile,
+            set: self.overrides.set.clone(),
+            ..Options::default()
+        };
+        let source = Source::named(&self.suite)?;
+        Posed::new(Prepared::new(&source, &source.read()?, &options)?)
+    }
 }
 
 impl Training {

@@ -48,24 +48,8 @@ pub struct Single {
     flags: Flags,
 }
 
-fn show(result: &RunResult, quiet: bool) -> Result<(), Error> {
-    let heading = format!(
-        "{}: {} ({}, {} steps, {:.1} s)",
-        result.suite,
-        result.verdict(),
-        result.engine,
-        result.steps,
-        result.seconds
-    );
-    let tables = [tables::findings(result).plain(), tables::errors(result).plain()];
-    print(&format!(
-        "{heading}\n\n{}",
-        tables
-            .iter()
-            .filter(|table| !table.is_empty())
-            .map(|table| format!("{table}\n"))
-            .collect::<String>()
-    ))?;
+pub fn show(result: &RunResult, quiet: bool) -> Result<(), Error> {
+    print(&tables::plain(result))?;
     if !(quiet && result.passed()) {
         result.notes.iter().for_each(|note| remark(&format!("{}: {note}", result.suite)));
     }

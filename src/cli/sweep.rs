@@ -39,9 +39,16 @@ pub struct Arguments {
     slurm: bool,
     #[command(flatten)]
     cluster: slurm::Cluster,
+    /// What starts a task, unless the process's own file does.
+    #[arg(skip)]
+    program: Option<PathBuf>,
 }
 
 impl Arguments {
+    pub fn started_by(self, program: Option<PathBuf>) -> Self {
+        Self { program, ..self }
+    }
+
     /// Many small runs use a machine better than one wide run, so a task has one thread by default.
     fn threads(&self) -> usize {
         self.training.compute.threads.unwrap_or(1)
@@ -55,8 +62,11 @@ impl Arguments {
         out: &Path,
     ) -> Result<Vec<OsString>, Error> {
         let Training { profile, recipe, compute, max_steps, .. } = &self.training;
-        let program =
-            std::env::current_exe().map_err(Error::io("find", Path::new("this program")))?;
+        let program = self
+            .program
+            .clone()
+            .map_or_else(std::env::current_exe, Ok)
+            .map_err(Error::io("find", Path::new("this program")))?;
         let suite = source
             .path
             .as_ref()

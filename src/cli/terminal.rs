@@ -103,12 +103,7 @@ impl Audience for Display {
             return;
         };
         *shown = Instant::now();
-        let message = format!(
-            "{}, step {}, residual {:.1e}",
-            progress.stage.replace(char::is_control, " "),
-            progress.step,
-            progress.residual
-        );
+        let message = progress.to_string();
         if self.bar.is_hidden() {
             remark(&format!("{}: {:.0} %, {message}", self.suite, 100.0 * progress.fraction));
         }

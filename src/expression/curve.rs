@@ -97,6 +97,11 @@ impl Curve {
         (from - slack..=to + slack).contains(&x)
     }
 
+    /// Where each cubic begins.
+    pub fn piece_starts(&self) -> Vec<f64> {
+        self.points[..self.points.len() - 1].iter().map(|point| point.0).collect()
+    }
+
     fn piece_at(&self, x: f64) -> usize {
         self.points.partition_point(|point| point.0 <= x).clamp(1, self.points.len() - 1) - 1
     }

@@ -18,6 +18,7 @@ mod jet;
 mod level_set;
 mod linear;
 mod node;
+mod numpy;
 mod operation;
 mod parse;
 mod structure;

@@ -4,7 +4,7 @@ use super::Run;
 use super::table::Table;
 use crate::math::worst;
 use crate::solver::Status;
-use crate::store::result::{Check, RunResult};
+use crate::store::result::RunResult;
 use crate::suite::file::{Published, Suite};
 use crate::suite::options::{Profile, TUNED};
 use crate::suite::sets::Set;
@@ -32,11 +32,11 @@ fn by_seed<'a>(runs: &[&'a Run], suite: &str, profile: Profile) -> Vec<&'a RunRe
     newest.into_values().collect()
 }
 
-/// The worst of each kind of error. A check's name ends in its kind, as in "mode 2: eigenvalue error".
+/// The worst of each kind of error.
 fn errors(results: &[&RunResult]) -> String {
     let mut kinds: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
-    for Check { name, value, .. } in results.iter().flat_map(|result| &result.checks) {
-        kinds.entry(name.rsplit(": ").next().unwrap_or(name)).or_default().push(*value);
+    for check in results.iter().flat_map(|result| &result.checks) {
+        kinds.entry(check.kind()).or_default().push(check.value);
     }
     let shown = |(kind, values): (&str, Vec<f64>)| format!("{kind} {}", brief(worst(values)));
     kinds.into_iter().map(shown).collect::<Vec<_>>().join(", ")

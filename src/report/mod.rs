@@ -1,9 +1,11 @@
 //! Tables, figures and pages, drawn from saved results alone.
 
 pub mod across;
+mod board;
 mod chart;
 mod claims;
 mod field;
+pub mod inline;
 mod map;
 mod page;
 mod race;

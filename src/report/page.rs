@@ -2,7 +2,8 @@
 
 use super::table::{Table, markdown_text};
 use super::{Run, claims, field, tables};
-use crate::store::result::{Provenance, RunResult};
+use crate::store::result::RunResult;
+use crate::suite::options::TUNED;
 use crate::text::error::Error;
 use minijinja::value::ViaDeserialize;
 use minijinja::{Environment, context};
@@ -31,7 +32,8 @@ pub struct Section {
     pub anchor: String,
     pub name: String,
     pub label: String,
-    pub recipe: String,
+    /// An entry's solver, or a recipe other than the suite's own.
+    pub by: Option<String>,
     pub title: String,
     /// Whether the section before is of the same suite and recipe.
     pub repeats: bool,
@@ -45,41 +47,48 @@ pub struct Section {
     pub facts: Vec<(&'static str, String)>,
 }
 
+/// How the run was made.
+fn facts(run: &Run, out: &Path) -> Vec<(&'static str, String)> {
+    let result = &run.result;
+    let RunResult { steps, seconds, fingerprint, .. } = result;
+    let build =
+        format!("eigenbench {}, commit {}", result.provenance.version, result.provenance.commit);
+    let mut facts: Vec<_> =
+        result.baseline.iter().map(|baseline| ("Baseline", baseline.clone())).collect();
+    if let Some(entry) = &result.entry {
+        facts.extend(entry.command.iter().map(|command| ("Command", command.clone())));
+        facts.extend(seconds.is_finite().then(|| ("Time", format!("{seconds:.1} s"))));
+        facts.extend([("Machine", result.machine()), ("Scored by", build)]);
+        return facts;
+    }
+    facts.extend(result.about_recipe.iter().map(|about| ("Recipe", about.clone())));
+    facts.extend(result.parameters.map(|count| ("Network", format!("{count} parameters"))));
+    facts.extend([
+        ("Run", format!("{steps} steps in {seconds:.1} s, fingerprint {fingerprint}")),
+        ("Machine", result.machine()),
+        ("Build", build),
+        ("To repeat", run.command(out)),
+    ]);
+    facts
+}
+
 impl Section {
     pub fn of(run: &Run, out: &Path) -> Self {
         let result = &run.result;
-        let RunResult { suite, steps, seconds, .. } = result;
-        let Provenance { version, commit, cpu, instruction_set, threads, gpu, .. } =
-            &result.provenance;
-        let mut facts: Vec<_> =
-            result.baseline.iter().map(|baseline| ("Baseline", baseline.clone())).collect();
-        facts.extend(result.about_recipe.iter().map(|about| ("Recipe", about.clone())));
-        facts.extend(result.parameters.map(|count| ("Network", format!("{count} parameters"))));
-        facts.extend([
-            ("Run", format!("{steps} steps in {seconds:.1} s, fingerprint {}", result.fingerprint)),
-            (
-                "Machine",
-                format!(
-                    "{cpu}, {instruction_set}, {threads} thread(s){}",
-                    gpu.as_ref().map(|gpu| format!(", {gpu}")).unwrap_or_default()
-                ),
-            ),
-            ("Build", format!("eigenbench {version}, commit {commit}")),
-            ("To repeat", run.command(out)),
-        ]);
+        let recipe = (result.recipe != TUNED).then(|| format!("{} recipe", result.recipe));
         let tables = [tables::errors(result), tables::findings(result)]
             .into_iter()
             .filter(|table| !table.rows.is_empty())
             .collect();
         Self {
-            name: suite.clone(),
+            name: result.suite.clone(),
             label: run.label(),
-            recipe: result.recipe.clone(),
+            by: result.entry.as_ref().map(|_| run.solver()).or(recipe),
             title: result.title.clone(),
             verdict: result.verdict(),
             notes: result.notes.clone(),
             tables,
-            facts,
+            facts: facts(run, out),
             ..Self::default()
         }
     }
@@ -89,6 +98,7 @@ impl Section {
 pub fn render(
     claims: &[claims::Row],
     field: &Table,
+    board: Option<&Section>,
     overview: &Section,
     sections: &[Section],
 ) -> Result<Vec<(&'static str, String)>, Error> {
@@ -102,7 +112,7 @@ pub fn render(
             environment.render_named_str(
                 name,
                 template,
-                context! { claims, key => claims::KEY, field, field_key => field::KEY, overview, sections },
+                context! { claims, key => claims::KEY, field, field_key => field::KEY, board, overview, sections },
             )?,
         ))
     };

@@ -1,7 +1,7 @@
 //! A saved run, and where it belongs among others.
 
 use crate::store::folder;
-use crate::store::result::RunResult;
+use crate::store::result::{OWN_SOLVER, RunResult};
 use crate::suite::options::TUNED;
 use crate::suite::source::built_in_problem_hash;
 use crate::text::error::Error;
@@ -51,10 +51,24 @@ impl Run {
         format!("version {}, {recipe} recipe, {profile} profile, seed {seed}", self.release())
     }
 
-    /// The suite's name, with the recipe's unless that is the suite's own.
+    /// Who solved it. No entry can pass for one of our own runs.
+    pub(super) fn solver(&self) -> String {
+        let RunResult { solver, recipe, entry, .. } = &self.result;
+        match entry {
+            Some(_) if solver.starts_with(OWN_SOLVER) => format!("entry: {solver}"),
+            None if recipe != TUNED => format!("{solver} ({recipe})"),
+            _ => solver.clone(),
+        }
+    }
+
+    /// The suite's name, with an entry's solver, or with the recipe's name unless that is the suite's own.
     pub(super) fn label(&self) -> String {
-        let RunResult { suite, recipe, .. } = &self.result;
-        if recipe == TUNED { suite.clone() } else { format!("{suite} ({recipe})") }
+        let RunResult { suite, recipe, entry, .. } = &self.result;
+        match entry {
+            Some(_) => format!("{suite} ({})", self.solver()),
+            None if recipe == TUNED => suite.clone(),
+            None => format!("{suite} ({recipe})"),
+        }
     }
 
     /// Whether it solves the problem of the built-in suite of its name, if there is one.

@@ -104,18 +104,23 @@ fn save(chart: &Chart, path: PathBuf) -> Result<PathBuf, Error> {
     Ok(path)
 }
 
-/// Draws λ against the constant, with a second figure if it is complex, and returns their paths.
+/// λ against the constant, with a second chart if it is complex.
+pub fn charts(scan: &Scan) -> Vec<Chart> {
+    let mut eigenvalues = scan.points.iter().flat_map(|point| &point.outcome.result.eigenvalues);
+    if eigenvalues.any(|value| value.im.abs() > 0.0) {
+        vec![figure(scan, "Re λ", |own| own.re), figure(scan, "Im λ", |own| own.im)]
+    } else {
+        vec![figure(scan, "λ", |own| own.re)]
+    }
+}
+
+/// Draws the charts, and returns their paths.
 pub fn draw(scan: &Scan, out: &Path) -> Result<Vec<PathBuf>, Error> {
     if scan.points.is_empty() {
         return Ok(Vec::new());
     }
-    let mut eigenvalues = scan.points.iter().flat_map(|point| &point.outcome.result.eigenvalues);
-    if eigenvalues.any(|value| value.im.abs() > 0.0) {
-        let re = save(&figure(scan, "Re λ", |own| own.re), out.join(REAL_FIGURE))?;
-        Ok(vec![re, save(&figure(scan, "Im λ", |own| own.im), out.join(IMAGINARY_FIGURE))?])
-    } else {
-        // An earlier scan in this folder may have left one.
-        std::fs::remove_file(out.join(IMAGINARY_FIGURE)).ok();
-        Ok(vec![save(&figure(scan, "λ", |own| own.re), out.join(REAL_FIGURE))?])
-    }
+    // An earlier scan in this folder may have left one.
+    std::fs::remove_file(out.join(IMAGINARY_FIGURE)).ok();
+    let named = charts(scan).into_iter().zip([REAL_FIGURE, IMAGINARY_FIGURE]);
+    named.map(|(chart, name)| save(&chart, out.join(name))).collect()
 }

@@ -10,6 +10,29 @@ fn check_verdict(check: &Check) -> String {
     if check.passed { "pass" } else { "FAIL" }.into()
 }
 
+/// An empty cell for what was not measured of another solver.
+fn measured(result: &RunResult, value: f64, show: fn(f64) -> String) -> String {
+    if result.entry.is_some() && value.is_nan() { String::new() } else { show(value) }
+}
+
+/// A result in one line.
+pub fn heading(result: &RunResult) -> String {
+    let RunResult { suite, solver, engine, steps, seconds, .. } = result;
+    let effort = match result.entry {
+        None => format!("{engine}, {steps} steps, {seconds:.1} s"),
+        Some(_) if seconds.is_nan() => solver.clone(),
+        Some(_) => format!("{solver}, {seconds:.1} s"),
+    };
+    format!("{suite}: {} ({effort})", result.verdict()).replace(char::is_control, " ")
+}
+
+/// A result as a terminal shows it.
+pub fn plain(result: &RunResult) -> String {
+    let tables = [findings(result).plain(), errors(result).plain()];
+    let shown = tables.iter().filter(|table| !table.is_empty()).map(|table| format!("{table}\n"));
+    format!("{}\n\n{}", heading(result), shown.collect::<String>())
+}
+
 pub fn errors(result: &RunResult) -> Table {
     let row = |check: &Check| {
         let [baseline, found, paper] = [&check.baseline, &check.found, &check.paper]
@@ -37,9 +60,9 @@ pub fn findings(result: &RunResult) -> Table {
             vec![
                 value.index.unwrap_or(at).to_string(),
                 show_complex(value.re, value.im),
-                error_bar(value.error_bar),
-                brief(value.residual),
-                brief(value.sampling_error),
+                measured(result, value.error_bar, error_bar),
+                measured(result, value.residual, brief),
+                measured(result, value.sampling_error, brief),
             ]
         });
         return Table::new(
@@ -62,7 +85,12 @@ pub fn findings(result: &RunResult) -> Table {
     points.extend(result.branch.last().map(|point| ("end".into(), point)));
     points.sort_by(|a, b| a.1.amplitude.total_cmp(&b.1.amplitude));
     let rows = points.into_iter().map(|(name, point)| {
-        vec![name, show(point.amplitude), show(point.lambda), brief(point.residual)]
+        vec![
+            name,
+            show(point.amplitude),
+            show(point.lambda),
+            measured(result, point.residual, brief),
+        ]
     });
     Table::new(&["point", "max u", "λ", "residual"], rows)
 }
@@ -117,12 +145,24 @@ pub fn errors_csv(results: &[&RunResult]) -> Result<Vec<u8>, Error> {
                 format!("{:e}", check.value),
                 format!("{:e}", check.tolerance),
                 check.passed.to_string(),
+                text_cell(&result.solver),
             ];
             texts.into_iter().chain(rest).collect()
         })
     });
     to_csv(
-        &["suite", "version", "recipe", "profile", "seed", "check", "value", "tolerance", "passed"],
+        &[
+            "suite",
+            "version",
+            "recipe",
+            "profile",
+            "seed",
+            "check",
+            "value",
+            "tolerance",
+            "passed",
+            "solver",
+        ],
         rows,
     )
 }

@@ -1,9 +1,10 @@
 //! Writes the files of a report.
 
+use super::board::Board;
+use super::inline::draw;
 use super::page::{Illustration, Picture, Section};
 use super::{Run, across, claims, field, page, race, tables};
-use super::{chart, map};
-use crate::figure::{Figure, Panel};
+use crate::figure::Figure;
 use crate::store::folder;
 use crate::store::result::RunResult;
 use crate::suite::options::{Profile, TUNED};
@@ -35,23 +36,25 @@ fn illustrate(
     for figure in figures {
         let mut pictures = Vec::new();
         for (number, panel) in (1..).zip(&figure.panels) {
-            let (title, svg) = match panel {
-                Panel::Chart(chart) => (&chart.title, chart::draw(chart)),
-                Panel::Map(map) => (&map.title, map::draw(map)),
-            };
+            let (title, svg) = draw(panel)?;
             let path = format!(
                 "figures/{}.svg",
                 slug(&format!("{prefix}-{}-{number}", figure.name), taken)
             );
-            files::write(
-                &out.join(&path),
-                svg.map_err(|error| Error::Other(format!("cannot draw {path}: {error}")))?,
-            )?;
-            pictures.push(Picture { title: title.clone(), path });
+            files::write(&out.join(&path), svg)?;
+            pictures.push(Picture { title, path });
         }
         illustrations.push(Illustration { caption: figure.caption.clone(), pictures });
     }
     Ok(illustrations)
+}
+
+/// Writes `board.csv` and `board.tex`, and gives the board's part of the pages.
+fn write_board(board: &Board, out: &Path, taken: &mut Vec<String>) -> Result<Section, Error> {
+    files::write(&out.join("board.csv"), board.to_csv()?)?;
+    files::write(&out.join("board.tex"), board.table().latex("The board"))?;
+    let illustrations = illustrate(out, "board", &[board.figure()], taken)?;
+    Ok(Section { tables: vec![board.table()], illustrations, ..Section::default() })
 }
 
 /// Writes `report.html`, `report.md`, `errors.csv`, `errors.tex` and `figures/*.svg`, and returns the first's path.
@@ -60,7 +63,7 @@ pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
     let mut runs: Vec<&Run> = runs.iter().collect();
     runs.sort_by_cached_key(|run| {
         let RunResult { suite, recipe, profile, seed, .. } = &run.result;
-        let recipe = (recipe != TUNED, recipe.clone());
+        let recipe = (run.result.entry.is_some(), recipe != TUNED, run.solver());
         (
             claims::place_of(suite),
             suite.clone(),
@@ -70,10 +73,14 @@ pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
             run.age(),
         )
     });
-    let several = runs.iter().any(|run| run.group() != runs[0].group());
+    // What spans seeds, releases, recipes or the paper's claims is about our own runs alone.
+    let own: Vec<&Run> = runs.iter().copied().filter(|run| run.result.entry.is_none()).collect();
+    let several = own.iter().any(|run| run.group() != own[0].group());
     let mut taken = Vec::new();
-    let (tables, mut figures) = across::overview(&runs);
-    figures.splice(..0, race::figure(&runs));
+    let board = Board::of(&runs).map(|board| write_board(&board, out, &mut taken)).transpose()?;
+    let (mut tables, mut figures) = across::overview(&own);
+    tables.retain(|table| !table.rows.is_empty());
+    figures.splice(..0, race::figure(&own));
     let overview = Section {
         tables,
         illustrations: illustrate(out, "all", &figures, &mut taken)?,
@@ -88,7 +95,7 @@ pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
             anchor,
             illustrations,
             repeats: at > 0 && runs[at - 1].label() == run.label(),
-            group: several.then(|| run.group()),
+            group: (several && run.result.entry.is_none()).then(|| run.group()),
             ..Section::of(run, out)
         });
     }
@@ -107,8 +114,10 @@ pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
             })
             .collect::<String>(),
     )?;
-    let claims = claims::rows(&runs, out);
-    for (name, text) in page::render(&claims, &field::table(&runs)?, &overview, &sections)? {
+    let claims = claims::rows(&own, out);
+    for (name, text) in
+        page::render(&claims, &field::table(&own)?, board.as_ref(), &overview, &sections)?
+    {
         files::write(&out.join(name), text)?;
     }
     Ok(out.join("report.html"))

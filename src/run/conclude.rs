@@ -10,7 +10,7 @@ use crate::solver::{Found, Solution};
 use crate::store::checkpoint::Checkpoint;
 use crate::store::folder;
 use crate::store::outcome::Outcome;
-use crate::store::result::{self, Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
+use crate::store::result::{Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
 use crate::suite::prepared::Prepared;
 use crate::text::digest_of;
 use crate::text::error::Error;
@@ -78,38 +78,19 @@ pub fn conclude(
         Some(TimeToAccuracy { l2_error, steps: record.step, seconds: record.seconds })
     };
     let mut result = RunResult {
-        format: result::FORMAT,
-        suite: suite.name.clone(),
-        title: suite.title.clone(),
         recipe: recipe.into(),
-        about_recipe: prepared.about.clone(),
         parameters: run.state.parameters(),
-        profile: identity.profile,
         seed: identity.seed,
         engine: identity.engine.clone(),
-        status: solution.status,
         notes: [&prepared.notes[..], &solution.notes].concat(),
-        eigenvalues: Vec::new(),
-        spectrum: Vec::new(),
-        axes: suite.problem.domain().axis_names(),
-        axis_shares: Vec::new(),
         wells: baseline::wells(&prepared.task),
-        as_built_in: prepared.as_built_in,
-        branch: Vec::new(),
-        folds: Vec::new(),
-        solutions: Vec::new(),
         checks: judging::checks(prepared, &solution.found, identity.seed)?,
-        baseline: prepared.baseline.as_ref().map(|baseline| {
-            format!("{} (estimated error {:.0e})", baseline.method, baseline.estimated_error)
-        }),
         fingerprint: fingerprint(&solution.found, &models),
-        problem_hash: prepared.problem_hash(),
-        suite_hash: prepared.suite_hash(),
         steps: solution.steps,
         seconds: run.seconds,
-        kernel_share: None,
         time_to_accuracy: suite.tolerances.timed_l2.and_then(reached),
         provenance: Provenance::here(gpu),
+        ..RunResult::of(prepared, solution.status)
     };
     match &solution.found {
         Found::Modes(modes) => {

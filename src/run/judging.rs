@@ -2,7 +2,7 @@
 
 use crate::math::random::{Purpose, Random};
 use crate::problem::Nonlinearity;
-use crate::score::branch::Solved;
+use crate::score::branch::{Diagram, Solved};
 use crate::score::{self, Check};
 use crate::solver::branch::{BranchPoint, Role, pohozaev};
 use crate::solver::sampling::{Block, Sequence};
@@ -19,6 +19,16 @@ fn probes(point: &BranchPoint, u: &Evaluator, key: u64) -> Vec<Block> {
     blocks
 }
 
+fn diagram(points: &[BranchPoint]) -> Diagram {
+    let pair = |point: &BranchPoint| (point.amplitude, point.lambda);
+    let with_role = |role: Role| points.iter().filter(move |point| point.role == role);
+    Diagram {
+        points: points.iter().map(pair).collect(),
+        folds: with_role(Role::Fold).map(pair).collect(),
+        crossings: with_role(Role::Crossing).count(),
+    }
+}
+
 fn branch(prepared: &Prepared, points: &[BranchPoint], seed: u64) -> Result<Vec<Check>, Error> {
     let key = Random::new(seed, Purpose::Checking, 0).bits();
     let tolerances = &prepared.suite.tolerances;
@@ -30,16 +40,18 @@ fn branch(prepared: &Prepared, points: &[BranchPoint], seed: u64) -> Result<Vec<
         let pohozaev =
             tolerances.pohozaev.filter(|_| is_tried).map(|_| pohozaev::defect(point, &f, key));
         Ok(Solved {
-            role: point.role,
             amplitude: point.amplitude,
-            lambda: point.lambda,
             probes: tolerances.solution.map(|_| probes(point, &u, key)).unwrap_or_default(),
             pohozaev: pohozaev.transpose()?,
             u,
         })
     };
     let solved = points.iter().enumerate().map(solved).collect::<Result<Vec<_>, Error>>()?;
-    score::branch::judge(prepared, &solved, key)
+    score::branch::judge(
+        prepared,
+        &diagram(points),
+        score::branch::judge_solutions(prepared, &solved, key)?,
+    )
 }
 
 pub fn checks(prepared: &Prepared, found: &Found, seed: u64) -> Result<Vec<Check>, Error> {
@@ -47,7 +59,8 @@ pub fn checks(prepared: &Prepared, found: &Found, seed: u64) -> Result<Vec<Check
         Found::Modes(modes) => {
             let eigenvalues: Vec<_> =
                 modes.eigenvalues.iter().map(|estimate| estimate.value).collect();
-            let checks = score::modes::judge(prepared, &eigenvalues, &modes.evaluator(), seed)?;
+            let errors = score::modes::l2_errors(prepared, &modes.evaluator(), seed)?;
+            let checks = score::modes::judge(prepared, &eigenvalues, Some(&errors))?;
             (checks, prepared.modes().is_some())
         }
         Found::Branch(points) => (branch(prepared, points, seed)?, prepared.curve().is_some()),

@@ -5,7 +5,6 @@ use crate::baseline::Curve;
 use crate::math::{BLOCK, dot, norm, worst};
 use crate::problem::{Amplitudes, Cavity, Problem};
 use crate::solver::Evaluator;
-use crate::solver::branch::Role;
 use crate::solver::branch::collocation::on_sphere;
 use crate::solver::sampling::{Block, Sequence};
 use crate::suite::file::{Expect, Suite};
@@ -15,13 +14,19 @@ use crate::text::error::Error;
 use crate::text::numbers::show;
 use rayon::prelude::*;
 
-const DEFAULT_TOLERANCE: f64 = 1e-4;
+/// A branch without its solutions. A point is an amplitude and its λ.
+#[derive(Default)]
+pub struct Diagram {
+    /// By rising amplitude.
+    pub points: Vec<(f64, f64)>,
+    pub folds: Vec<(f64, f64)>,
+    /// How many solutions there are at the values of λ that were asked for.
+    pub crossings: usize,
+}
 
 /// One solution on a branch.
 pub struct Solved {
-    pub role: Role,
     pub amplitude: f64,
-    pub lambda: f64,
     pub u: Evaluator<'static>,
     /// Fresh points at every scale around the peak, and the peak itself.
     pub probes: Vec<Block>,
@@ -29,24 +34,19 @@ pub struct Solved {
     pub pohozaev: Option<f64>,
 }
 
-fn lambda(name: String, exact: f64, found: Option<&Solved>, tolerance: f64) -> Check {
-    let error = found.map_or(f64::NAN, |point| (point.lambda / exact - 1.0).abs());
-    Check::new(name, error, tolerance).showing(show(exact), found.map(|point| show(point.lambda)))
+fn lambda(name: String, exact: f64, found: Option<&(f64, f64)>, tolerance: f64) -> Check {
+    let error = found.map_or(f64::NAN, |(_, lambda)| (lambda / exact - 1.0).abs());
+    Check::new(name, error, tolerance).showing(show(exact), found.map(|(_, lambda)| show(*lambda)))
 }
 
-fn with_role(branch: &[Solved], role: Role) -> Vec<&Solved> {
-    branch.iter().filter(|point| point.role == role).collect()
-}
-
-fn folds(exact: &[f64], branch: &[Solved], tolerance: f64, paper: &Option<String>) -> Vec<Check> {
-    let found = with_role(branch, Role::Fold);
+fn folds(
+    exact: &[f64],
+    found: &[(f64, f64)],
+    tolerance: f64,
+    paper: &Option<String>,
+) -> Vec<Check> {
     let each = exact.iter().enumerate().map(|(at, exact)| {
-        lambda(
-            format!("fold {}: relative error of λ", at + 1),
-            *exact,
-            found.get(at).copied(),
-            tolerance,
-        )
+        lambda(format!("fold {}: relative error of λ", at + 1), *exact, found.get(at), tolerance)
     });
     [Check::count("folds: number", exact.len(), found.len()).beside(paper)]
         .into_iter()
@@ -86,16 +86,14 @@ fn against_baseline(
     curve: &Curve,
     range: &Amplitudes,
     wanted: &[f64],
-    branch: &[Solved],
-) -> Result<Vec<Check>, Error> {
+    diagram: &Diagram,
+) -> Vec<Check> {
     let (tolerances, mut checks) = (&suite.tolerances, Vec::new());
     if let Some(tolerance) = tolerances.lambda {
         let end = tolerances.lambda_up_to.map_or(range.to, |end| end.min(range.to));
-        let errors = branch
-            .iter()
-            .filter(|point| point.amplitude <= end)
-            .map(|point| curve.relative_error(point.amplitude, point.lambda));
-        let reached = branch.last().is_some_and(|last| last.amplitude >= end);
+        let within = diagram.points.iter().filter(|(amplitude, _)| *amplitude <= end);
+        let errors = within.map(|(amplitude, lambda)| curve.relative_error(*amplitude, *lambda));
+        let reached = diagram.points.last().is_some_and(|(amplitude, _)| *amplitude >= end);
         checks.push(Check::new(
             format!("branch to max u = {end}: relative error of λ"),
             if reached { worst(errors) } else { f64::NAN },
@@ -105,7 +103,7 @@ fn against_baseline(
     if let Some(tolerance) = tolerances.fold {
         let exact: Vec<f64> =
             curve.folds(range.from, range.to).into_iter().map(|fold| curve.lambda(fold)).collect();
-        checks.extend(folds(&exact, branch, tolerance, &suite.published.folds));
+        checks.extend(folds(&exact, &diagram.folds, tolerance, &suite.published.folds));
     }
     if !wanted.is_empty() {
         let exact =
@@ -114,39 +112,33 @@ fn against_baseline(
         checks.push(Check::count(
             format!("solutions at λ = {values}: number"),
             exact,
-            with_role(branch, Role::Crossing).len(),
+            diagram.crossings,
         ));
     }
-    if let Some(tolerance) = tolerances.solution {
-        let errors = branch
-            .iter()
-            .map(|point| solution_error(curve, point))
-            .collect::<Result<Vec<_>, _>>()?;
-        checks.push(Check::new("branch: largest error of u over max u", worst(errors), tolerance));
-    }
-    Ok(checks)
+    checks
 }
 
 fn against_expected(
     suite: &Suite,
     expect: &Expect,
-    branch: &[Solved],
+    diagram: &Diagram,
 ) -> Result<Vec<Check>, Error> {
     let (scope, tolerance, mut checks) =
-        (suite.task().scope(0.0)?, expect.tolerance.unwrap_or(DEFAULT_TOLERANCE), Vec::new());
+        (suite.task().scope(0.0)?, expect.tolerance_for(&suite.problem), Vec::new());
     if let Some(expected) = &expect.folds {
         let exact = expected
             .iter()
             .map(|fold| scope.number("lambda", &fold.lambda))
             .collect::<Result<Vec<_>, _>>()?;
         checks.extend(
-            folds(&exact, branch, tolerance, &None)
+            folds(&exact, &diagram.folds, tolerance, &None)
                 .into_iter()
                 .map(|check| Check { name: format!("expected {}", check.name), ..check }),
         );
     }
     for expected in &expect.branch {
-        let found = branch.iter().find(|point| Some(point.amplitude) == expected.amplitude);
+        let found =
+            diagram.points.iter().find(|(amplitude, _)| Some(*amplitude) == expected.amplitude);
         let name = format!(
             "expected point at max u = {}: relative error of λ",
             expected.amplitude.unwrap_or(f64::NAN)
@@ -160,7 +152,7 @@ fn against_expected(
             .folds(0.0, other.end() - other.step)
             .first()
             .map_or(f64::NAN, |fold| other.lambda(*fold));
-        let own = with_role(branch, Role::Fold).first().map(|fold| fold.lambda);
+        let own = diagram.folds.first().map(|(_, lambda)| *lambda);
         checks.push(
             Check::new(
                 format!("fold 1: λ of {name} over ours"),
@@ -174,13 +166,18 @@ fn against_expected(
 }
 
 /// `key` chooses the points on the boundary.
-pub fn judge(prepared: &Prepared, branch: &[Solved], key: u64) -> Result<Vec<Check>, Error> {
-    let suite = &prepared.suite;
-    let mut checks = Vec::new();
-    if let (Some(curve), Problem::Gelfand { amplitude, solutions_at, .. }) =
-        (prepared.curve(), &suite.problem)
-    {
-        checks.extend(against_baseline(suite, curve, amplitude, solutions_at, branch)?);
+pub fn judge_solutions(
+    prepared: &Prepared,
+    branch: &[Solved],
+    key: u64,
+) -> Result<Vec<Check>, Error> {
+    let (suite, mut checks) = (&prepared.suite, Vec::new());
+    if let Some((curve, tolerance)) = prepared.curve().zip(suite.tolerances.solution) {
+        let errors = branch
+            .iter()
+            .map(|point| solution_error(curve, point))
+            .collect::<Result<Vec<_>, _>>()?;
+        checks.push(Check::new("branch: largest error of u over max u", worst(errors), tolerance));
     }
     let on_boundary = [
         ("boundary: largest |u|", suite.tolerances.boundary),
@@ -196,8 +193,24 @@ pub fn judge(prepared: &Prepared, branch: &[Solved], key: u64) -> Result<Vec<Che
         let defect = worst(branch.iter().filter_map(|point| point.pohozaev));
         checks.push(Check::new("Pohozaev identity: relative defect", defect, tolerance));
     }
+    Ok(checks)
+}
+
+/// The checks of λ, with those `of_solutions` in their place among them.
+pub fn judge(
+    prepared: &Prepared,
+    diagram: &Diagram,
+    of_solutions: Vec<Check>,
+) -> Result<Vec<Check>, Error> {
+    let (suite, mut checks) = (&prepared.suite, Vec::new());
+    if let (Some(curve), Problem::Gelfand { amplitude, solutions_at, .. }) =
+        (prepared.curve(), &suite.problem)
+    {
+        checks.extend(against_baseline(suite, curve, amplitude, solutions_at, diagram));
+    }
+    checks.extend(of_solutions);
     if let Some(expect) = &suite.expect {
-        checks.extend(against_expected(suite, expect, branch)?);
+        checks.extend(against_expected(suite, expect, diagram)?);
     }
     Ok(checks)
 }

@@ -33,6 +33,11 @@ impl Check {
         }
     }
 
+    /// What is measured. The name ends in it, as in "mode 2: eigenvalue error".
+    pub(crate) fn kind(&self) -> &str {
+        self.name.rsplit(": ").next().unwrap_or(&self.name)
+    }
+
     /// Two counts that must be equal.
     pub(crate) fn count(name: impl Into<String>, expected: usize, found: usize) -> Self {
         Self::new(name, expected.abs_diff(found) as f64, 0.0).showing(expected, Some(found))

@@ -12,7 +12,6 @@ use num_complex::Complex64;
 
 /// Points on which the L² error is measured.
 const POINTS: usize = 1 << 16;
-const DEFAULT_TOLERANCE: f64 = 1e-3;
 
 /// An eigenvalue's error, divided by `size`.
 fn eigenvalue_over(
@@ -35,14 +34,9 @@ fn against_baseline(
     prepared: &Prepared,
     answer: &Spectral,
     eigenvalues: &[Complex64],
-    modes: &Evaluator,
-    seed: u64,
-) -> Result<Vec<Check>, Error> {
+    errors: Option<&[f64]>,
+) -> Vec<Check> {
     let (suite, mut checks) = (&prepared.suite, Vec::new());
-    let errors = match prepared.shaped_modes().filter(|_| suite.tolerances.l2.is_some()) {
-        Some(answer) => Truth::new(answer, &prepared.task.region()?, seed, POINTS).errors(modes)?,
-        None => Vec::new(),
-    };
     for (at, exact) in answer.eigenvalues.iter().enumerate() {
         let found = eigenvalues.get(at).copied();
         let index =
@@ -58,7 +52,7 @@ fn against_baseline(
             let name = format!("{name}: relative eigenvalue error");
             checks.push(eigenvalue_over(answer.size(*exact), name, *exact, found, tolerance));
         }
-        if let Some(tolerance) = suite.tolerances.l2 {
+        if let Some((tolerance, errors)) = suite.tolerances.l2.zip(errors) {
             let error = errors.get(at).copied().unwrap_or(f64::NAN);
             checks.push(
                 Check::new(format!("{name}: relative L2 error"), error, tolerance)
@@ -74,22 +68,30 @@ fn against_baseline(
             checks.push(Check::count(format!("{name}: index in the exact spectrum"), index, place));
         }
     }
-    Ok(checks)
+    checks
 }
 
+/// The L² error of each mode, where the suite checks that.
+pub fn l2_errors(prepared: &Prepared, modes: &Evaluator, seed: u64) -> Result<Vec<f64>, Error> {
+    Ok(match prepared.shaped_modes().filter(|_| prepared.suite.tolerances.l2.is_some()) {
+        Some(answer) => Truth::new(answer, &prepared.task.region()?, seed, POINTS).errors(modes)?,
+        None => Vec::new(),
+    })
+}
+
+/// `errors` are those of the modes in L². Without them, the eigenvalues alone are judged.
 pub fn judge(
     prepared: &Prepared,
     eigenvalues: &[Complex64],
-    modes: &Evaluator,
-    seed: u64,
+    errors: Option<&[f64]>,
 ) -> Result<Vec<Check>, Error> {
     let mut checks = match prepared.modes() {
-        Some(answer) => against_baseline(prepared, answer, eigenvalues, modes, seed)?,
+        Some(answer) => against_baseline(prepared, answer, eigenvalues, errors),
         _ => Vec::new(),
     };
     let suite = &prepared.suite;
-    let tolerance =
-        suite.expect.as_ref().and_then(|expect| expect.tolerance).unwrap_or(DEFAULT_TOLERANCE);
+    let Some(expect) = &suite.expect else { return Ok(checks) };
+    let tolerance = expect.tolerance_for(&suite.problem);
     for (at, exact) in expected_values(suite)?.into_iter().enumerate() {
         let mut values = eigenvalues.iter().copied();
         // What `Explore` finds comes in no order that could be known beforehand.

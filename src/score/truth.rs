@@ -117,6 +117,10 @@ impl Truth {
         Self { blocks, roots, spaces, counted: !answer.spectrum.is_empty() }
     }
 
+    pub fn points(&self) -> Vec<Vec<f64>> {
+        self.blocks.iter().flat_map(|block| (0..BLOCK).map(|p| block.point(p))).collect()
+    }
+
     fn sample(&self, modes: &Evaluator) -> Result<Vec<Sampled>, EngineError> {
         Ok(modes.modes(&self.blocks)?.iter().map(|mode| weighted(mode, &self.roots)).collect())
     }
@@ -128,7 +132,12 @@ impl Truth {
     /// The relative L² distance from each mode that was asked for to its eigenspace; NaN for one that is missing.
     /// A counted mode is judged by what it adds to those before it, so that one found twice fails.
     pub fn errors(&self, modes: &Evaluator) -> Result<Vec<f64>, EngineError> {
-        let found = self.sample(modes)?;
+        Ok(self.errors_of(&modes.modes(&self.blocks)?))
+    }
+
+    /// The same for modes that are given by their values at [`Truth::points`].
+    pub fn errors_of(&self, modes: &[Vec<Complex64>]) -> Vec<f64> {
+        let found: Vec<Sampled> = modes.iter().map(|mode| weighted(mode, &self.roots)).collect();
         let mut errors = vec![f64::NAN; self.asked()];
         for Eigenspace { asked, span } in &self.spaces {
             let mut earlier = Span::default();
@@ -139,7 +148,7 @@ impl Truth {
                 }
             }
         }
-        Ok(errors)
+        errors
     }
 
     /// For each mode, the exact one that is nearest to it, as factors of its level's shapes.

@@ -48,6 +48,12 @@ fn moved(x: &[Row], step: f64, velocity: &[Row]) -> Vec<Row> {
     x.iter().zip(velocity).map(|(x, velocity)| *x + *velocity * step).collect()
 }
 
+/// Where the flow without noise takes a block of points in so many `steps` of `dt`.
+pub fn carry(drift: &[Field], start: &[Row], dt: f64, steps: usize) -> Vec<Row> {
+    let flow = Flow { drift: drift.to_vec(), noise: None };
+    (0..steps).fold(start.to_vec(), |x, _| flow.step(&x, dt, &[]))
+}
+
 impl Flow {
     fn velocity(&self, x: &[Row]) -> Vec<Row> {
         self.drift.iter().map(|field| field.on(x)).collect()

@@ -65,6 +65,13 @@ pub struct Progress {
     pub residual: f64,
 }
 
+impl std::fmt::Display for Progress {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let stage = self.stage.replace(char::is_control, " ");
+        write!(f, "{stage}, step {}, residual {:.1e}", self.step, self.residual)
+    }
+}
+
 /// Asked before each step, with the number of steps taken: whether to stop.
 pub type Stop<'a> = &'a dyn Fn(usize) -> bool;
 

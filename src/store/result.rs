@@ -5,12 +5,18 @@ use crate::solver::Estimate;
 use crate::solver::Status;
 use crate::solver::branch::BranchPoint;
 pub use crate::store::provenance::Provenance;
-use crate::suite::options::{Options, Profile};
+use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::prepared::Prepared;
 use crate::text::numbers::null_as_nan;
 use serde::{Deserialize, Serialize};
 
 pub const FORMAT: u32 = 1;
+/// The `solver` of our own runs.
+pub const OWN_SOLVER: &str = "eigenbench";
+
+fn own_solver() -> String {
+    OWN_SOLVER.into()
+}
 
 fn not_measured() -> f64 {
     f64::NAN
@@ -23,6 +29,12 @@ pub struct RunResult {
     pub format: u32,
     pub suite: String,
     pub title: String,
+    /// `eigenbench`, or the name that an entry gave itself.
+    #[serde(default = "own_solver")]
+    pub solver: String,
+    /// Given if another solver's answer was scored.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub entry: Option<Entry>,
     pub recipe: String,
     /// What sets a named recipe apart.
     #[serde(default)]
@@ -64,6 +76,8 @@ pub struct RunResult {
     #[serde(default)]
     pub as_built_in: bool,
     pub steps: usize,
+    /// NaN for an entry that states no time.
+    #[serde(deserialize_with = "null_as_nan")]
     pub seconds: f64,
     /// The share of that time in the engine's passes through the network, unless the run was resumed.
     #[serde(default)]
@@ -74,12 +88,76 @@ pub struct RunResult {
     pub provenance: Provenance,
 }
 
+/// How another solver's answer came to be scored.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The command that was run and timed. Without one, the time and the machine are as the answer states them.
+    pub command: Option<String>,
+    /// Whether the suite has further checks, of functions that the answer does not hold.
+    pub partial: bool,
+}
+
 impl RunResult {
+    /// What the suite alone settles, with nothing found yet.
+    pub(crate) fn of(prepared: &Prepared, status: Status) -> Self {
+        let suite = &prepared.suite;
+        Self {
+            format: FORMAT,
+            suite: suite.name.clone(),
+            title: suite.title.clone(),
+            solver: own_solver(),
+            entry: None,
+            recipe: TUNED.into(),
+            about_recipe: prepared.about.clone(),
+            parameters: None,
+            profile: prepared.profile,
+            seed: 0,
+            engine: String::new(),
+            status,
+            notes: prepared.notes.clone(),
+            eigenvalues: Vec::new(),
+            spectrum: Vec::new(),
+            axes: suite.problem.domain().axis_names(),
+            axis_shares: Vec::new(),
+            wells: None,
+            as_built_in: prepared.as_built_in,
+            branch: Vec::new(),
+            folds: Vec::new(),
+            solutions: Vec::new(),
+            checks: Vec::new(),
+            baseline: prepared.baseline.as_ref().map(|baseline| {
+                format!("{} (estimated error {:.0e})", baseline.method, baseline.estimated_error)
+            }),
+            fingerprint: String::new(),
+            problem_hash: prepared.problem_hash(),
+            suite_hash: prepared.suite_hash(),
+            steps: 0,
+            seconds: f64::NAN,
+            kernel_share: None,
+            time_to_accuracy: None,
+            provenance: Provenance::default(),
+        }
+    }
+
+    /// The machine that its time belongs to.
+    pub(crate) fn machine(&self) -> String {
+        let Provenance { cpu, instruction_set, threads, gpu, .. } = &self.provenance;
+        let gpu = gpu.as_ref().map(|gpu| format!(", {gpu}")).unwrap_or_default();
+        match &self.entry {
+            None => format!("{cpu}, {instruction_set}, {threads} thread(s){gpu}"),
+            Some(Entry { command: Some(_), .. }) => format!("{cpu}, {threads} core(s)"),
+            Some(_) => format!("{cpu}; timed by the entry itself"),
+        }
+    }
+
     /// The outcome in a word or two.
     pub(crate) fn verdict(&self) -> String {
         match (self.status, self.passed()) {
             (_, true) if self.checks.is_empty() => "converged".into(),
+            (_, true) if self.entry.iter().any(|entry| entry.partial) => "pass (in part)".into(),
             (_, true) => "pass".into(),
+            _ if self.entry.is_some() => "FAIL".into(),
             (Status::Converged, _) => "FAIL".into(),
             (status, _) => format!("FAIL ({status})"),
         }
@@ -88,6 +166,7 @@ impl RunResult {
     /// Whether it is the end of this very run.
     pub(crate) fn is_end_of(&self, prepared: &Prepared, options: &Options) -> bool {
         self.status != Status::Stopped
+            && self.entry.is_none()
             && self.suite_hash == prepared.suite_hash()
             && (self.seed, self.profile, &self.recipe)
                 == (options.seed, options.profile, &options.recipe)
@@ -148,7 +227,8 @@ pub struct Point {
     /// max u.
     pub amplitude: f64,
     pub lambda: f64,
-    /// The weighted, relative residual on fresh points.
+    /// The weighted, relative residual on fresh points. NaN for an entry.
+    #[serde(deserialize_with = "null_as_nan")]
     pub residual: f64,
     /// Where u is largest.
     pub peak: Vec<f64>,

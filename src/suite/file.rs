@@ -133,6 +133,15 @@ tolerances! {
     roughness,
 }
 
+impl Tolerances {
+    /// Whether any is about the solutions u of a branch, and not about λ.
+    pub fn concern_solutions(&self) -> bool {
+        [self.solution, self.pohozaev, self.boundary, self.boundary_square]
+            .iter()
+            .any(Option::is_some)
+    }
+}
+
 /// Values that the author knows, which make the suite a gate.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -145,6 +154,18 @@ pub struct Expect {
     pub first_fold_above: Option<String>,
     /// Relative to max(1, |λ|) for eigenvalues, and to λ on a branch.
     pub tolerance: Option<f64>,
+}
+
+impl Expect {
+    const EIGENVALUE_TOLERANCE: f64 = 1e-3;
+    const BRANCH_TOLERANCE: f64 = 1e-4;
+
+    pub fn tolerance_for(&self, problem: &Problem) -> f64 {
+        self.tolerance.unwrap_or(match problem {
+            Problem::Gelfand { .. } => Self::BRANCH_TOLERANCE,
+            _ => Self::EIGENVALUE_TOLERANCE,
+        })
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -24,6 +24,7 @@ pub struct Prepared {
     /// What the solver is given.
     pub task: Task,
     pub plan: Plan,
+    pub profile: Profile,
     pub baseline: Option<Baseline>,
     /// What sets a named recipe apart.
     pub about: Option<String>,
@@ -81,7 +82,16 @@ impl Prepared {
         let plan = Plan::new(&task, &suite.recipe.choices(), effort)?;
         let about = written.recipes.get(&options.recipe).map(|named| named.about.clone());
         let about = about.filter(|about| !about.is_empty());
-        Ok(Self { suite, task, plan, baseline: None, about, as_built_in: false, notes })
+        Ok(Self {
+            suite,
+            task,
+            plan,
+            profile: options.profile,
+            baseline: None,
+            about,
+            as_built_in: false,
+            notes,
+        })
     }
 
     pub fn new(source: &Source, suite: &Suite, options: &Options) -> Result<Self, Error> {

@@ -5,6 +5,7 @@ mod branches;
 mod browser;
 mod commands;
 mod comparing;
+mod entries;
 mod formats;
 mod gates;
 mod gpu;

@@ -11,6 +11,8 @@ pub struct Layout {
     pub columns: Vec<usize>,
     /// How many columns there are.
     pub width: usize,
+    /// Empty without a header.
+    pub headings: Vec<String>,
 }
 
 /// One of the first rows, as one delimiter cuts it.
@@ -124,6 +126,7 @@ impl Layout {
                 .map(|wanted| column_of(wanted, headings, dim))
                 .collect::<Result<_, _>>()?,
             width: headings.len(),
+            headings: headings.to_vec(),
         })
     }
 
@@ -146,6 +149,7 @@ impl Layout {
             skipped: point.above.len(),
             columns: (0..dim).collect(),
             width: dim,
+            headings: Vec::new(),
         })
     }
 }

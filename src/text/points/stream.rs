@@ -19,6 +19,12 @@ pub struct Points {
     numbers: Numbers,
 }
 
+/// A point, with the other cells of its row.
+pub struct PointRow {
+    pub point: Vec<f64>,
+    record: Record,
+}
+
 fn first_bytes(source: &mut impl Read, count: u64) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
     source.take(count).read_to_end(&mut bytes).map_err(Fault::new)?;
@@ -85,20 +91,47 @@ impl Points {
         (1..).zip(&self.layout.columns).map(coordinate).collect()
     }
 
-    /// Up to `count` more points, and none at the end of the file.
-    pub fn next_batch(&mut self, count: usize) -> Result<Vec<Vec<f64>>, Error> {
-        let mut points = Vec::new();
-        while points.len() < count
-            && let Some(row) = self.records.next()
-        {
-            let row = row.map_err(|fault| fault.in_file(&self.file))?;
+    /// None at the end of the file.
+    pub fn next_row(&mut self) -> Result<Option<PointRow>, Error> {
+        while let Some(record) = self.records.next() {
+            let record = record.map_err(|fault| fault.in_file(&self.file))?;
             let could_be_a_label =
-                row.cells.len() == self.layout.width && !self.layout.columns.contains(&0);
-            if could_be_a_label || !row.is_comment() {
-                points
-                    .push(self.point(&row).map_err(|cause| row.fault(cause).in_file(&self.file))?);
+                record.cells.len() == self.layout.width && !self.layout.columns.contains(&0);
+            if could_be_a_label || !record.is_comment() {
+                let point =
+                    self.point(&record).map_err(|cause| record.fault(cause).in_file(&self.file))?;
+                return Ok(Some(PointRow { point, record }));
             }
         }
-        Ok(points)
+        Ok(None)
+    }
+
+    /// Up to `count` more points, and none at the end of the file.
+    pub fn next_batch(&mut self, count: usize) -> Result<Vec<Vec<f64>>, Error> {
+        let rows = std::iter::from_fn(|| self.next_row().transpose());
+        rows.take(count).map(|row| Ok(row?.point)).collect()
+    }
+
+    /// The column with this heading, in any letter case, and with or without a gap before its number.
+    pub fn column(&self, name: &str) -> Result<Option<usize>, Error> {
+        let is_named =
+            |heading: &str| heading.replace(['_', ' ', '#'], "").eq_ignore_ascii_case(name);
+        let mut columns = (0..).zip(&self.layout.headings).filter(|(_, heading)| is_named(heading));
+        match (columns.next(), columns.next()) {
+            (first, None) => Ok(first.map(|(column, _)| column)),
+            _ => Err(Fault::new(format!("the column {name} stands twice")).in_file(&self.file)),
+        }
+    }
+
+    /// The finite number in a row's cell. The column is one that [`Points::column`] gave.
+    pub fn number(&mut self, row: &PointRow, column: usize) -> Result<f64, Error> {
+        let name = &self.layout.headings[column];
+        let cell = row.record.cell(column).ok_or_else(|| format!("{name} is empty"));
+        let number = cell.and_then(|cell| self.numbers.read(name, cell));
+        number.map_err(|cause| self.fault(row, cause))
+    }
+
+    pub fn fault(&self, row: &PointRow, cause: String) -> Error {
+        row.record.fault(cause).in_file(&self.file)
     }
 }

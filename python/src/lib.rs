@@ -1,0 +1,150 @@
+//! `eigenbench._native`, which `_native.pyi` describes. Arrays cross as the bytes of their doubles, row by row.
+
+use eigenbench::internal;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+pyo3::create_exception!(
+    eigenbench,
+    Error,
+    PyValueError,
+    "Bad input or a failure of the system, in the words of the command line."
+);
+
+fn raise(error: eigenbench::Error) -> PyErr {
+    Error::new_err(error.to_string())
+}
+
+fn rows(bytes: &[u8], width: usize) -> Vec<Vec<f64>> {
+    let numbers: Vec<f64> = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
+    numbers.chunks(width.max(1)).map(Vec::from).collect()
+}
+
+fn bytes<'a>(numbers: impl IntoIterator<Item = &'a f64>) -> Vec<u8> {
+    numbers.into_iter().flat_map(|number| number.to_ne_bytes()).collect()
+}
+
+#[pyclass(frozen)]
+struct Display(internal::Display);
+
+#[pymethods]
+impl Display {
+    fn plain(&self) -> String {
+        self.0.plain()
+    }
+
+    fn html(&self, py: Python) -> PyResult<String> {
+        py.detach(|| self.0.html()).map_err(raise)
+    }
+}
+
+#[pyclass(frozen)]
+struct Solved(internal::Solved);
+
+#[pymethods]
+impl Solved {
+    #[staticmethod]
+    fn read(py: Python, folder: PathBuf) -> PyResult<Self> {
+        py.detach(|| internal::Solved::read(&folder)).map(Self).map_err(raise)
+    }
+
+    fn result(&self) -> PyResult<String> {
+        self.0.result().map_err(raise)
+    }
+
+    fn values(
+        &self,
+        py: Python,
+        points: &[u8],
+        dim: usize,
+        amplitude: Option<f64>,
+    ) -> PyResult<(usize, Vec<u8>)> {
+        let (columns, values) =
+            py.detach(|| self.0.values(&rows(points, dim), amplitude)).map_err(raise)?;
+        Ok((columns, bytes(&values)))
+    }
+
+    fn display(&self) -> Display {
+        Display(self.0.display.clone())
+    }
+}
+
+#[pyclass(frozen)]
+struct Job(internal::Job);
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn start(order: &str) -> PyResult<Self> {
+        internal::Order::parse(order).and_then(internal::Job::start).map(Self).map_err(raise)
+    }
+
+    fn wait(
+        &self,
+        py: Python,
+        milliseconds: u64,
+    ) -> PyResult<Option<(Vec<Solved>, Option<Display>)>> {
+        let end = py.detach(|| self.0.wait(Duration::from_millis(milliseconds))).map_err(raise)?;
+        Ok(end.map(|end| (end.runs.into_iter().map(Solved).collect(), end.scan.map(Display))))
+    }
+
+    fn progress(&self) -> Option<(f64, String)> {
+        self.0.progress()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
+    fn stop(&self) {
+        self.0.stop();
+    }
+}
+
+#[pyclass(frozen)]
+struct Task(internal::Task);
+
+#[pymethods]
+impl Task {
+    #[new]
+    fn new(py: Python, order: &str) -> PyResult<Self> {
+        py.detach(|| internal::Task::new(&internal::Order::parse(order)?)).map(Self).map_err(raise)
+    }
+
+    fn description(&self) -> PyResult<String> {
+        self.0.description().map_err(raise)
+    }
+
+    fn points(&self) -> Vec<u8> {
+        bytes(self.0.points().iter().flatten())
+    }
+
+    fn score(
+        &self,
+        py: Python,
+        answer: &str,
+        modes: Option<(&[u8], usize)>,
+        out: Option<PathBuf>,
+    ) -> PyResult<Solved> {
+        let modes = modes.map(|(values, points)| rows(values, 2 * points));
+        py.detach(|| self.0.score(answer, modes, out.as_deref())).map(Solved).map_err(raise)
+    }
+}
+
+#[pyfunction]
+fn command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| internal::main_as(program, arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("Error", module.py().get_type::<Error>())?;
+    module.add_class::<Display>()?;
+    module.add_class::<Solved>()?;
+    module.add_class::<Job>()?;
+    module.add_class::<Task>()?;
+    module.add_function(wrap_pyfunction!(command, module)?)
+}

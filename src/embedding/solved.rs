@@ -1,0 +1,91 @@
+//! A result, for a program that shows and evaluates it.
+
+use crate::campaign::scan::Scan;
+use crate::figure::{Figure, Panel};
+use crate::report::table::Table;
+use crate::report::{self, inline, tables};
+use crate::store::folder;
+use crate::store::outcome::Outcome;
+use crate::text::error::Error;
+use std::path::Path;
+
+/// What a terminal or a notebook shows.
+#[derive(Clone)]
+pub struct Display {
+    heading: String,
+    notes: Vec<String>,
+    tables: Vec<Table>,
+    figures: Vec<Figure>,
+}
+
+impl Display {
+    pub(super) fn of_scan(scan: &Scan) -> Self {
+        let charts = report::scan::charts(scan).into_iter().map(Panel::Chart);
+        Self {
+            heading: format!("A scan along {}", scan.constant),
+            notes: Vec::new(),
+            tables: vec![report::scan::table(scan)],
+            figures: vec![Figure::new("scan", "", charts)],
+        }
+    }
+
+    pub fn plain(&self) -> String {
+        let tables = self.tables.iter().map(Table::plain).filter(|table| !table.is_empty());
+        let notes = self.notes.iter().map(|note| format!("note: {note}\n"));
+        let parts: Vec<String> = tables.chain(notes).collect();
+        format!("{}\n\n{}", self.heading, parts.join("\n")).trim_end().into()
+    }
+
+    pub fn html(&self) -> Result<String, Error> {
+        inline::html(&self.heading, &self.notes, &self.tables, &self.figures)
+    }
+}
+
+pub struct Solved {
+    outcome: Outcome,
+    pub display: Display,
+}
+
+impl Solved {
+    pub(super) fn new(outcome: Outcome, figures: Vec<Figure>) -> Self {
+        let result = &outcome.result;
+        let display = Display {
+            heading: tables::heading(result),
+            notes: result.notes.clone(),
+            tables: vec![tables::findings(result), tables::errors(result)],
+            figures,
+        };
+        Self { outcome, display }
+    }
+
+    /// The run that was saved in `OUT/<name>`.
+    pub fn read(run: &Path) -> Result<Self, Error> {
+        let result = folder::read_result(run)?;
+        let outcome = match result.entry {
+            Some(_) => Outcome { result, models: Vec::new() },
+            None => Outcome::read(run)?,
+        };
+        Ok(Self::new(outcome, folder::read_figures(run)?.figures))
+    }
+
+    /// The text of `result.json`.
+    pub fn result(&self) -> Result<String, Error> {
+        serde_json::to_string(&self.outcome.result).map_err(|error| Error::Other(error.to_string()))
+    }
+
+    /// The number of columns that `eval` would print beside the points, and their values row by row: of the
+    /// modes, or of the solution at an `amplitude`. Outside the domain they are NaN.
+    pub fn values(
+        &self,
+        points: &[Vec<f64>],
+        amplitude: Option<f64>,
+    ) -> Result<(usize, Vec<f64>), Error> {
+        let functions = match amplitude {
+            Some(amplitude) => self.outcome.solution(amplitude)?,
+            None => self.outcome.modes()?,
+        };
+        let columns = functions.names().len();
+        let rows = functions.at(points)?.into_iter();
+        Ok((columns, rows.flat_map(|row| row.unwrap_or_else(|| vec![f64::NAN; columns])).collect()))
+    }
+}

@@ -1,0 +1,19 @@
+//! Other solvers' entries: the task that they are given, the answer that they hand in, and its result.
+
+mod answer;
+mod command;
+mod description;
+mod diagram;
+mod judging;
+mod modes_file;
+mod pairing;
+mod posed;
+mod result;
+mod scoring;
+#[cfg(test)]
+mod tests;
+
+pub use answer::Answer;
+pub use command::Command;
+pub use posed::Posed;
+pub use scoring::{score_answer, score_command, score_folder};

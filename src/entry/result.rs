@@ -1,0 +1,81 @@
+//! An entry's `result.json`.
+
+use super::answer::Answer;
+use super::judging::Judgement;
+use super::posed::Posed;
+use crate::score::Check;
+use crate::solver::Status;
+use crate::store::result::{Eigenvalue, Entry, Point, Provenance, RunResult};
+use crate::text::digest_of;
+use crate::text::error::Error;
+use num_complex::Complex64;
+
+/// A command that was timed here.
+pub struct Timed {
+    pub line: String,
+    pub seconds: f64,
+}
+
+fn eigenvalue(value: &Complex64) -> Eigenvalue {
+    Eigenvalue {
+        re: value.re,
+        im: value.im,
+        error_bar: f64::NAN,
+        index: None,
+        residual: f64::NAN,
+        sampling_error: f64::NAN,
+        condition: f64::NAN,
+    }
+}
+
+fn points(pairs: &[(f64, f64)]) -> Vec<Point> {
+    let point =
+        |&(amplitude, lambda)| Point { amplitude, lambda, residual: f64::NAN, peak: Vec::new() };
+    pairs.iter().map(point).collect()
+}
+
+/// This machine is named only beside a time that was measured on it.
+fn provenance(answer: &Answer, is_timed: bool) -> Provenance {
+    let here = Provenance::here(None);
+    let cpu = answer.machine.clone().unwrap_or_else(|| "not stated".into());
+    if is_timed {
+        here
+    } else {
+        Provenance { cpu, instruction_set: String::new(), threads: 0, ..here }
+    }
+}
+
+/// An answer that cannot be judged fails, and says why.
+fn refusal(cause: &Error) -> Judgement {
+    Judgement {
+        checks: vec![Check::new("the answer can be judged", f64::NAN, 0.0)],
+        notes: vec![cause.to_string()],
+        ..Judgement::default()
+    }
+}
+
+pub fn result(
+    posed: &Posed,
+    answer: &Answer,
+    judgement: Result<Judgement, Error>,
+    timed: Option<Timed>,
+) -> RunResult {
+    let status = if judgement.is_ok() { Status::Converged } else { Status::NotConverged };
+    let Judgement { checks, eigenvalues, diagram, is_partial, notes } =
+        judgement.unwrap_or_else(|cause| refusal(&cause));
+    let mut result = RunResult::of(&posed.prepared, status);
+    result.notes.extend(notes);
+    RunResult {
+        solver: answer.solver.clone(),
+        engine: "external".into(),
+        eigenvalues: eigenvalues.iter().map(eigenvalue).collect(),
+        branch: points(&diagram.points),
+        folds: points(&diagram.folds),
+        checks,
+        fingerprint: digest_of(&(&eigenvalues, &diagram.points)),
+        seconds: timed.as_ref().map(|timed| timed.seconds).or(answer.seconds).unwrap_or(f64::NAN),
+        provenance: provenance(answer, timed.is_some()),
+        entry: Some(Entry { command: timed.map(|timed| timed.line), partial: is_partial }),
+        ..result
+    }
+}

@@ -1,0 +1,146 @@
+//! The board: the errors and times of several solvers, suite by suite.
+
+use super::Run;
+use super::table::Table;
+use crate::figure::{Axis, Chart, Figure, Mark, Panel, Series};
+use crate::math::worst;
+use crate::solver::Status;
+use crate::store::result::{Check, RunResult};
+use crate::text::error::Error;
+use crate::text::numbers::brief;
+use crate::text::spreadsheet::{text_cell, to_csv};
+use std::collections::BTreeMap;
+
+const CAPTION: &str = "Error against time, so the lower left is best. A dot passed the suite's checks, and a cross failed them. \
+    The dashed line is the tightest tolerance. The table names the machine of each time, and who measured it.";
+const HEADER: [&str; 9] =
+    ["suite", "solver", "profile", "measure", "error", "L2 error", "seconds", "verdict", "machine"];
+const L2: &str = "relative L2 error";
+/// Where an error of zero is drawn on a log axis.
+const LEAST_ERROR: f64 = 1e-16;
+/// What fits into a legend.
+const LEGEND_LETTERS: usize = 20;
+
+/// One result, by its main measure.
+struct Standing<'a> {
+    result: &'a RunResult,
+    solver: String,
+    /// The worst of the suite's first kind of check, which is that of λ where there is one.
+    main: Option<&'a Check>,
+    l2: Option<&'a Check>,
+}
+
+/// NaN is the worst.
+fn worst_of_kind<'a>(checks: &'a [Check], kind: &str) -> Option<&'a Check> {
+    let own = checks.iter().filter(|check| check.kind() == kind);
+    own.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))
+}
+
+impl<'a> Standing<'a> {
+    fn of(run: &'a Run) -> Self {
+        let (result, checks) = (&run.result, &run.result.checks);
+        let first = checks.iter().find(|check| check.kind().contains("error"));
+        Self {
+            result,
+            solver: run.solver(),
+            main: first.and_then(|first| worst_of_kind(checks, first.kind())),
+            l2: worst_of_kind(checks, L2),
+        }
+    }
+
+    fn row(&self, number: fn(f64) -> String, text: fn(&str) -> String) -> Vec<String> {
+        let value =
+            |check: Option<&Check>| check.map(|check| number(check.value)).unwrap_or_default();
+        let RunResult { suite, profile, seconds, .. } = self.result;
+        vec![
+            text(suite),
+            text(&self.solver),
+            profile.to_string(),
+            text(self.main.map_or("", Check::kind)),
+            value(self.main),
+            value(self.l2),
+            if seconds.is_nan() { String::new() } else { format!("{seconds:.2}") },
+            self.result.verdict(),
+            text(&self.result.machine()),
+        ]
+    }
+
+    fn point(&self) -> Option<(f64, f64)> {
+        let error = self.main?.value;
+        let is_drawn = self.result.seconds > 0.0 && error.is_finite();
+        is_drawn.then(|| (self.result.seconds, error.max(LEAST_ERROR)))
+    }
+}
+
+pub struct Board<'a> {
+    standings: Vec<Standing<'a>>,
+    /// Each has its own colour.
+    solvers: Vec<String>,
+}
+
+impl<'a> Board<'a> {
+    /// None unless the runs are by more than one solver.
+    pub fn of(runs: &[&'a Run]) -> Option<Self> {
+        let finished = runs.iter().filter(|run| run.result.status != Status::Stopped);
+        let standings: Vec<Standing> = finished.map(|run| Standing::of(run)).collect();
+        let mut solvers: Vec<(bool, String)> =
+            standings.iter().map(|own| (own.result.entry.is_some(), own.solver.clone())).collect();
+        solvers.sort();
+        solvers.dedup();
+        let has_entry = solvers.iter().any(|(is_entry, _)| *is_entry);
+        let solvers: Vec<String> = solvers.into_iter().map(|(_, name)| name).collect();
+        (has_entry && solvers.len() > 1).then_some(Self { standings, solvers })
+    }
+
+    pub fn table(&self) -> Table {
+        Table::new(&HEADER, self.standings.iter().map(|own| own.row(brief, str::to_string)))
+    }
+
+    pub fn to_csv(&self) -> Result<Vec<u8>, Error> {
+        to_csv(&HEADER, self.standings.iter().map(|own| own.row(|x| format!("{x:e}"), text_cell)))
+    }
+
+    /// A solver's passes and failures, of which the first that it has stands in the legend.
+    fn marks(&self, colour: usize, standings: &[&Standing]) -> [Series; 2] {
+        let name = &self.solvers[colour];
+        let points = |passed: bool| -> Vec<(f64, f64)> {
+            let own =
+                standings.iter().filter(|own| own.solver == *name && own.result.passed() == passed);
+            own.filter_map(|own| own.point()).collect()
+        };
+        let label: String = name.chars().take(LEGEND_LETTERS).collect();
+        let has_passed = !points(true).is_empty();
+        [
+            Series::new(&label, Mark::Dots, colour, points(true)),
+            Series::new(if has_passed { "" } else { &label }, Mark::Crosses, colour, points(false)),
+        ]
+    }
+
+    fn panel(&self, suite: &str, measure: &str, standings: &[&Standing]) -> Panel {
+        let times = || standings.iter().filter_map(|own| Some(own.point()?.0));
+        let ends = [times().fold(f64::INFINITY, f64::min) / 2.0, worst(times()) * 2.0];
+        let tolerances = standings.iter().filter_map(|own| Some(own.main?.tolerance));
+        let tolerance = tolerances.fold(f64::INFINITY, f64::min);
+        let line = Series::new("", Mark::Dashed, Series::REFERENCE, ends.map(|x| (x, tolerance)));
+        let marks = (0..self.solvers.len()).flat_map(|colour| self.marks(colour, standings));
+        Chart::panel(
+            suite,
+            Axis::log("seconds"),
+            Axis::log(measure),
+            [line].into_iter().chain(marks),
+        )
+    }
+
+    /// A panel for each problem and measure, so that two problems of one name are never compared.
+    pub fn figure(&self) -> Figure {
+        let mut groups: BTreeMap<_, Vec<&Standing>> = BTreeMap::new();
+        for own in self.standings.iter().filter(|own| own.point().is_some()) {
+            let key =
+                (&own.result.suite, &own.result.problem_hash, own.main.map_or("", Check::kind));
+            groups.entry(key).or_default().push(own);
+        }
+        let panels =
+            groups.iter().map(|((suite, _, measure), own)| self.panel(suite, measure, own));
+        Figure::new("error-against-time", CAPTION, panels)
+    }
+}
