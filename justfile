@@ -83,9 +83,9 @@ test-browser:
 
 # rustfmt, clippy and cargo check
 lint:
-    cargo fmt --check
-    cargo check
-    cargo clippy --all-targets -- -D warnings
+    cargo fmt --all --check
+    cargo check --workspace
+    cargo clippy --workspace --all-targets -- -D warnings
     cargo clippy --all-targets --features dfdx-cuda,dfdx/ci-check -- -D warnings
 
 # Rewrite the snapshots. A gate that fails still fails
@@ -101,15 +101,29 @@ bench-peer *arguments: _python
     cargo build --release
     JAX_PLATFORMS=cpu {{ target }}/python/bin/python benches/peer.py {{ target }}/release/eigenbench "$@"
 
-# ruff and mypy on the Python scripts
+# Score the three peers, run eigenbench on the same problems, and draw the board; needs Python 3.11. A second call goes on where the first stopped
+board out="target/board":
+    cargo build --release
+    test -d {{ target }}/peers || python3 -m venv {{ target }}/peers
+    {{ target }}/peers/bin/python -m pip install --quiet --disable-pip-version-check -r peers/requirements.txt
+    JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= {{ target }}/peers/bin/python peers/board.py {{ target }}/release/eigenbench "$1"
+
+# Build the wheel, install it in a fresh environment, and test it there
+test-python: _python
+    rm -rf {{ target }}/wheel && python3 -m venv {{ target }}/wheel
+    {{ target }}/python/bin/maturin build --release --out {{ target }}/wheel
+    {{ target }}/wheel/bin/python -m pip install --quiet --disable-pip-version-check {{ target }}/wheel/*.whl -r python/requirements.txt
+    {{ target }}/wheel/bin/python -B -m pytest -q -p no:cacheprovider
+
+# ruff on all Python, and mypy on all but the package's tests
 lint-python: _python
-    {{ target }}/python/bin/ruff format --no-cache --config benches/pyproject.toml --check benches tests/semver
-    {{ target }}/python/bin/ruff check --no-cache --config benches/pyproject.toml benches tests/semver
-    {{ target }}/python/bin/mypy --cache-dir {{ target }}/mypy --config-file benches/pyproject.toml benches/peer.py tests/semver
+    {{ target }}/python/bin/ruff format --no-cache --check benches examples peers python tests
+    {{ target }}/python/bin/ruff check --no-cache benches examples peers python tests
+    {{ target }}/python/bin/mypy --cache-dir {{ target }}/mypy benches/peer.py examples peers python/eigenbench tests/semver
 
 _python:
     test -d {{ target }}/python || python3 -m venv {{ target }}/python
-    {{ target }}/python/bin/python -m pip install --quiet --disable-pip-version-check -r benches/requirements.txt
+    {{ target }}/python/bin/python -m pip install --quiet --disable-pip-version-check -r benches/requirements.txt -r python/requirements.txt
 
 # Build a git revision beside the working tree, and time the two in alternation
 compare revision:

@@ -1,0 +1,116 @@
+"""Where an equation holds. `from_` is a suite file's `from`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from . import _ron
+from .coefficients import PerAxis, Scalar
+
+
+@dataclass(frozen=True)
+class Periodic(_ron.Form):
+    """A box whose opposite faces are joined."""
+
+    dim: int
+    from_: PerAxis
+    to: PerAxis
+
+
+@dataclass(frozen=True)
+class Box(_ron.Form):
+    """A box, with the solution zero on its boundary."""
+
+    dim: int
+    from_: PerAxis
+    to: PerAxis
+
+
+@dataclass(frozen=True)
+class Hole(_ron.Form):
+    """A ball that is cut out of a `Ball`."""
+
+    centre: PerAxis
+    radius: Scalar
+
+
+@dataclass(frozen=True)
+class Ball(_ron.Form):
+    """A ball about the origin, less its holes, with the solution zero on the boundary.
+
+    Its radius is 1 unless one is given.
+    """
+
+    dim: int
+    radius: Scalar | None = None
+    holes: Sequence[Hole] = ()
+
+
+@dataclass(frozen=True)
+class Space(_ron.Form):
+    """All of space."""
+
+    dim: int
+
+
+@dataclass(frozen=True)
+class Shape(_ron.Form):
+    """The part of a box where the condition `inside` holds, with zero on its boundary."""
+
+    dim: int
+    from_: PerAxis
+    to: PerAxis
+    inside: str
+
+
+@dataclass(frozen=True)
+class Robin(_ron.Form):
+    """The condition ∂u/∂n + au = 0, with n the outward normal."""
+
+    a: Scalar
+
+    def to_ron(self) -> str:
+        return "Robin" + _ron.row(self.a).text
+
+
+Boundary: TypeAlias = Literal["Zero", "Neumann", "NoFlux", "Natural", "Periodic"] | Robin
+"""The condition at an end of an axis."""
+
+
+def _condition(given: Boundary | None) -> _ron.Form | None:
+    if not isinstance(given, str):
+        return given
+    words = given.replace("_", " ").replace("-", " ").split()
+    return _ron.Verbatim("".join(word[:1].upper() + word[1:] for word in words))
+
+
+@dataclass(frozen=True)
+class Axis(_ron.Form):
+    """One axis of `Axes`. An end may be infinite, and a finite one is "Zero" by default.
+
+    `ends` sets both `lower` and `upper`. Expressions may call the coordinate by its `name`.
+    """
+
+    from_: Scalar
+    to: Scalar
+    lower: Boundary | None = None
+    upper: Boundary | None = None
+    ends: Boundary | None = None
+    name: str | None = None
+
+    def to_ron(self) -> str:
+        conditions = {end: _condition(getattr(self, end)) for end in ("lower", "upper", "ends")}
+        return _ron.struct(_ron.own_fields(self) | conditions)
+
+
+@dataclass(frozen=True)
+class Axes(_ron.Form):
+    """A box with a condition on each face."""
+
+    axes: Sequence[Axis]
+
+    def to_ron(self) -> str:
+        return "Axes" + _ron.row(self.axes).text
+
+
+Domain: TypeAlias = Periodic | Box | Ball | Space | Shape | Axes

@@ -1,0 +1,155 @@
+"""What a run, a scan or a scoring found."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._order import Path
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+def as_points(points: ArrayLike, dim: int) -> Reals:
+    """Rows of `dim` coordinates. A flat list is one point, or in one dimension many."""
+    array = np.asarray(points, dtype=float)
+    if array.ndim < 2 and (dim == 1 or array.size == dim):
+        array = array.reshape(-1, dim)
+    if array.ndim != 2 or array.shape[1] != dim:
+        raise _native.Error(f"points must have the shape (n, {dim}), not {array.shape}")
+    return array
+
+
+def _column(rows: list[dict[str, Any]], key: str) -> Reals:
+    """NaN stands for what was not measured."""
+    return np.array([row[key] for row in rows], dtype=float)
+
+
+@dataclass(frozen=True)
+class Check:
+    """An error, held against its tolerance. NaN fails."""
+
+    name: str
+    value: float
+    tolerance: float
+    passed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Points of a Gelfand branch: max u, λ, and the relative residual of each."""
+
+    amplitudes: Reals
+    lambdas: Reals
+    residuals: Reals
+
+    def __len__(self) -> int:
+        return len(self.amplitudes)
+
+
+def _branch(points: list[dict[str, Any]]) -> Branch:
+    return Branch(*(_column(points, key) for key in ("amplitude", "lambda", "residual")))
+
+
+class _Shown:
+    """Prints as its tables, and in a notebook shows its figures too."""
+
+    _display: _native.Display
+
+    def __repr__(self) -> str:
+        return self._display.plain()
+
+    def _repr_html_(self) -> str:
+        return self._display.html()
+
+
+class Result(_Shown):
+    """A run, or a scored answer. One that did not converge is no error: look at `status`.
+
+    Attributes:
+        status: "converged", "not-converged", "diverged" or "stopped".
+        passed: Whether it converged and every check holds.
+        eigenvalues: Those that were asked for.
+        error_bars: How far from each the true one may lie.
+        residuals: ‖Aφ − λφ‖/‖φ‖ of each.
+        branch: The points of a Gelfand branch.
+        folds: Those of them at which λ turns.
+        solutions: Those at the values of λ in `solutions_at`.
+        checks: Against the suite's baseline or expected values.
+        notes: What went wrong or is worth knowing.
+        seconds: How long it took.
+        data: Everything that `result.json` holds.
+    """
+
+    def __init__(self, solved: _native.Solved) -> None:
+        self._solved = solved
+        self._display = solved.display()
+        self.data: dict[str, Any] = json.loads(solved.result())
+        found, checks = self.data["eigenvalues"], self.data["checks"]
+        self.status: str = self.data["status"]
+        self.eigenvalues: Complexes = (_column(found, "re") + 1j * _column(found, "im")).astype(
+            np.complex128
+        )
+        self.error_bars: Reals = _column(found, "error_bar")
+        self.residuals: Reals = _column(found, "residual")
+        self.branch: Branch = _branch(self.data["branch"])
+        self.folds: Branch = _branch(self.data["folds"])
+        self.solutions: Branch = _branch(self.data["solutions"])
+        self.checks: list[Check] = [
+            Check(check["name"], float(value), check["tolerance"], check["passed"])
+            for check, value in zip(checks, _column(checks, "value"), strict=True)
+        ]
+        self.passed: bool = self.status == "converged" and all(c.passed for c in self.checks)
+        self.notes: list[str] = self.data["notes"]
+        self.seconds: float = float(_column([self.data], "seconds")[0])
+
+    def _values(self, points: ArrayLike, amplitude: float | None) -> Reals:
+        # The first release did not record the axes.
+        rows = as_points(points, len(self.data["axes"]) or np.atleast_2d(points).shape[1])
+        columns, values = self._solved.values(rows.tobytes(), rows.shape[1], amplitude)
+        return np.frombuffer(values).reshape(len(rows), columns).copy()
+
+    def modes(self, points: ArrayLike) -> Complexes:
+        """The modes at points: (n, dim) in, (n, modes) out. Outside the domain they are NaN."""
+        return self._values(points, None).view(np.complex128)
+
+    def solution(self, points: ArrayLike, amplitude: float) -> Reals:
+        """At points, the solution whose max u is one of `branch.amplitudes`."""
+        return self._values(points, amplitude)[:, 0]
+
+
+def _padded(rows: Sequence[NDArray[Any]], kind: type) -> NDArray[Any]:
+    table: NDArray[Any] = np.full((len(rows), max(map(len, rows), default=0)), np.nan, dtype=kind)
+    for target, row in zip(table, rows, strict=True):
+        target[: len(row)] = row
+    return table
+
+
+class Scan(_Shown):
+    """A problem's answers along one constant.
+
+    Attributes:
+        values: Those of the constant.
+        results: The run at each.
+        converged: Whether each did.
+        eigenvalues: One row for each value, with NaN where a run found fewer than the others.
+        error_bars: In the same places.
+    """
+
+    def __init__(self, values: Reals, results: list[Result], display: _native.Display) -> None:
+        self._display = display
+        self.values: Reals = values[: len(results)]
+        self.results: list[Result] = results
+        self.converged: NDArray[np.bool_] = np.array([r.status == "converged" for r in results])
+        self.eigenvalues: Complexes = _padded([r.eigenvalues for r in results], complex)
+        self.error_bars: Reals = _padded([r.error_bars for r in results], float)
+
+
+def load(folder: Path) -> Result:
+    """The result that was saved in `OUT/<name>`, from Python or by the command."""
+    return Result(_native.Solved.read(folder))
