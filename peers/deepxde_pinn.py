@@ -1,0 +1,71 @@
+"""DeepXDE, after its own examples: the eigenvalue is the unknown of an inverse problem.
+
+It takes the ground state, or the stationary density, of any real operator on a periodic box.
+The mode is the exponential of the network, which keeps it from every other mode and from zero.
+Periodic inputs hold the boundary condition, and Adam is followed by L-BFGS.
+"""
+
+import math
+import os
+from typing import Any
+
+os.environ["DDE_BACKEND"] = "pytorch"
+
+import deepxde as dde
+import numpy as np
+import torch
+from exchange import Exchange, evaluate
+
+WIDTH, DEPTH, POINTS, RATE = 32, 3, 2048, 3e-3
+ADAM_STEPS, LBFGS_STEPS = 300, 500
+
+
+def main() -> None:
+    task = Exchange("DeepXDE")
+    problem, domain, find = task.problem, task.problem["domain"], task.problem["find"]
+    if set(domain["lower"]) != {"periodic"}:
+        task.decline("it needs a periodic box")
+    if find["kind"] not in ("lowest", "stationary") or find["count"] > 1:
+        task.decline("it finds one positive mode")
+    dde.config.set_default_float("float64")
+    dde.config.set_random_seed(1)
+    operator, axes = problem["operator"], range(problem["dim"])
+    start, length = torch.tensor(domain["from"]), np.subtract(domain["to"], domain["from"])
+    eigenvalue = dde.Variable(0.0)
+
+    def residual(x: Any, u: Any) -> Any:
+        """Over u, so that the mode's size does not matter."""
+        coordinates = [x[:, axis : axis + 1].detach() for axis in axes]
+        laplacian = sum(dde.grad.hessian(u, x, i=axis, j=axis) for axis in axes)
+        moved = evaluate(operator["Q"], coordinates, torch) * laplacian + sum(
+            evaluate(drift, coordinates, torch) * dde.grad.jacobian(u, x, j=axis)
+            for axis, drift in enumerate(operator["F"])
+        )
+        cubic = operator["g"] * u**2 / (length.prod() * (u**2).mean())
+        own = evaluate(operator["c"], coordinates, torch) + cubic
+        return operator["sign"] * moved / u + own - eigenvalue
+
+    def periodic(x: Any) -> Any:
+        angles = math.tau * (x - start) / torch.tensor(length)
+        return torch.cat([torch.cos(angles), torch.sin(angles)], dim=1)
+
+    geometry = (
+        dde.geometry.Interval(domain["from"][0], domain["to"][0])
+        if len(axes) == 1
+        else dde.geometry.Hypercube(domain["from"], domain["to"])
+    )
+    data = dde.data.PDE(geometry, residual, [], num_domain=POINTS, train_distribution="Sobol")
+    network = dde.nn.FNN([2 * len(axes), *[WIDTH] * DEPTH, 1], "swish", "Glorot normal")
+    network.apply_feature_transform(periodic)
+    network.apply_output_transform(lambda _, output: torch.exp(output))
+    model = dde.Model(data, network)
+    model.compile("adam", lr=RATE, external_trainable_variables=eigenvalue)
+    model.train(iterations=ADAM_STEPS)
+    dde.optimizers.set_LBFGS_options(maxiter=LBFGS_STEPS)
+    model.compile("L-BFGS", external_trainable_variables=eigenvalue)
+    model.train()
+    task.answer(eigenvalue.item(), model.predict(task.points))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+"""A plain neural solver in JAX: Adam on the Rayleigh quotient of one network.
+
+It takes the lowest levels of −qΔ + V + gψ² on a periodic box, on a box with zero faces, or in all
+of space. For several levels, the quotient is the trace of M⁻¹K over the network's outputs.
+"""
+
+import math
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from exchange import Exchange, evaluate
+from scipy import linalg, stats
+
+WIDTH, DEPTH, BATCH, STEPS, RATE = 32, 3, 1024, 6000, 1e-2
+MEASURED_BATCHES, MEASURED_BATCH = 16, 8192
+# In all of space, the points are normal with this deviation, and the envelope is as wide.
+DEVIATION = 1.0
+
+
+class Solver:
+    def __init__(self, problem: dict[str, Any]) -> None:
+        self.operator, self.dim = problem["operator"], problem["dim"]
+        self.count, self.face = problem["find"]["count"], problem["domain"]["lower"][0]
+        self.start, end = (np.array(problem["domain"][key], float) for key in ("from", "to"))
+        self.length = end - self.start
+
+    def features(self, x: Any) -> tuple[Any, Any]:
+        """The network's inputs, and the factor that holds the boundary condition."""
+        if self.face == "infinite":
+            return x, jnp.exp(-x @ x / (2 * DEVIATION**2))
+        t = (x - self.start) / self.length
+        if self.face == "periodic":
+            return jnp.concatenate([jnp.cos(2 * jnp.pi * t), jnp.sin(2 * jnp.pi * t)]), 1.0
+        return 2 * t - 1, jnp.prod(4 * t * (1 - t))
+
+    def initial(self) -> Any:
+        random = np.random.default_rng(1)
+        sizes = [len(self.features(jnp.zeros(self.dim))[0]), *[WIDTH] * DEPTH, self.count]
+        return [
+            (jnp.array(random.normal(size=(m, n)) / math.sqrt(m)), jnp.eye(1, n)[0])
+            for m, n in zip(sizes, sizes[1:], strict=False)
+        ]
+
+    def modes(self, layers: Any, x: Any) -> Any:
+        hidden, factor = self.features(x)
+        for weights, bias in layers[:-1]:
+            hidden = jax.nn.silu(hidden @ weights + bias)
+        return factor * (hidden @ layers[-1][0] + layers[-1][1])
+
+    def spread(self, unit: Any) -> tuple[Any, Any]:
+        """Points of the domain from those of the unit cube, with the weights of an integral."""
+        if self.face != "infinite":
+            return self.start + self.length * unit, np.full(len(unit), self.length.prod())
+        x = stats.norm.ppf(np.clip(unit, 1e-9, 1 - 1e-9))
+        return DEVIATION * x, np.exp((x**2).sum(1) / 2) * (DEVIATION * math.tau**0.5) ** self.dim
+
+    def cost(self, layers: Any, x: Any, weights: Any) -> Any:
+        """The weak form needs first derivatives alone."""
+        u = jax.vmap(self.modes, (None, 0))(layers, x)
+        slopes = jax.vmap(jax.jacrev(self.modes, 1), (None, 0))(layers, x)
+        weighted = u * (weights / len(x))[:, None]
+        mass = weighted.T @ u
+        kinetic = jnp.einsum("p,pia,pja->ij", weights / len(x), slopes, slopes)
+        potential = weighted.T @ (evaluate(self.operator["c"], list(x.T), jnp)[:, None] * u)
+        energy = jnp.linalg.solve(mass, float(self.operator["Q"]) * kinetic + potential).trace()
+        return energy + self.operator["g"] / 2 * (weighted * u**3).sum() / mass.trace() ** 2
+
+    def train(self) -> Any:
+        optimiser = optax.adam(optax.cosine_decay_schedule(RATE, STEPS))
+
+        def step(layers: Any, state: Any, x: Any, weights: Any) -> Any:
+            updates, state = optimiser.update(jax.grad(self.cost)(layers, x, weights), state)
+            return optax.apply_updates(layers, updates), state
+
+        layers, compiled = self.initial(), jax.jit(step)
+        state, sobol = optimiser.init(layers), stats.qmc.Sobol(self.dim, seed=1)
+        for _ in range(STEPS):
+            layers, state = compiled(layers, state, *self.spread(sobol.random(BATCH)))
+        return layers
+
+    def measure(self, layers: Any) -> Any:
+        """Ritz values and vectors on fresh points, in the strong form, which has less variance."""
+
+        def at(x: Any) -> Any:
+            laplacian = jnp.trace(jax.hessian(self.modes, 1)(layers, x), axis1=1, axis2=2)
+            return self.modes(layers, x), laplacian
+
+        sobol, compiled = stats.qmc.Sobol(self.dim, seed=2), jax.jit(jax.vmap(at))
+        x, weights = self.spread(sobol.random(MEASURED_BATCHES * MEASURED_BATCH))
+        parts = [compiled(batch) for batch in np.split(x, MEASURED_BATCHES)]
+        u, laplacian = (np.vstack(part).astype(float) for part in zip(*parts, strict=True))
+        weighted = u * (weights / len(x))[:, None]
+        mass = weighted.T @ u
+        cubic = self.operator["g"] * u**2 / mass.trace()
+        potential = evaluate(self.operator["c"], list(x.T))[:, None] + cubic
+        values, vectors = linalg.eig(
+            weighted.T @ (potential * u - float(self.operator["Q"]) * laplacian), mass
+        )
+        # Rounding may turn two copies of a level into a conjugate pair.
+        return values.real, vectors.real + vectors.imag
+
+
+def main() -> None:
+    task = Exchange("JAX Rayleigh")
+    problem, domain = task.problem, task.problem["domain"]
+    if problem["equation"] not in ("Schrodinger", "GrossPitaevskii"):
+        task.decline("a Rayleigh quotient needs a symmetric operator")
+    if problem["find"]["kind"] != "lowest" or len(set(domain["lower"] + domain["upper"])) > 1:
+        task.decline("it finds the lowest levels, with one kind of face")
+    solver = Solver(problem)
+    layers = solver.train()
+    values, vectors = solver.measure(layers)
+    task.answer(values, np.array(jax.vmap(solver.modes, (None, 0))(layers, task.points)) @ vectors)
+
+
+if __name__ == "__main__":
+    main()
