@@ -5,7 +5,7 @@ use super::stage::{Stage, Weights, stretch};
 use super::survey::{Liberties, Survey};
 use crate::math::{BLOCK, significant};
 use crate::network::{Activation, Shape};
-use crate::problem::{Find, Invalid, Operator, Region, Target, Task};
+use crate::problem::{Find, Invalid, Operator, Problem, Region, Target, Task};
 use crate::solver::choices::Choices;
 use crate::solver::limits::{self, MAX_STEPS};
 use crate::solver::optimiser::OptimiserKind;
@@ -95,7 +95,9 @@ fn stages(task: &Task, find: &Find, counted: usize, dim: usize, effort: usize) -
         });
     }
     let precision = stage("precision", 4000 * effort, (0.5, 0.0), 0.0);
-    stages.push(Stage { select: task.anneal.is_none(), spare_weight: 0.1, ..precision });
+    // A condensate is normalised on each batch. That noise stays at the exact mode, and enters λ at first order.
+    let ease = matches!(task.problem, Problem::GrossPitaevskii { .. });
+    stages.push(Stage { select: task.anneal.is_none(), ease, spare_weight: 0.1, ..precision });
     stages.iter_mut().for_each(|stage| stage.steps = stage.steps * 15 / dim.max(15));
     stages
 }

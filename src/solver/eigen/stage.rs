@@ -36,6 +36,9 @@ pub struct Stage {
     pub batch: Option<usize>,
     /// The learning rate runs in a line between these multiples of the recipe's.
     pub rate: (f64, f64),
+    /// The rate follows a cubic instead, which is flat at the end, so that the last steps average over many batches.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub ease: bool,
     /// Steps over which the rate first rises from zero.
     pub warmup: usize,
     pub weights: Weights,
@@ -60,6 +63,7 @@ impl Default for Stage {
             steps: 1000,
             batch: None,
             rate: (1.0, 1.0),
+            ease: false,
             warmup: 100,
             weights: Weights::default(),
             release_below: 0.0,
@@ -75,6 +79,10 @@ impl Stage {
     /// The multiple of the recipe's learning rate at a step of this stage.
     pub fn rate_at(&self, step: usize) -> f64 {
         let ramp = ((step + 1) as f64 / (self.warmup + 1) as f64).min(1.0);
+        if self.ease {
+            let left = 1.0 - step as f64 / self.steps as f64;
+            return ramp * (self.rate.1 + (self.rate.0 - self.rate.1) * left.powi(3));
+        }
         ramp * (self.rate.0 + (self.rate.1 - self.rate.0) * step as f64 / self.steps as f64)
     }
 
