@@ -13,7 +13,7 @@ DIMENSIONS = range(1, 9)
 TIME_LIMIT = 180
 # The built-in suites that each peer can express, and a grid hold.
 SUITES = {
-    "scipy_grid": ["schrodinger", "box-5d", "hydrogen-2d"],
+    "scipy_grid": ["box-5d", "hydrogen-2d"],
     "jax_rayleigh": ["box-5d", "hlz-schrodinger", "hlz-cubic", "henon-heiles", "helium"],
     "deepxde_pinn": ["hlz-schrodinger", "hlz-cubic", "hlz-fokker-planck"],
 }

@@ -16,8 +16,8 @@ import numpy as np
 import torch
 from exchange import Exchange, evaluate
 
-WIDTH, DEPTH, POINTS, RATE = 32, 3, 2048, 3e-3
-ADAM_STEPS, LBFGS_STEPS = 300, 500
+WIDTH, DEPTH, POINTS, RATE = 32, 3, 1024, 3e-3
+ADAM_STEPS, LBFGS_STEPS = 200, 1000
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Coefficients as NumPy evaluates them, and scoring."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -77,7 +78,8 @@ def test_coefficients_have_one_shape_each():
     np.testing.assert_array_equal(task.diffusion(x), [0.1 * np.eye(10)] * 5)
     assert task.reaction(x).shape == (5,) and not hasattr(task, "potential")
     assert eb.task("gelfand-3d").nonlinearity([[0, 0, 0]], [1.0]) == pytest.approx(math.e)
-    assert eb.task(on_a_rod(eb.Complex("x", "2*x"))).potential([0.5]) == 0.5 + 1j
+    lossy = dataclasses.replace(on_a_rod(eb.Complex("x", "2*x")), find=eb.Near(10))
+    assert eb.task(lossy).potential([0.5]) == 0.5 + 1j
 
 
 def test_modes_are_scored_in_any_order_and_noise_fails():
