@@ -8,9 +8,16 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+WHOLE_NUMBERS = ("dim", "count", "index")
+
 
 class Form:
     """Something that a suite file can state. A dataclass is written by its name and fields."""
+
+    def __post_init__(self) -> None:
+        for field in WHOLE_NUMBERS:
+            if not isinstance(given := getattr(self, field, 0), numbers.Integral):
+                raise TypeError(f"{field} must be a whole number, not {given!r}")
 
     def to_ron(self) -> str:
         """This, as a suite file writes it."""
@@ -53,8 +60,6 @@ def number(real: float) -> str:
 def value(given: object) -> str:
     if isinstance(given, np.ndarray | np.generic):
         given = given.tolist()
-    if isinstance(given, type) and issubclass(given, Form):
-        given = given()
     match given:
         case Form():
             return given.to_ron()

@@ -107,10 +107,10 @@ class Axis(_ron.Form):
 class Axes(_ron.Form):
     """A box with a condition on each face."""
 
-    axes: Sequence[Axis]
+    axes: Sequence[Axis] | Axis
 
     def to_ron(self) -> str:
-        return "Axes" + _ron.row(self.axes).text
+        return "Axes" + _ron.row([self.axes] if isinstance(self.axes, Axis) else self.axes).text
 
 
 Domain: TypeAlias = Periodic | Box | Ball | Space | Shape | Axes

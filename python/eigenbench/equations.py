@@ -3,11 +3,14 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 from . import _ron
 from .coefficients import Complex, Curve, Matrix, PerAxis, Polynomial, Scalar, Vector
 from .domains import Domain
 from .questions import Amplitudes, Anneal, Question
+
+KINDS = {"domain": get_args(Domain), "find": get_args(Question), "amplitude": (Amplitudes,)}
 
 
 def _expected(value: complex | str) -> _ron.Verbatim:
@@ -38,6 +41,13 @@ class Problem(_ron.Form):
     anneal: Anneal | None = None
     expect: Sequence[complex | str] | None = None
     tolerance: float | None = None
+
+    def __post_init__(self) -> None:
+        for field, kinds in KINDS.items():
+            given = getattr(self, field, None)
+            if hasattr(self, field) and not isinstance(given, kinds):
+                names = ", ".join(f"{kind.__name__}(…)" for kind in kinds)
+                raise TypeError(f"{field} must be one of {names}, not {given!r}")
 
     def to_ron(self) -> str:
         """The text of a suite file for this problem."""

@@ -1,5 +1,6 @@
 """Errors, Ctrl-C, threads, display, the command and the examples."""
 
+import dataclasses
 import signal
 import subprocess
 import sys
@@ -44,6 +45,8 @@ def test_an_error_has_the_words_of_the_command_line():
         (lambda: eb.solve(rod(float("nan"))), eb.Error, "NaN"),
         (lambda: eb.solve(rod(lambda x: x)), TypeError, "expression as text"),
         (lambda: eb.solve(rod(0, recipe={"widht": 3})), eb.Error, "width"),
+        (lambda: eb.Lowest(2.5), TypeError, "whole number"),
+        (lambda: dataclasses.replace(rod(0), find=3), TypeError, "one of Lowest"),
         (lambda: eb.scan(rod(0), "k", []), eb.Error, "finite values"),
     ],
 )
