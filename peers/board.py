@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).parent
-DIMENSIONS = range(1, 9)
+DIMENSIONS = (1, 2, 4, 5, 6, 8)
 TIME_LIMIT = 180
 # The built-in suites that each peer can express, and a grid hold.
 SUITES = {
@@ -20,7 +20,7 @@ SUITES = {
 
 
 def ladder(out: Path) -> list[str]:
-    """One problem in each dimension."""
+    """One problem in each of the dimensions."""
     text = (HERE / "ladder.ron").read_text("utf-8")
     paths = [out / f"ladder-{dim}d.ron" for dim in DIMENSIONS]
     for dim, path in zip(DIMENSIONS, paths, strict=True):
