@@ -133,7 +133,9 @@ pub fn summary(results: &[&RunResult]) -> Table {
     )
 }
 
+/// The column `solver` is there only beside other solvers' results, so that readers of the released columns go on.
 pub fn errors_csv(results: &[&RunResult]) -> Result<Vec<u8>, Error> {
+    let has_entries = results.iter().any(|result| result.entry.is_some());
     let rows = results.iter().flat_map(|result| {
         result.checks.iter().map(|check| {
             let texts = [&result.suite, &result.provenance.version, &result.recipe]
@@ -145,24 +147,22 @@ pub fn errors_csv(results: &[&RunResult]) -> Result<Vec<u8>, Error> {
                 format!("{:e}", check.value),
                 format!("{:e}", check.tolerance),
                 check.passed.to_string(),
-                text_cell(&result.solver),
             ];
-            texts.into_iter().chain(rest).collect()
+            let solver = has_entries.then(|| text_cell(&result.solver));
+            texts.into_iter().chain(rest).chain(solver).collect()
         })
     });
-    to_csv(
-        &[
-            "suite",
-            "version",
-            "recipe",
-            "profile",
-            "seed",
-            "check",
-            "value",
-            "tolerance",
-            "passed",
-            "solver",
-        ],
-        rows,
-    )
+    let mut header = vec![
+        "suite",
+        "version",
+        "recipe",
+        "profile",
+        "seed",
+        "check",
+        "value",
+        "tolerance",
+        "passed",
+    ];
+    header.extend(has_entries.then_some("solver"));
+    to_csv(&header, rows)
 }
