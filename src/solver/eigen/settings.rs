@@ -116,7 +116,8 @@ impl Settings {
                     basin.past_the_cluster(k, k + (usual + dim).min(MAX_SPARE)) - k
                 });
                 let spare = usual.max(needed);
-                (spare, k + spare)
+                // Above a barely bound level lies a continuum. Its modes fill the window, and draw the points there.
+                (if survey.frame.is_barely_bound() { 1 } else { spare }, k + spare)
             }
             (_, Find::Explore { count, .. }) => (0, 2 * count),
             _ => (2, 3 * survey.targets().len()),

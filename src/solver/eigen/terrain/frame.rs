@@ -327,6 +327,10 @@ impl Frame {
             .map_or(region.clone(), |reach| reach.window(region, WIDENING.powi(widenings as i32)))
     }
 
+    pub fn is_barely_bound(&self) -> bool {
+        self.wells.iter().any(|well| well.is_barely_bound)
+    }
+
     pub fn meets_barrier(&self) -> bool {
         match &self.basin {
             Some(basin) => basin.meets_barrier,

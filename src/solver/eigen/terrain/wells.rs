@@ -22,7 +22,7 @@ const SCATTERED_STARTS: usize = 16;
 const MAX_TERMS: usize = 32;
 const MAX_WELLS: usize = 12;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Well {
     pub centre: Vec<f64>,
     /// The standard deviations of ψ².
@@ -30,6 +30,8 @@ pub struct Well {
     pub energy: f64,
     /// Q/σ² along each axis, which is the gap of a harmonic well.
     pub gaps: Vec<f64>,
+    /// Whether some Gaussians let a particle go, and this one stands in for them all.
+    pub is_barely_bound: bool,
 }
 
 /// Blocks of quasi-random standard normal points.
@@ -114,7 +116,7 @@ impl Search<'_> {
             let widths = (0..centre.len())
                 .map(|axis| (size * (diffusions[axis] / largest).sqrt()).min(self.widest(axis)))
                 .collect();
-            let well = Well { centre: centre.clone(), widths, energy: 0.0, gaps: Vec::new() };
+            let well = Well { centre: centre.clone(), widths, ..Well::default() };
             Well { energy: self.energy(&well, diffusions), ..well }
         };
         let mut size = HORIZON.recip();
@@ -146,11 +148,11 @@ impl Search<'_> {
         moved
     }
 
-    /// Between particles, the best Gaussian may let one of them go, although the true mode binds it. Such a well
+    /// Between particles, a Gaussian may let one of them go, although the true mode binds it. Such a well
     /// is drawn out along some axes only, and a round one stands in for it.
     fn held_together(&self, wells: Vec<Well>) -> Vec<Well> {
         /// In widths of the round one: a particle that has left, and one that has stayed.
-        const LEFT: f64 = 6.0;
+        const LEFT: f64 = 4.0;
         const STAYED: f64 = 1.5;
         let home = home(self.landscape.region());
         let diffusions = self.landscape.diffusions(&home);
@@ -159,8 +161,13 @@ impl Search<'_> {
             let ratios = || well.widths.iter().zip(&round.widths).map(|(own, round)| own / round);
             ratios().any(|ratio| ratio > LEFT) && ratios().any(|ratio| ratio < STAYED)
         };
-        let (gone, held): (Vec<Well>, Vec<Well>) = wells.into_iter().partition(has_let_go);
-        if held.is_empty() && !gone.is_empty() { vec![round] } else { held }
+        match wells.iter().filter(|well| has_let_go(well)).count() {
+            0 => wells,
+            // A trap that is itself long draws out every Gaussian.
+            gone if gone == wells.len() => vec![round],
+            // The others are stations on the way out.
+            _ => vec![Well { is_barely_bound: true, ..round }],
+        }
     }
 
     /// A compass search. `None` if the Gaussian runs away, or shrinks to a point.

@@ -135,10 +135,26 @@ impl Reach {
             .for_each(|([from, to], x)| (*from, *to) = (from.min(*x), to.max(*x)));
     }
 
+    /// Rays would follow the particle that leaves, and in so wide a window training finds only the continuum.
+    fn around(well: &Well) -> Self {
+        const WIDTHS: f64 = 22.0;
+        let ends =
+            |(centre, width): (&f64, &f64)| [-WIDTHS, WIDTHS].map(|far| centre + far * width);
+        Self {
+            bounds: well.centre.iter().zip(&well.widths).map(ends).collect(),
+            meets_barrier: false,
+        }
+    }
+
     /// `energies` are tried in turn, until the modes below one of them are confined.
     pub fn of(landscape: &Landscape, wells: &[Well], energies: &[f64]) -> Self {
         /// The potential has left every well behind once it is this many of their kinetic energies lower.
         const ABYSS: f64 = 50.0;
+        if let [well] = wells
+            && well.is_barely_bound
+        {
+            return Self::around(well);
+        }
         let region = landscape.region();
         let abyss = wells
             .iter()
