@@ -10,7 +10,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 DIMENSIONS = (1, 2, 4, 5, 6, 8)
-TIME_LIMIT = 180
+TIME_LIMIT = 600
 # The built-in suites that each peer can express, and a grid hold.
 SUITES = {
     "scipy_grid": ["box-5d", "hydrogen-2d"],

@@ -31,7 +31,11 @@ def main() -> None:
     dde.config.set_random_seed(1)
     operator, axes = problem["operator"], range(problem["dim"])
     start, length = torch.tensor(domain["from"]), np.subtract(domain["to"], domain["from"])
-    eigenvalue = dde.Variable(0.0)
+    # From far away, the network would fit its points to a wrong eigenvalue before that had moved.
+    # So the first guess is the Rayleigh quotient of a constant.
+    places = np.random.default_rng(1).uniform(domain["from"], domain["to"], (POINTS, len(axes)))
+    level = np.mean(evaluate(operator["c"], list(places.T))) + operator["g"] / length.prod()
+    eigenvalue = dde.Variable(float(level))
 
     def residual(x: Any, u: Any) -> Any:
         """Over u, so that the mode's size does not matter."""

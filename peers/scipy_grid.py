@@ -125,7 +125,7 @@ def lowest(lines: list[Line], problem: dict[str, Any], count: int, tolerance: fl
 
 def at_points(lines: list[Line], vector: Any, points: Any) -> Any:
     """Quintic splines, through a grid that is continued beyond its ends."""
-    margin = 4 if lines[0].face != "periodic" else 0
+    margin = 6 if lines[0].face != "periodic" else 0
     values = vector.reshape([line.size for line in lines])
     for line in lines:
         wider = line.continued(np.arange(-margin, line.size + margin)) / line.roots
