@@ -32,7 +32,10 @@ fn the_report_sets_our_error_beside_the_published_one() {
         .collect();
     let [cube, cosines] = &rows[..] else { panic!("{table}") };
     assert_eq!([cube[0], cube[1], cube[2], cube[5]], ["box-5d", "quick", "2", "pass"]);
-    let error: f64 = cube[3].split_once("relative eigenvalue error ").unwrap().1.parse().unwrap();
+    let (of_modes, of_values) = cube[3].split_once(", ").unwrap();
+    let l2: f64 = of_modes.strip_prefix("relative L2 error ").unwrap().parse().unwrap();
+    let error: f64 = of_values.strip_prefix("relative eigenvalue error ").unwrap().parse().unwrap();
+    assert!(l2 <= 1e-3);
     assert!(error <= 5e-7 && cube[6].contains("8e-7 to 1.8e-5") && cube[7].contains("STNet"));
     assert_eq!([cosines[0], cosines[6], cosines[7]], ["hlz-schrodinger", "", ""]);
     assert!(desk.read("out/report.html").contains("STNet"));
