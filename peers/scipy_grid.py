@@ -26,6 +26,8 @@ SHIFT = 1.5
 STENCIL = np.array([1225 / 1024, -245 / 3072, 49 / 5120, -5 / 7168])
 # An infinite axis is x = CORE sinh t, cut off at REACH: fine at the origin, coarse far out.
 CORE, REACH = 0.002, 120.0
+# Nodes beyond each end. The error of a quintic spline at its edge falls by 0.43 with each.
+SPLINE_MARGIN = 6
 
 
 @dataclass
@@ -125,7 +127,7 @@ def lowest(lines: list[Line], problem: dict[str, Any], count: int, tolerance: fl
 
 def at_points(lines: list[Line], vector: Any, points: Any) -> Any:
     """Quintic splines, through a grid that is continued beyond its ends."""
-    margin = 6 if lines[0].face != "periodic" else 0
+    margin = SPLINE_MARGIN if lines[0].face != "periodic" else 0
     values = vector.reshape([line.size for line in lines])
     for line in lines:
         wider = line.continued(np.arange(-margin, line.size + margin)) / line.roots
