@@ -3,6 +3,7 @@ set positional-arguments
 eigenbench := "cargo run --release --"
 target := quote(env("CARGO_TARGET_DIR", "target"))
 released := "5f526ed"
+compare := eigenbench + " compare --programs " + target + "/compare/release/eigenbench " + target + "/release/eigenbench"
 
 # Without it, dfdx's kernels do not compile for cards below sm_80.
 export NVCC_APPEND_FLAGS := env("NVCC_APPEND_FLAGS", "") + ' --pre-include "' + justfile_directory() + '/build/dfdx_half.cuh"'
@@ -125,8 +126,20 @@ _python:
     test -d {{ target }}/python || python3 -m venv {{ target }}/python
     {{ target }}/python/bin/python -m pip install --quiet --disable-pip-version-check -r benches/requirements.txt -r python/requirements.txt
 
-# Build a git revision beside the working tree, and time the two in alternation
-compare revision:
+# Build a git revision beside the working tree, and time their steps in alternation
+compare revision: (_revision revision)
+    {{ compare }}
+
+# The same for whole jobs: `replicate`, the revision's own tests/problems, and two `full` suites; about 20 minutes
+compare-jobs revision: (_revision revision)
+    #!/usr/bin/env bash
+    status=0
+    {{ compare }} --replicate --calls 3 || status=$?
+    {{ compare }} --replicate {{ target }}/compare/source/tests/problems/*/*.ron || status=$?
+    {{ compare }} --replicate stepanov annealing --profile full || status=$?
+    exit $status
+
+_revision revision:
     #!/usr/bin/env bash
     set -euo pipefail
     commit=$(git rev-parse --verify --end-of-options "$1^{commit}")
@@ -135,4 +148,3 @@ compare revision:
     # -m gives the files today's date, or cargo would take an older revision for one it has built.
     git archive "$commit" | tar -xm -C "$work/source"
     cargo build --release --manifest-path "$work/source/Cargo.toml" --target-dir "$work"
-    {{ eigenbench }} compare --programs "$work/release/eigenbench" "$work/../release/eigenbench"

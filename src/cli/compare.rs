@@ -2,10 +2,11 @@
 
 use super::Exit;
 use super::terminal::print;
-use crate::campaign::compare::{Comparison, Line, Verdict, timing};
+use crate::campaign::compare::{Comparison, Line, Verdict, timing, whole_runs};
 use crate::report::Run;
 use crate::report::table::{Table, markdown_text};
 use crate::store::folder;
+use crate::suite::options::Profile;
 use crate::text::error::Error;
 use crate::text::files;
 use clap::builder::RangedU64ValueParser;
@@ -23,6 +24,15 @@ pub struct Arguments {
     /// Pairs of timings for each measure
     #[arg(long, default_value_t = 12, requires = "programs", value_parser = RangedU64ValueParser::<usize>::new().range(3..=1000))]
     rounds: usize,
+    /// Time whole calls of `replicate` instead of steps: one for each of these, or the plain call if there are none
+    #[arg(long, value_name = "SUITE|FILE.ron", num_args = 0.., requires = "programs", conflicts_with = "rounds")]
+    replicate: Option<Vec<String>>,
+    /// The profile of those calls
+    #[arg(long, value_enum, default_value_t, requires = "replicate")]
+    profile: Profile,
+    /// How often each program makes each of them
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "replicate", value_parser = RangedU64ValueParser::<usize>::new().range(1..=1000))]
+    calls: usize,
     /// Where the table goes as Markdown; by default, comparison.md in the folder NEW
     #[arg(long, value_name = "FILE")]
     markdown: Option<PathBuf>,
@@ -42,10 +52,11 @@ fn saved(Arguments { old, new, .. }: &Arguments) -> Result<Comparison, Error> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
-    let Comparison { lines, notes } = if arguments.programs {
-        timing::compare([&arguments.old, &arguments.new], arguments.rounds)?
-    } else {
-        saved(arguments)?
+    let programs = [arguments.old.as_path(), arguments.new.as_path()];
+    let Comparison { lines, notes } = match &arguments.replicate {
+        Some(suites) => whole_runs::compare(programs, suites, arguments.profile, arguments.calls)?,
+        None if arguments.programs => timing::compare(programs, arguments.rounds)?,
+        None => saved(arguments)?,
     };
     let regressions = lines.iter().filter(|line| line.verdict == Verdict::Regression).count();
     let rows = lines.into_iter().map(|Line { suite, measure, old, new, ratio, verdict }| {

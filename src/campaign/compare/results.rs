@@ -10,6 +10,11 @@ use crate::text::numbers::brief;
 const TIME_FACTOR: f64 = 1.5;
 const TIME_FLOOR: f64 = 1.0;
 
+/// `seconds` turns the measure back into a time, to be held against the floor.
+pub(super) fn is_slower(from: f64, to: f64, seconds: f64) -> bool {
+    to > TIME_FACTOR * from && (to - from) * seconds > TIME_FLOOR
+}
+
 /// Tolerances are about three times the worst of five seeds. An error has grown if it has tripled and
 /// passed that worst, or if it is tenfold and no longer negligible.
 fn has_grown(from: f64, to: f64, tolerance: f64) -> bool {
@@ -126,10 +131,8 @@ impl Comparison {
         }
         let comparable = !(other_problem || other_seed || other_machine)
             && [old, new].iter().all(|result| result.status == Status::Converged);
-        // `seconds` turns a measure back into a time, to be held against the floor.
         let mut add_time = |measure: &str, old: f64, new: f64, seconds: f64| {
-            let slower =
-                |from: f64, to: f64| to > TIME_FACTOR * from && (to - from) * seconds > TIME_FLOOR;
+            let slower = |from: f64, to: f64| is_slower(from, to, seconds);
             let verdict = match comparable {
                 false => Verdict::NotJudged,
                 true if slower(old, new) || new.is_nan() => Verdict::Regression,
