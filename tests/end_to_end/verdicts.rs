@@ -91,3 +91,20 @@ fn a_branch_that_cannot_go_on_keeps_its_part_and_says_why() {
         .says("maximum is not one point");
     assert!(!desk.result("reports/latest/ring")["branch"].as_array().unwrap().is_empty());
 }
+
+#[test]
+fn a_collapse_before_an_annealing_is_seen() {
+    let suite = |target: &str| {
+        format!(
+            r#"(name: "circle", constants: {{"eps": 0.5}}, anneal: (constant: "eps", to: 0.1),
+                problem: Kolmogorov(domain: Periodic(dim: 1, from: 0, to: "2*pi"), diffusion: "eps", drift: [2], find: Near([{target}])),
+                recipe: (width: 8, depth: 1, batch: 64, validation: 4096, spare: 0, gain: 0.01, restarts: 0,
+                    stages: [(steps: 600), (steps: 200, anneal: true), (steps: 600, rate: (1, 0))]))"#
+        )
+    };
+    Desk::with(&suite("(re: -8, im: 8)"))
+        .run("run suite.ron")
+        .exits(1)
+        .says("collapsed to the constant mode");
+    Desk::with(&suite("(re: 0)")).run("run suite.ron").exits(0);
+}

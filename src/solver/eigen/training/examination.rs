@@ -204,9 +204,9 @@ impl Training {
         let assessed =
             self.assessed(job, &posed, &own, [&selection.estimates(), &levels], inspected)?;
         let slopes = axes::slopes(&own, self.complex, &self.probe(job))?;
-        // A mode may end anywhere when its target was a random one, or has moved with a constant.
+        // A mode may end anywhere when its target was a random one.
         let targets: Vec<Target> = match job.plan.find() {
-            Find::Near(targets) if job.task.anneal.is_none() => targets,
+            Find::Near(targets) => targets,
             _ => Vec::new(),
         };
         let evidence = Evidence {
@@ -219,6 +219,7 @@ impl Training {
             assessed: &assessed,
             slopes: &slopes,
             targets: &targets,
+            before_annealing: self.path.waypoints.first().map(|first| &first.eigenvalues[..]),
         };
         let mut faults = evidence.faults()?;
         if self.is_penalised(job) {

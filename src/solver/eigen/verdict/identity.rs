@@ -15,6 +15,7 @@ use crate::solver::eigen::terrain::{Well, normal_blocks};
 use crate::solver::modes::{Estimate, found_twice};
 use crate::solver::sampling::Block;
 use crate::solver::trial::values;
+use num_complex::Complex64;
 use std::f64::consts::PI;
 
 /// A mode is constant if its squared slopes add up to less than this.
@@ -37,8 +38,10 @@ pub struct Evidence<'a> {
     pub assessed: &'a [Assessed<'a>],
     /// Each wanted mode's squared slopes along the axes, relative to its own square.
     pub slopes: &'a [Vec<f64>],
-    /// The targets that the modes must be nearest to. None if they were random, or have moved with a constant.
+    /// The targets that the modes must be nearest to. None if they were random.
     pub targets: &'a [Target],
+    /// The eigenvalues before an annealing moved them. It is those that the targets are for.
+    pub before_annealing: Option<&'a [Complex64]>,
 }
 
 impl Evidence<'_> {
@@ -59,15 +62,13 @@ impl Evidence<'_> {
 
     fn collapse(&self, index: usize) -> Option<Fault> {
         let Assessed { estimate, number, .. } = &self.assessed[index];
-        let target =
-            num_complex::Complex64::from(*self.targets.get(index).filter(|_| !self.is_counted())?);
+        let target = Complex64::from(*self.targets.get(index).filter(|_| !self.is_counted())?);
+        let value = self.before_annealing.and_then(|values| values.get(index));
+        let miss = (target - value.unwrap_or(&estimate.value)).norm();
+        let gap = self.assessed[index].gaps.nearest;
         // The nearest other level is at least as far from the constant as the slowest mode of the domain.
-        let strayed = (target - estimate.value).norm()
-            > 0.25 * self.assessed[index].gaps.nearest.unwrap_or(self.plan.survey.least_gap);
-        let is_nearest = self.assessed[index]
-            .gaps
-            .nearest
-            .is_some_and(|gap| (target - estimate.value).norm() < 0.5 * gap);
+        let strayed = miss > 0.25 * gap.unwrap_or(self.plan.survey.least_gap);
+        let is_nearest = gap.is_some_and(|gap| miss < 0.5 * gap);
         let remedy = match self.plan.raw {
             true => {
                 "Raise the `norm` weight while it is held at its target, so that it cannot shrink away from the `boundary` penalty"
@@ -222,7 +223,7 @@ impl Evidence<'_> {
     }
 
     fn not_nearest(&self, index: usize) -> Option<Fault> {
-        let target = self.targets.get(index)?.re;
+        let target = self.targets.get(index).filter(|_| self.before_annealing.is_none())?.re;
         if self.is_counted() {
             self.unbracketed(index, target)
         } else {
