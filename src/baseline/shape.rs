@@ -1,14 +1,10 @@
 //! A baseline's mode, in a form that can be stored and evaluated anywhere.
 
-use crate::math::linspace;
-use crate::math::quadrature::legendre;
+use crate::math::{BLOCK, Row, linspace, vectorised};
 use crate::problem::{Field, MAX_DIM};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
-
-/// Far more than any solver here can reach. It bounds the work that a damaged file can ask for.
-const MAX_WAVENUMBER: usize = 4096;
 
 /// A mode in coordinates t scaled to [−1, 1]. Without a formula in it, its mean square is 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -29,66 +25,86 @@ pub enum ModeShape {
 }
 
 /// NaN if a damaged file names an axis that no problem has.
-fn formula_at(formula: &Field, t: &dyn Fn(usize) -> f64) -> f64 {
+fn formula_on(formula: &Field, t: &dyn Fn(usize) -> Row) -> Row {
     match formula.variables().last().copied().unwrap_or(0) {
-        last if last < MAX_DIM => formula.at(&(0..=last).map(t).collect::<Vec<_>>()),
-        _ => f64::NAN,
+        last if last < MAX_DIM => formula.on(&(0..=last).map(t).collect::<Vec<_>>()),
+        _ => Row::splat(f64::NAN),
     }
 }
 
-/// One factor of a [`ModeShape::Product`].
-fn series(coefficients: &[f64], t: f64) -> f64 {
-    legendre(coefficients.len(), t)
-        .iter()
-        .zip(coefficients)
-        .map(|((value, _), coefficient)| value * coefficient)
-        .sum()
+/// One factor of a [`ModeShape::Product`], by the recurrence (n + 1)Pₙ₊₁ = (2n + 1)tPₙ − nPₙ₋₁.
+fn series(coefficients: &[f64], t: Row) -> Row {
+    let (mut sum, mut before, mut current) = (Row::default(), Row::default(), Row::splat(1.0));
+    for (n, coefficient) in coefficients.iter().enumerate() {
+        sum += current * *coefficient;
+        let n = n as f64;
+        let next = t * current * ((2.0 * n + 1.0) / (n + 1.0)) - before * (n / (n + 1.0));
+        (before, current) = (current, next);
+    }
+    sum
 }
 
-/// exp(ikθ) for k from 0 to `reach`, by repeated multiplication.
-fn waves(angle: f64, reach: usize) -> Vec<Complex64> {
-    let step = Complex64::cis(angle);
-    std::iter::successors(Some(Complex64::ONE), |wave| Some(wave * step)).take(reach + 1).collect()
+/// A complex number at each point of a block, as its real and its imaginary part.
+type ComplexRow = [Row; 2];
+
+#[inline(always)]
+fn times([a, b]: &ComplexRow, [c, d]: &ComplexRow) -> ComplexRow {
+    [*a * *c - *b * *d, *a * *d + *b * *c]
 }
 
-/// For a k of either sign. NaN beyond the table.
-fn wave(waves: &[Complex64], k: i32) -> Complex64 {
-    let wave = waves.get(k.unsigned_abs() as usize).copied().unwrap_or(f64::NAN.into());
-    if k < 0 { wave.conj() } else { wave }
+/// exp(iθ).
+fn wave(angle: Row) -> ComplexRow {
+    let (sin, cos) = angle.sin_cos();
+    [cos, sin]
+}
+
+/// Σₖ cₖzᵏ by Horner's rule, with the real and the imaginary part of each cₖ in turn.
+fn polynomial(parts: &[i64], z: &ComplexRow) -> ComplexRow {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut sum = ComplexRow::default();
+            for [re, im] in parts.as_chunks().0.iter().rev() {
+                let [real, imaginary] = times(&sum, z);
+                sum = [real + *re as f64, imaginary + *im as f64];
+            }
+            sum
+        },
+    )
 }
 
 impl ModeShape {
     /// The value at the scaled point whose coordinates `t` gives.
     pub fn at(&self, t: impl Fn(usize) -> f64) -> Complex64 {
-        self.value(&t)
+        self.on(|axis| Row::splat(t(axis)))[0]
     }
 
-    fn value(&self, t: &dyn Fn(usize) -> f64) -> Complex64 {
+    /// The same for a block of points, which takes no longer.
+    pub fn on(&self, t: impl Fn(usize) -> Row) -> [Complex64; BLOCK] {
+        let [re, im] = self.parts(&t);
+        std::array::from_fn(|p| Complex64::new(re[p], im[p]))
+    }
+
+    fn parts(&self, t: &dyn Fn(usize) -> Row) -> ComplexRow {
         match self {
-            Self::Formula(formula) => formula_at(formula, t).into(),
-            Self::Times(formula, mode) => formula_at(formula, t) * mode.value(t),
-            Self::Product(factors) => factors
-                .iter()
-                .enumerate()
-                .map(|(axis, factor)| series(factor, t(axis)))
-                .product::<f64>()
-                .into(),
+            Self::Formula(formula) => [formula_on(formula, t), Row::default()],
+            Self::Times(formula, mode) => {
+                let factor = formula_on(formula, t);
+                mode.parts(t).map(|part| part * factor)
+            }
+            Self::Product(factors) => {
+                let factors = factors.iter().enumerate().map(|(axis, own)| series(own, t(axis)));
+                [factors.fold(Row::splat(1.0), |product, factor| product * factor), Row::default()]
+            }
             Self::Fourier { axes, unit, rows } => {
-                let (a, b) = (PI * t(axes.0), PI * t(axes.1));
-                let ends = |(j, first, parts): &(i32, i32, Vec<i64>)| {
-                    j.unsigned_abs().max(first.unsigned_abs()) as usize + parts.len() / 2
-                };
-                let reach = rows.iter().map(ends).max().unwrap_or(0).min(MAX_WAVENUMBER);
-                let (along_a, along_b) = (waves(a, reach), waves(b, reach));
-                let row =
-                    |(j, first, parts): &(i32, i32, Vec<i64>)| {
-                        let terms =
-                            parts.as_chunks().0.iter().zip(&along_b).map(|([re, im], wave)| {
-                                Complex64::new(*re as f64, *im as f64) * wave
-                            });
-                        terms.sum::<Complex64>() * wave(&along_a, *j) * wave(&along_b, *first)
-                    };
-                rows.iter().map(row).sum::<Complex64>() * unit
+                let (a, b) = (t(axes.0) * PI, t(axes.1) * PI);
+                let (step, mut sum) = (wave(b), ComplexRow::default());
+                for (j, first, parts) in rows {
+                    let lowest = wave(a * f64::from(*j) + b * f64::from(*first));
+                    let [re, im] = times(&lowest, &polynomial(parts, &step));
+                    sum = [sum[0] + re, sum[1] + im];
+                }
+                sum.map(|part| part * *unit)
             }
         }
     }
@@ -96,7 +112,7 @@ impl ModeShape {
     /// The factor along one axis, if the mode is a product.
     pub fn factor(&self, axis: usize, t: f64) -> Option<f64> {
         match self {
-            Self::Product(factors) => factors.get(axis).map(|factor| series(factor, t)),
+            Self::Product(factors) => factors.get(axis).map(|own| series(own, Row::splat(t))[0]),
             _ => None,
         }
     }

@@ -60,6 +60,13 @@ pub fn bisect(mut a: f64, mut b: f64, f: impl Fn(f64) -> f64) -> f64 {
     0.5 * (a + b)
 }
 
+/// Runs `work` with the widest vectors that this processor has. That changes no result. It reaches only code that is
+/// inlined, so the closure must be marked `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -20,15 +20,11 @@ const ADAPTATION_BLOCKS: usize = 16;
 /// A baseline's mode at each point.
 pub fn evaluate(shape: &ModeShape, region: &Region, blocks: &[Block]) -> Vec<Complex64> {
     let middle = region.middle();
-    let scaled = |block: &Block, p: usize, axis: usize| {
-        middle
-            .get(axis)
-            .map_or(f64::NAN, |middle| (block.points[axis][p] - middle) / region.half_width(axis))
+    let scaled = |block: &Block, axis: usize| match middle.get(axis) {
+        Some(middle) => (block.points[axis] - *middle) / region.half_width(axis),
+        None => Row::splat(f64::NAN),
     };
-    blocks
-        .par_iter()
-        .flat_map_iter(|block| (0..BLOCK).map(move |p| shape.at(|axis| scaled(block, p, axis))))
-        .collect()
+    blocks.par_iter().flat_map_iter(|block| shape.on(|axis| scaled(block, axis))).collect()
 }
 
 /// Points and their weights. Half are uniform, so that nothing can hide, and half follow the modes.
