@@ -9,13 +9,15 @@ use crate::engine::{Engine, EngineError};
 use crate::math::{dot, norm};
 use faer::Mat;
 
-/// The first damping, as a share of the sum of the squared residuals.
-const FIRST_DAMPING: f64 = 0.01;
+/// The first damping, as a share of the sum of the squared residuals. Each fit starts from a neighbour's
+/// solution, so it can be bold: a thousand times this doubles the iterations.
+const FIRST_DAMPING: f64 = 1e-5;
 /// The damping is multiplied by this after a step that does not help…
 const DAMPING_RISE: f64 = 4.0;
 /// …and divided by this after one that does.
 const DAMPING_FALL: f64 = 3.0;
-const DAMPINGS_PER_ITERATION: usize = 12;
+/// These must lift the first damping far above the rounding of JᵀJ, even where the guess leaves almost no residual.
+const DAMPINGS_PER_ITERATION: usize = 20;
 /// The second derivative is a central difference over this share of the step.
 const PROBE: f64 = 0.1;
 /// A fit has stalled when so many iterations leave more than this share of the residual.
