@@ -224,16 +224,49 @@ impl<T: Real> Trial<T> {
         rows: &mut [Row<T>],
     ) {
         let channels = outputs.channels;
-        if self.envelope || self.boundary[index].is_some() {
-            let jet = |function: usize| Jet::of_ends(cotangents(function), channels);
-            return self.pull_back(&self.functions(outputs, index), jet, rows);
+        let Some(factor) = self.factor(outputs, index) else {
+            for (function, rows) in rows.chunks_mut(channels).enumerate() {
+                let [value, operator] = cotangents(function);
+                rows[channels - 1] = operator.map(T::of);
+                rows[0] = value.map(T::of);
+            }
+            return;
+        };
+        let (functions, envelope) = rows.split_at_mut(self.count(outputs) * channels);
+        let mut of_factor = Jet::constant(0.0, channels);
+        for (unit, rows) in functions.chunks_mut(channels).enumerate() {
+            let ends = cotangents(unit);
+            let store = |at: usize, row: Row| rows[at] = row.map(T::of);
+            adjoint_of_ends(ends, channels, |at| factor.0[at], store);
+            if self.envelope {
+                let output = |at: usize| self.channel(outputs, index, unit, at);
+                adjoint_of_ends(ends, channels, output, |at, row| of_factor.0[at] += row);
+            }
         }
-        for (function, rows) in rows.chunks_mut(channels).enumerate() {
-            let [value, operator] = cotangents(function);
-            rows[channels - 1] = operator.map(T::of);
-            rows[0] = value.map(T::of);
+        if self.envelope {
+            // A change δa of the exponent changes the factor by itself × δa.
+            let of_exponent = factor.times_adjoint(&of_factor);
+            envelope.iter_mut().zip(&of_exponent.0).for_each(|(to, from)| *to = from.map(T::of));
         }
     }
+}
+
+/// Given the cotangents of a product's value and ℓ, and each channel of the `other` factor, hands over each channel
+/// of this factor's cotangent.
+#[inline(always)]
+fn adjoint_of_ends(
+    [value, operator]: [Row; 2],
+    channels: usize,
+    other: impl Fn(usize) -> Row,
+    mut hand_over: impl FnMut(usize, Row),
+) {
+    let last = channels - 1;
+    if last == 0 {
+        return hand_over(0, value * other(0));
+    }
+    hand_over(0, value * other(0) + operator * other(last));
+    (1..last).for_each(|slope| hand_over(slope, operator * other(slope) * 2.0));
+    hand_over(last, operator * other(0));
 }
 
 /// The values of a model's functions, in f64: one list per function, in the order of the points.

@@ -52,7 +52,9 @@ pub fn assess(
     let Samples { values: phi, images: psi, .. } = samples;
     let (s, h) = rayon::join(|| phi.transpose() * phi, || phi.transpose() * psi);
     let quotient = positive_inverse(s.as_ref())? * &h;
-    let (ritz, residual) = rayon::join(|| ritz(&s, &h, 0.0), || psi - phi * &quotient);
+    // The vectors only share out the weights, so they can do without the corrections of `ritz`.
+    let (ritz, residual) =
+        rayon::join(|| generalised_eigen(h.as_ref(), s.as_ref()), || psi - phi * &quotient);
     let (values, vectors) = ritz?;
     let wanted = wanted(&values);
     let weight = |j: usize| if wanted.contains(&j) { 1.0 } else { spare_weight };
