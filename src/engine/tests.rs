@@ -111,6 +111,20 @@ where
     }
 }
 
+/// The tests below run on every path that this processor has. That they leave the others out must show even when
+/// they pass, so this writes past the harness, which keeps printed text back.
+#[test]
+fn the_vector_paths_that_cannot_run_here_are_named() {
+    let available: Vec<&str> = InstructionSet::available().iter().map(|set| set.name).collect();
+    let (run, left_out): (Vec<&str>, Vec<&str>) = ["avx512", "avx2", "neon", "portable"]
+        .into_iter()
+        .partition(|name| available.contains(name));
+    assert_eq!(run, available);
+    let line =
+        format!("vector paths run: {}; NOT run here: {}\n", run.join(", "), left_out.join(", "));
+    std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
+}
+
 proptest! {
     #![proptest_config(crate::seeded(24))]
 

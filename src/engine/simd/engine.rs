@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The most memory kept between the two passes. Blocks beyond it repeat their forward pass.
-const TAPE_BYTES: usize = 96 << 20;
+const TAPE_BYTES: usize = 512 << 20;
 
 /// The weights whose blocks' shares one thread adds up at a time.
 const SUMMED_TOGETHER: usize = 2048;
