@@ -89,6 +89,8 @@ settings! {
     counted: usize,
     /// Leave out the directions in which a diffusion is harmonic, uncoupled and fast.
     reduce: bool,
+    /// End the training as soon as `accuracy` is met with room to spare.
+    end_early: bool,
 }
 
 impl Recipe {

@@ -5,6 +5,7 @@ mod branches;
 mod browser;
 mod commands;
 mod comparing;
+mod ending_early;
 mod entries;
 mod formats;
 mod gates;

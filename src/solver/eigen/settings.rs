@@ -45,6 +45,7 @@ pub struct Settings {
     pub adapt: bool,
     pub counted: usize,
     pub reduce: bool,
+    pub end_early: bool,
     /// What the defaults were chosen from. The network's inputs and first sampler come from it too.
     #[serde(skip)]
     pub(super) survey: Arc<Survey>,
@@ -53,6 +54,8 @@ pub struct Settings {
 /// The most modes that are trained to count up to a target.
 const MAX_COUNTED: usize = 40;
 const MAX_SPARE: usize = 100;
+/// Every mode up to the wanted one is an output of the network.
+const MAX_INDEX: usize = 200;
 
 fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
     Stage {
@@ -154,6 +157,7 @@ impl Settings {
             adapt: survey.is_adapted,
             counted,
             reduce: survey.reduction.is_some(),
+            end_early: false,
             survey: survey.clone(),
         }
     }
@@ -182,6 +186,12 @@ impl Settings {
     }
 
     pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
+        if let (Some(Find::Index(index)), false) = (task.find(), choices.has("aim")) {
+            let cause = format!(
+                "{index} is over the limit of {MAX_INDEX}, which only a sum over the axes may pass"
+            );
+            Invalid::unless(index <= MAX_INDEX, "find", cause)?;
+        }
         // A recipe that lists its stages was written for the network as it is, or saved by an earlier release.
         let adapt = choices.get("adapt").unwrap_or(!choices.has("stages"));
         let gaussian = match choices.get::<SamplerKind>("sampler") {
@@ -211,6 +221,8 @@ impl Settings {
         if survey.frame.basin.is_some() {
             defaults = defaults.for_a_basin(effort);
         }
+        // Whoever names the steps, or asks for more effort, wants them taken.
+        defaults.end_early = effort == 1 && !choices.has("steps") && !choices.has("stages");
         let mut settings = Self { survey: survey.clone(), ..choices.over(&defaults)? };
         settings.check_ranges()?;
         settings.check_stages(task, &survey.window)?;

@@ -2,6 +2,7 @@
 
 use crate::problem::{Invalid, Region};
 use crate::solver::limits::{MAX_BATCH, MAX_STEPS};
+use crate::solver::optimiser::Tuning;
 use serde::{Deserialize, Serialize};
 
 /// The weights of the paper's cost.
@@ -54,6 +55,13 @@ pub struct Stage {
     pub drop_axes_below: f64,
     /// For `Lowest` and `Index`: the weight of the modes that were not asked for.
     pub spare_weight: f64,
+    /// The share of the optimiser's mean gradient that is kept from step to step. Its own, if not given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub momentum: Option<f64>,
+    /// Steps are shortened, as in Newton's method, along each direction whose squared gradient is above this share
+    /// of its layer's mean.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub damp_above: Option<f64>,
 }
 
 impl Default for Stage {
@@ -71,6 +79,8 @@ impl Default for Stage {
             select: false,
             drop_axes_below: 0.0,
             spare_weight: 1.0,
+            momentum: None,
+            damp_above: None,
         }
     }
 }
@@ -84,6 +94,11 @@ impl Stage {
             return ramp * (self.rate.1 + (self.rate.0 - self.rate.1) * left.powi(3));
         }
         ramp * (self.rate.0 + (self.rate.1 - self.rate.0) * step as f64 / self.steps as f64)
+    }
+
+    pub(super) fn tuning(&self) -> Tuning {
+        let narrow = |value: Option<f64>| value.map(|value| value as f32);
+        Tuning { momentum: narrow(self.momentum), damp_above: narrow(self.damp_above) }
     }
 
     pub(super) fn check(&self, region: &Region) -> Result<(), Invalid> {
@@ -102,6 +117,8 @@ impl Stage {
             Invalid::outside(0.0..=1e12, field, value)?;
         }
         Invalid::outside(0.0..=1.0, "spare_weight", self.spare_weight)?;
+        Invalid::outside(0.0..=0.9999, "momentum", self.momentum.unwrap_or(0.0))?;
+        Invalid::outside(1e-12..=1e12, "damp_above", self.damp_above.unwrap_or(1.0))?;
         Invalid::outside(0.0..=0.5, "drop_axes_below", self.drop_axes_below)?;
         let allowed = self.drop_axes_below == 0.0 || region.is_periodic();
         Invalid::unless(allowed, "drop_axes_below", "needs a Periodic domain")

@@ -1,9 +1,17 @@
 //! Adam (Kingma and Ba, 2015).
 
+use crate::math::vectorised;
 use serde::{Deserialize, Serialize};
 
 /// Only guards against 0/0: late in training, gradients are far below the usual 1e-8.
 const EPSILON: f32 = 1e-18;
+
+/// What a stage of training may change about its optimiser. docs/recipes.md says what each means.
+#[derive(Clone, Copy, Default)]
+pub struct Tuning {
+    pub momentum: Option<f32>,
+    pub damp_above: Option<f32>,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Adam {
@@ -19,15 +27,39 @@ impl Adam {
     }
 
     /// Turns a gradient into the direction of a step.
-    pub fn precondition(&mut self, gradient: &mut [f32]) {
+    pub fn precondition(&mut self, gradient: &mut [f32], tuning: Tuning) {
+        vectorised(
+            #[inline(always)]
+            || {
+                self.normalise(gradient, tuning.momentum.unwrap_or(self.decay.0));
+                if let Some(share) = tuning.damp_above {
+                    self.damp(gradient, share);
+                }
+            },
+        );
+    }
+
+    /// Replaces a gradient by its running mean over the root of its running mean square.
+    #[inline(always)]
+    fn normalise(&mut self, gradient: &mut [f32], momentum: f32) {
         self.steps = self.steps.saturating_add(1);
-        let (first, second) = self.decay;
+        let (first, second) = (momentum, self.decay.1);
         let unbias = (1.0 - second.powi(self.steps)).sqrt() / (1.0 - first.powi(self.steps));
         for ((entry, mean), square) in gradient.iter_mut().zip(&mut self.mean).zip(&mut self.square)
         {
             *mean = first * *mean + (1.0 - first) * *entry;
             *square = second * *square + (1.0 - second) * *entry * *entry;
             *entry = unbias * *mean / (square.sqrt() + EPSILON);
+        }
+    }
+
+    /// The mean square v of a sampled gradient grows as the curvature does. Adam divides by √v, and this divides the
+    /// steep directions by it once more, as Newton's method would. The rate can then suit the flat ones.
+    #[inline(always)]
+    fn damp(&self, direction: &mut [f32], share: f32) {
+        let threshold = share * self.square.iter().sum::<f32>() / self.square.len() as f32;
+        for (entry, square) in direction.iter_mut().zip(&self.square) {
+            *entry /= (1.0 + square / threshold.max(f32::MIN_POSITIVE)).sqrt();
         }
     }
 }

@@ -5,6 +5,7 @@ mod soap;
 
 use crate::network::{Network, Shape};
 use adam::Adam;
+pub use adam::Tuning;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use soap::Soap;
@@ -32,9 +33,19 @@ impl Optimiser {
     }
 
     pub fn step(&mut self, network: &mut Network, gradient: &[f64], rate: f64) {
+        self.tuned_step(network, gradient, rate, Tuning::default());
+    }
+
+    pub fn tuned_step(
+        &mut self,
+        network: &mut Network,
+        gradient: &[f64],
+        rate: f64,
+        tuning: Tuning,
+    ) {
         let mut direction: Vec<f32> = gradient.iter().map(|entry| *entry as f32).collect();
         match self {
-            Self::Adam(adam) => adam.precondition(&mut direction),
+            Self::Adam(adam) => adam.precondition(&mut direction, tuning),
             Self::Soap(layers) => {
                 let mut rest = direction.as_mut_slice();
                 let parts = network
@@ -42,7 +53,10 @@ impl Optimiser {
                     .layers()
                     .filter_map(|layer| rest.split_off_mut(..layer.range().len()));
                 let parts: Vec<&mut [f32]> = parts.collect();
-                layers.par_iter_mut().zip(parts).for_each(|(layer, part)| layer.precondition(part));
+                layers
+                    .par_iter_mut()
+                    .zip(parts)
+                    .for_each(|(layer, part)| layer.precondition(part, tuning));
             }
         }
         network

@@ -1,7 +1,7 @@
 //! SOAP (Vyas and others, 2024): for a layer's gradient G, Adam runs in the eigenbases of the
 //! running means of GGᵀ and GᵀG.
 
-use super::adam::Adam;
+use super::adam::{Adam, Tuning};
 use crate::network::Layer;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
@@ -96,7 +96,7 @@ impl Soap {
     }
 
     /// Turns a gradient into the direction of a step.
-    pub fn precondition(&mut self, gradient: &mut [f32]) {
+    pub fn precondition(&mut self, gradient: &mut [f32], tuning: Tuning) {
         let matrix = MatRef::from_column_major_slice(gradient, self.left.size, self.right.size);
         self.left.accumulate(matrix);
         self.right.accumulate(matrix.transpose());
@@ -104,7 +104,7 @@ impl Soap {
             self.refresh();
         }
         Self::transform(gradient, self.left.basis().transpose(), self.right.basis());
-        self.adam.precondition(gradient);
+        self.adam.precondition(gradient, tuning);
         Self::transform(gradient, self.left.basis(), self.right.basis().transpose());
     }
 }

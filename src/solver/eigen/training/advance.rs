@@ -5,10 +5,19 @@ use crate::engine::Engine;
 use crate::math::worst;
 use crate::solver::eigen::annealing::LEGS;
 use crate::solver::eigen::settings::Job;
+use crate::solver::eigen::stage::Stage;
 use crate::solver::job::{Advance, Progress, SolveError, Stop};
 use crate::solver::modes::Modes;
 
 impl Training {
+    /// The share of the planned steps that is behind.
+    fn fraction(&self, job: Job, stage: &Stage) -> f64 {
+        let behind: usize = job.plan.stages.iter().take(self.stage).map(|stage| stage.steps).sum();
+        let step =
+            self.step_in_stage + self.shortcut.as_ref().map_or(0, |shortcut| shortcut.left_at);
+        (behind + step) as f64 / job.plan.steps.max(behind + stage.steps) as f64
+    }
+
     pub(in crate::solver) fn advance(
         &mut self,
         job: Job,
@@ -18,6 +27,9 @@ impl Training {
         let finished =
             self.diverged || (self.stage >= job.plan.stages.len() && self.step_in_stage == 0);
         if finished && let Some(solution) = self.conclude(job)? {
+            return Ok(Advance::Done(solution));
+        }
+        if let Some(solution) = self.end_shortcut(job)? {
             return Ok(Advance::Done(solution));
         }
         if stop(self.steps) {
@@ -35,9 +47,7 @@ impl Training {
         if stage.anneal && (self.step_in_stage * LEGS) % stage.steps < LEGS {
             self.record_waypoint(job)?;
         }
-        let behind: usize = job.plan.stages.iter().take(self.stage).map(|stage| stage.steps).sum();
-        let fraction =
-            (behind + self.step_in_stage) as f64 / job.plan.steps.max(behind + stage.steps) as f64;
+        let fraction = self.fraction(job, &stage);
         let all_released = stage.release_below > 0.0
             && !self.groups.is_empty()
             && self.groups.iter().all(|group| group.released);
@@ -47,8 +57,12 @@ impl Training {
                     .into(),
             );
             (self.stage, self.step_in_stage) = (job.plan.stages.len(), 0);
-        } else if self.step_in_stage >= stage.steps || (all_released && !stage.anneal) {
-            (self.stage, self.step_in_stage) = (self.stage + 1, 0);
+        } else if self.shortcut.is_none() {
+            if self.step_in_stage >= stage.steps || (all_released && !stage.anneal) {
+                (self.stage, self.step_in_stage) = (self.stage + 1, 0);
+            } else {
+                self.consider_shortcut(job, &stage)?;
+            }
         }
         let residual = job.plan.scale * worst(assessment.residuals);
         Ok(Advance::Going(Progress {

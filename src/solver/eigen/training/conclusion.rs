@@ -10,11 +10,11 @@ use crate::solver::eigen::verdict::{Cure, Fault};
 use crate::solver::job::{Ending, SolveError, Status};
 use crate::solver::modes::{BEHIND_A_BARRIER, Modes, cut_short};
 
-type Solution = Ending<Box<Modes>>;
+pub(super) type Solution = Ending<Box<Modes>>;
 
 impl Training {
     /// Hands the modes over as the stated operator's.
-    fn solution(
+    pub(super) fn solution(
         &self,
         job: Job,
         status: Status,

@@ -4,6 +4,7 @@ mod advance;
 mod conclusion;
 mod examination;
 mod inheritance;
+mod shortcut;
 mod stages;
 mod state;
 mod step;

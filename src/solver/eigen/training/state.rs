@@ -1,5 +1,6 @@
 //! The state of a training run, and its start.
 
+use super::shortcut::Shortcut;
 use crate::math::random::{Purpose, Random};
 use crate::network::Model;
 use crate::solver::eigen::annealing::Path;
@@ -37,6 +38,8 @@ pub struct Training {
     pub(super) attempt: usize,
     #[serde(default)]
     pub(super) lessons: Lessons,
+    #[serde(default)]
+    pub(super) shortcut: Option<Shortcut>,
     pub(super) diverged: bool,
     pub(super) notes: Vec<String>,
     /// Other eigenvalues, from spare modes that have since been dropped.
@@ -99,6 +102,7 @@ impl Training {
             steps: 0,
             attempt,
             lessons,
+            shortcut: None,
             diverged: false,
             notes: Vec::new(),
             seen: Vec::new(),
@@ -109,6 +113,9 @@ impl Training {
     /// The stage in progress. A repetition of the last is twice as long as the one before, and does
     /// nothing at its start.
     pub(super) fn current_stage(&self, job: Job) -> Stage {
+        if let Some(shortcut) = &self.shortcut {
+            return shortcut.stage.clone();
+        }
         let stages = &job.plan.stages;
         stages.get(self.stage).cloned().unwrap_or_else(|| {
             let (last, repetition) =

@@ -148,7 +148,7 @@ impl Training {
             return Ok(assessment);
         }
         let rate = job.plan.rate * stage.rate_at(self.step_in_stage);
-        self.optimiser.step(&mut self.model.network, &gradient, rate);
+        self.optimiser.tuned_step(&mut self.model.network, &gradient, rate, stage.tuning());
         self.sampler.tally(&blocks, || assessment.importance(self.cache.batch.volume_points()));
         if (self.steps + 1).is_multiple_of(ADAPTATION_PERIOD) {
             self.sampler.adapt(&self.model.region);
