@@ -5,7 +5,8 @@ use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
 
 const MAX_TARGETS: usize = 64;
-const MAX_INDEX: usize = 200;
+const MAX_LOWEST: usize = 200;
+const MAX_INDEX: usize = 1000;
 
 fn require(holds: bool, cause: &str) -> Result<(), Invalid> {
     Invalid::unless(holds, "find", cause)
@@ -30,7 +31,7 @@ pub fn check(find: &Find, operator: &Operator) -> Result<(), Invalid> {
             require(ordered, "`re` and `im` must each be two finite numbers, the lower first")
         }
         Find::Lowest(k) | Find::Index(k) => {
-            check_count(*k, MAX_INDEX)?;
+            check_count(*k, if matches!(find, Find::Index(_)) { MAX_INDEX } else { MAX_LOWEST })?;
             require(
                 operator.imaginary.is_none(),
                 "a complex potential has complex eigenvalues, of which none is the lowest. Use `Near` or `Explore` instead",
