@@ -78,14 +78,11 @@ pub struct Combine<'a, T> {
 }
 
 impl<T: Real> Combine<'_, T> {
-    /// Asks for as much of the upcoming tape as a tile writes.
+    /// How many bytes of the upcoming tape to pass with each term, so that a tile asks for as much as it writes. Asked
+    /// for all at once, much of it would not come.
     #[inline(always)]
-    fn fetch(&mut self, bytes: usize) {
-        let Range { start, end } = self.upcoming;
-        if start < end {
-            (0..bytes).step_by(CACHE_LINE).for_each(|at| prefetch(start.wrapping_byte_add(at)));
-            self.upcoming.start = start.wrapping_byte_add(bytes);
-        }
+    fn pace(&self, tile_bytes: usize, terms: usize) -> usize {
+        if self.upcoming.is_empty() { 0 } else { tile_bytes.div_ceil(terms).min(CACHE_LINE) }
     }
 
     /// One `column`, `N` vectors wide, of the `lines`, in tiles of `M` lines.
@@ -103,14 +100,17 @@ impl<T: Real> Combine<'_, T> {
         assert!(lines.len().is_multiple_of(M) && lines.end * self.channels <= self.to.len());
         let mut weights = self.weights[lines.start * terms..lines.end * terms].as_chunks::<M>().0;
         let mut first = lines.start;
+        let pace = self.pace(size_of::<[[T::Vector<S>; N]; M]>(), terms);
         while let Some(own) = weights.split_off(..terms) {
             let mut sums = [[T::zero().splat(simd); N]; M];
-            self.fetch(size_of_val(&sums));
+            let mut upcoming = self.upcoming.start;
             let mut at = from.as_ptr().wrapping_add(column);
             for weights in own {
                 // SAFETY: `at` moves through one column of `from`, whose size is asserted above.
                 let inputs = unsafe { *at };
                 at = at.wrapping_add(columns);
+                prefetch(upcoming);
+                upcoming = upcoming.wrapping_byte_add(pace);
                 for m in 0..M {
                     let weight = weights[m].splat(simd);
                     for n in 0..N {
@@ -118,6 +118,7 @@ impl<T: Real> Combine<'_, T> {
                     }
                 }
             }
+            self.upcoming.start = upcoming;
             let to = vectors_mut::<T, S>(self.to).as_chunks_mut::<N>().0;
             for m in 0..M {
                 // SAFETY: the line is one of `lines`, which are asserted to lie in `to`.
