@@ -52,6 +52,10 @@ test-gpu:
     cargo test --lib on_a_card -- --ignored
     {{ eigenbench }} replicate stepanov --engine cuda --out target/gpu
 
+# The kernel's NEON path, under emulation; needs qemu-user, gcc for aarch64, and `rustup target add aarch64-unknown-linux-gnu`
+test-neon:
+    CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu" cargo test --target aarch64-unknown-linux-gnu --lib -- engine::tests math::
+
 # The CUDA kernel and its host code on the host shim, plain and under both sanitizers; needs g++
 test-cuda-shim:
     tests/cuda_shim/run cargo test on_a_card -- --ignored

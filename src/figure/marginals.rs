@@ -13,8 +13,8 @@ use crate::text::error::Error;
 
 const PLACES: usize = 41;
 /// Blocks of points for each mean. The work grows as the square of the dimension, so beyond five there are fewer.
-const BLOCKS: std::ops::RangeInclusive<usize> = 16..=256;
-const BLOCKS_TIMES_SQUARED_DIM: usize = 6400;
+const BLOCKS: std::ops::RangeInclusive<usize> = 16..=128;
+const BLOCKS_TIMES_SQUARED_DIM: usize = 3200;
 /// A marginal cancels when the other axes leave less than this of what they would for a one-signed mode.
 const CANCELLED: f64 = 0.5;
 

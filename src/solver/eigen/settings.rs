@@ -221,8 +221,10 @@ impl Settings {
         if survey.frame.basin.is_some() {
             defaults = defaults.for_a_basin(effort);
         }
-        // Whoever names the steps, or asks for more effort, wants them taken.
-        defaults.end_early = effort == 1 && !choices.has("steps") && !choices.has("stages");
+        // Whoever names the steps, or asks for more effort, wants them taken. A harmonic start may meet `accuracy`
+        // before it has learnt the correction, which is what such a problem is about.
+        let names_steps = choices.has("steps") || choices.has("stages");
+        defaults.end_early = effort == 1 && !names_steps && survey.frame.basin.is_none();
         let mut settings = Self { survey: survey.clone(), ..choices.over(&defaults)? };
         settings.check_ranges()?;
         settings.check_stages(task, &survey.window)?;
