@@ -31,6 +31,7 @@ fn each_fault_has_its_line_and_cause() {
         edited(WELL, "\"well\"", "\"../well\""),
         edited(WELL, "dim: 2", "dim: 4000000000"),
         edited(WELL, "Lowest(1)", "Index(4000000000)"),
+        edited(WELL, "Lowest(1)", "Index(201)"),
         edited(WELL, "width: 12", "width: 4000000000"),
         edited(WELL, "width: 12, depth: 2", "width: 1024, depth: 64"),
         edited(WELL, "width: 12", "iterations: 12"),

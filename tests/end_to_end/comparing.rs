@@ -71,3 +71,20 @@ fn a_report_of_two_releases_plots_their_history() {
             && desk.path("history/figures/all-history-1.svg").exists()
     );
 }
+
+#[test]
+fn whole_calls_are_timed_and_one_that_fails_is_a_regression() {
+    let desk = Desk::with(WELL);
+    desk.write("hasty.ron", edited(WELL, "steps: 900", "steps: 9"));
+    let compare = |suites: &[&str]| {
+        let mut command = desk.command("compare --programs");
+        command.args([env!("CARGO_BIN_EXE_eigenbench"); 2]).arg("--replicate").args(suites);
+        Reply::of(command.output().unwrap())
+    };
+    compare(&["suite.ron", "hasty.ron"])
+        .exits(1)
+        .says(", failed")
+        .says("REGRESSION")
+        .says("the median of the 2 ratios");
+    compare(&["missing.ron"]).exits(2).says("missing.ron");
+}
