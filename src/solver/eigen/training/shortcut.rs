@@ -6,12 +6,11 @@
 
 use super::conclusion::Solution;
 use super::examination::Examination;
-use super::state::Training;
+use super::state::{Shortcut, Training};
 use crate::problem::Find;
 use crate::solver::eigen::settings::{Job, Settings};
 use crate::solver::eigen::stage::Stage;
 use crate::solver::job::{SolveError, Status};
-use serde::{Deserialize, Serialize};
 
 /// The modes are looked at after this many steps of a stage, and after each doubling of that.
 const FIRST_LOOK: usize = 200;
@@ -23,13 +22,6 @@ const AMPLE: f64 = 0.3;
 /// A shortcut's steps, as a share of those of the stage before it.
 const LENGTH: f64 = 0.5;
 const LEAST_STEPS: usize = 200;
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Shortcut {
-    pub stage: Stage,
-    /// The step of the planned stage at which it began.
-    pub left_at: usize,
-}
 
 fn is_time_to_look(step: usize) -> bool {
     step.is_multiple_of(FIRST_LOOK) && (step / FIRST_LOOK).is_power_of_two()

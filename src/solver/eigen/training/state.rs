@@ -1,6 +1,5 @@
 //! The state of a training run, and its start.
 
-use super::shortcut::Shortcut;
 use crate::math::random::{Purpose, Random};
 use crate::network::Model;
 use crate::solver::eigen::annealing::Path;
@@ -46,6 +45,14 @@ pub struct Training {
     pub(super) seen: Vec<Estimate>,
     #[serde(skip)]
     pub(super) cache: Cache,
+}
+
+/// A brief stage that stands in for part of a planned one, in the hope of an early end.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Shortcut {
+    pub stage: Stage,
+    /// The step of the planned stage at which it began.
+    pub left_at: usize,
 }
 
 /// What earlier attempts have shown to be needed.
