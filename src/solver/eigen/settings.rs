@@ -54,6 +54,8 @@ pub struct Settings {
 /// The most modes that are trained to count up to a target.
 const MAX_COUNTED: usize = 40;
 const MAX_SPARE: usize = 100;
+/// An `accuracy` under this changes the last of the default stages.
+const DEMANDING: f64 = 1e-4;
 /// Every mode up to the wanted one is an output of the network.
 const MAX_INDEX: usize = 200;
 
@@ -185,6 +187,16 @@ impl Settings {
         }
     }
 
+    /// Damping the steep directions lets the last stage go on gaining where it would stall. It has not been tried on
+    /// a harmonic start or a condensate.
+    fn for_high_accuracy(mut self) -> Self {
+        let is_plain = self.survey.frame.basin.is_none() && !self.survey.is_condensate;
+        if let Some(last) = self.stages.last_mut().filter(|_| is_plain) {
+            (last.rate, last.ease, last.damp_above) = ((4.0, 0.0), true, Some(1e-4));
+        }
+        self
+    }
+
     pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
         if let (Some(Find::Index(index)), false) = (task.find(), choices.has("aim")) {
             let cause = format!(
@@ -220,6 +232,9 @@ impl Settings {
         let mut defaults = Self::defaults(task, &survey, counted, effort);
         if survey.frame.basin.is_some() {
             defaults = defaults.for_a_basin(effort);
+        }
+        if choices.get::<f64>("accuracy").is_some_and(|accuracy| accuracy < DEMANDING) {
+            defaults = defaults.for_high_accuracy();
         }
         // Whoever names the steps, or asks for more effort, wants them taken. A harmonic start may meet `accuracy`
         // before it has learnt the correction, which is what such a problem is about.
