@@ -54,7 +54,7 @@ test-gpu:
 
 # The kernel's NEON path, under emulation; needs qemu-user, gcc for aarch64, and `rustup target add aarch64-unknown-linux-gnu`
 test-neon:
-    CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu" cargo test --target aarch64-unknown-linux-gnu --lib -- engine::tests math::
+    CARGO_PROFILE_TEST_OPT_LEVEL=1 CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu" cargo test --target aarch64-unknown-linux-gnu --lib -- engine::tests math::
 
 # The CUDA kernel and its host code on the host shim, plain and under both sanitizers; needs g++
 test-cuda-shim:
@@ -134,7 +134,7 @@ _python:
 compare revision: (_revision revision)
     {{ compare }}
 
-# The same for whole jobs: `replicate`, the revision's own tests/problems, and two `full` suites; about 20 minutes
+# The same for whole jobs: `replicate`, the revision's own tests/problems, and two `full` suites; about 15 minutes
 compare-jobs revision: (_revision revision)
     #!/usr/bin/env bash
     status=0
