@@ -18,7 +18,7 @@ use crate::text::error::Error;
 const DRAWN: usize = 8;
 
 fn title(point: &BranchPoint) -> String {
-    format!("max u = {:.3}, λ = {:.4}", point.amplitude, point.lambda)
+    format!("u at λ = {1:.4}, with max u = {0:.3}", point.amplitude, point.lambda)
 }
 
 /// The solutions at the values of λ asked for, or else one from each stretch between folds.

@@ -94,7 +94,7 @@ pub fn figure(task: &Task, modes: &Modes, exact: &ModeShape) -> Result<Figure, E
             ));
         }
         panels.push(Chart::panel(
-            format!("Axis {}", view.names[axis]),
+            format!("The mode's marginal along {}", view.names[axis]),
             view.axis(axis),
             Axis::linear("factor"),
             series,

@@ -1,6 +1,7 @@
 //! The data of a run's figures. It is saved with the result, so that a report needs no weights.
 
 mod branch;
+pub mod edge;
 mod eigenvalues;
 mod file;
 mod flow;

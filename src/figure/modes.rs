@@ -10,7 +10,7 @@ use crate::problem::{Find, Problem, Region, Task};
 use crate::score::{Truth, evaluate};
 use crate::solver::Evaluator;
 use crate::solver::sampling::{Block, Sequence};
-use crate::solver::{Estimate, Modes};
+use crate::solver::Modes;
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
 use num_complex::Complex64;
@@ -42,17 +42,27 @@ fn subject(task: &Task, are_moduli: bool) -> &'static str {
     }
 }
 
-fn label(task: &Task, modes: &Modes, at: usize) -> String {
-    let Estimate { value, index, .. } = modes.eigenvalues[at];
-    let number = index.unwrap_or(at + 1);
+fn number(modes: &Modes, at: usize) -> usize {
+    modes.eigenvalues[at].index.unwrap_or(at + 1)
+}
+
+/// A title. `what` is drawn of the mode: "Mode" for itself, or "Modulus of mode".
+fn label(task: &Task, modes: &Modes, at: usize, what: &str) -> String {
+    let value = modes.eigenvalues[at].value;
     let is_plain = value.norm() == 0.0 || (1e-2..1e5).contains(&value.norm());
-    match (modes.complex, is_plain) {
-        _ if is_density(task) => "Stationary density".into(),
-        (true, true) => format!("Mode {number}: λ = {value:.3}"),
-        (true, false) => format!("Mode {number}: λ = {value:.2e}"),
-        (false, true) => format!("Mode {number}: λ = {:.4}", value.re),
-        (false, false) => format!("Mode {number}: λ = {:.4e}", value.re),
-    }
+    let value = match (modes.complex, is_plain) {
+        _ if is_density(task) => return "Stationary density".into(),
+        (true, true) => format!("{value:.3}"),
+        (true, false) => format!("{value:.2e}"),
+        (false, true) => format!("{:.4}", value.re),
+        (false, false) => format!("{:.4e}", value.re),
+    };
+    format!("{what} {}: λ = {}", number(modes, at), value.replace('-', "−"))
+}
+
+/// What a picture in colours shows of a mode.
+fn coloured(modes: &Modes) -> &'static str {
+    if modes.complex { "Modulus of mode" } else { "Mode" }
 }
 
 /// A complex mode is shown by its modulus, and a real one as it is.
@@ -121,7 +131,7 @@ fn curves(task: &Task, modes: &Modes, functions: &Evaluator) -> Result<Figure, E
             part("", 0, |z| z.re)
         };
         let height = Axis::linear(if is_density(task) { "density" } else { "mode" });
-        panels.push(Chart::panel(label(task, modes, at), view.axis(0), height, series));
+        panels.push(Chart::panel(label(task, modes, at, "Mode"), view.axis(0), height, series));
     }
     Ok(Figure::new("modes", format!("{}.", subject(task, false)), panels))
 }
@@ -173,12 +183,14 @@ fn maps(
         let found = functions.modes(&section.blocks)?.swap_remove(at);
         let ours = picture(modes, section, &found);
         let range = Some(Map::range_of(&ours));
-        panels.push(section.panel(label(&prepared.task, modes, at), &ours, range));
+        panels.push(section.panel(label(&prepared.task, modes, at, coloured(modes)), &ours, range));
         if let Some(terms) = exact.get(at) {
             let exact = combined(terms, &domain, &section.blocks);
             let error = section.masked(found.iter().zip(&exact).map(|(a, b)| (a - b).norm()));
-            panels.push(section.panel("Baseline", &picture(modes, section, &exact), range));
-            panels.push(section.panel("|Error|", &error, None));
+            let (what, number) = (coloured(modes), number(modes, at));
+            let title = format!("{what} {number}: the baseline");
+            panels.push(section.panel(title, &picture(modes, section, &exact), range));
+            panels.push(section.panel(format!("|Error| of mode {number}"), &error, None));
         }
     }
     let what = subject(&prepared.task, modes.complex);
@@ -225,12 +237,12 @@ fn annealed(
     let size = (squares.sum::<f64>() / first.len() as f64).sqrt();
     let scaled: Vec<f64> = first.iter().map(|value| value / size).collect();
     let mut panels = vec![section.panel(
-        format!("Start: {} = {}", anneal.constant, start.constant),
+        format!("{} 1 at {} = {}", coloured(modes), anneal.constant, start.constant),
         &scaled,
         None,
     )];
     if functions.region.is_periodic() {
-        let title = format!("End: {} = {}", anneal.constant, anneal.to);
+        let title = format!("{} 1 at {} = {}", coloured(modes), anneal.constant, anneal.to);
         panels.push(on_torus(title, modes, functions, section)?);
     }
     let caption = "The first mode before annealing and, on a periodic domain, after it with its two axes wrapped on a torus.";

@@ -67,6 +67,9 @@ pub struct Map {
     /// For a view in perspective, each pixel's brightness; 0 is the background.
     #[serde(with = "super::raster")]
     pub light: Vec<u8>,
+    /// What hides the outside, as [`super::edge`] explains.
+    #[serde(with = "super::raster", default, skip_serializing_if = "Vec::is_empty")]
+    pub cover: Vec<u8>,
 }
 
 impl Figure {
@@ -157,6 +160,7 @@ impl Map {
             side: values.len().isqrt(),
             levels: values.iter().map(level).collect(),
             light: Vec::new(),
+            cover: Vec::new(),
         }
     }
 }

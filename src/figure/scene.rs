@@ -1,6 +1,6 @@
 //! Views in three dimensions, made by casting one ray per pixel.
 
-use super::{Map, Panel};
+use super::{Map, Panel, edge};
 use crate::math::{distance, dot, norm};
 use crate::problem::Region;
 use crate::solver::sampling::Block;
@@ -17,6 +17,7 @@ pub struct Scene {
     pub blocks: Vec<Block>,
     coloured: Vec<bool>,
     light: Vec<u8>,
+    cover: Vec<u8>,
 }
 
 fn ahead(origin: Vector, length: f64, direction: Vector) -> Vector {
@@ -35,15 +36,15 @@ impl Scene {
         let (toward, right, up) =
             ([flat * cos, flat * sin, rise], [-sin, cos, 0.0], [-rise * cos, -rise * sin, flat]);
         let lamp = ahead(ahead(toward, 0.8, up), -0.4, right);
-        let offset = |cell: usize| half_width * (2.0 * (cell as f64 + 0.5) / SIDE as f64 - 1.0);
+        let ray = |across: f64, down: f64| {
+            let offset = |share: f64| half_width * (2.0 * share - 1.0);
+            let origin = ahead(ahead(toward.map(|x| 4.0 * x), offset(across), right), -offset(down), up);
+            trace(origin, toward.map(|x| -x))
+        };
+        let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;
         let (mut points, mut coloured, mut light) = (Vec::new(), Vec::new(), Vec::new());
         for pixel in 0..SIDE * SIDE {
-            let origin = ahead(
-                ahead(toward.map(|x| 4.0 * x), offset(pixel % SIDE), right),
-                -offset(pixel / SIDE),
-                up,
-            );
-            let hit = trace(origin, toward.map(|x| -x));
+            let hit = ray(centre(pixel % SIDE), centre(pixel / SIDE));
             light.push(hit.as_ref().map_or(0, |(normal, _)| {
                 (150.0 + 105.0 * (dot(normal, &lamp) / (norm(normal) * norm(&lamp))).abs()) as u8
             }));
@@ -51,7 +52,9 @@ impl Scene {
             coloured.push(point.is_some());
             points.extend(point);
         }
-        Self { blocks: Block::pack(&points), coloured, light }
+        let is_hit: Vec<bool> = light.iter().map(|light| *light > 0).collect();
+        let cover = edge::cover(&is_hit, |across, down| ray(across, down).is_some());
+        Self { blocks: Block::pack(&points), coloured, light, cover }
     }
 
     /// Two periodic axes, wrapped on a torus. The middle of the box faces the viewer.
@@ -125,6 +128,7 @@ impl Scene {
             .collect();
         Panel::Map(Map {
             light: self.light,
+            cover: self.cover,
             ..Map::new(title, None, &pixels, Map::range_of(&pixels))
         })
     }

@@ -1,7 +1,7 @@
 //! A plane through a domain, as a grid of points.
 
 use super::view::View;
-use super::{Map, Panel};
+use super::{Map, Panel, edge};
 use crate::math::significant;
 use crate::problem::Region;
 use crate::solver::sampling::Block;
@@ -14,29 +14,25 @@ pub struct Section {
     view: View,
     pub blocks: Vec<Block>,
     inside: Vec<bool>,
+    cover: Vec<u8>,
 }
 
 impl Section {
     /// The plane of two axes through a point, as far as the view shows it.
     pub fn new(region: &Region, view: View, axes: [usize; 2], through: &[f64]) -> Self {
         let ranges = axes.map(|axis| view.ranges[axis]);
-        let along = |(from, to): (f64, f64), cell: usize| {
-            from + (to - from) * (cell as f64 + 0.5) / SIDE as f64
-        };
-        let point = |pixel: usize| {
+        let point = |across: f64, down: f64| {
+            let along = |(from, to): (f64, f64), share: f64| from + (to - from) * share;
             let mut point = through.to_vec();
-            (point[axes[0]], point[axes[1]]) =
-                (along(ranges[0], pixel % SIDE), along(ranges[1], SIDE - 1 - pixel / SIDE));
+            (point[axes[0]], point[axes[1]]) = (along(ranges[0], across), along(ranges[1], 1.0 - down));
             point
         };
-        let points: Vec<Vec<f64>> = (0..SIDE * SIDE).map(point).collect();
-        Self {
-            axes,
-            through: through.to_vec(),
-            view,
-            blocks: Block::pack(&points),
-            inside: points.iter().map(|point| region.contains(point)).collect(),
-        }
+        let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;
+        let points: Vec<Vec<f64>> =
+            (0..SIDE * SIDE).map(|pixel| point(centre(pixel % SIDE), centre(pixel / SIDE))).collect();
+        let inside: Vec<bool> = points.iter().map(|point| region.contains(point)).collect();
+        let cover = edge::cover(&inside, |across, down| region.contains(&point(across, down)));
+        Self { axes, through: through.to_vec(), view, blocks: Block::pack(&points), inside, cover }
     }
 
     /// The values, with NaN outside the domain.
@@ -56,12 +52,8 @@ impl Section {
         range: Option<(f64, f64)>,
     ) -> Panel {
         let [x, y] = self.axes.map(|axis| self.view.axis(axis));
-        Panel::Map(Map::new(
-            title,
-            Some((x, y)),
-            values,
-            range.unwrap_or_else(|| Map::range_of(values)),
-        ))
+        let range = range.unwrap_or_else(|| Map::range_of(values));
+        Panel::Map(Map { cover: self.cover.clone(), ..Map::new(title, Some((x, y)), values, range) })
     }
 
     /// Where the plane lies, for a caption. Nothing if it is the whole domain.

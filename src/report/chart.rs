@@ -3,6 +3,7 @@
 use super::scale::Scale;
 use crate::figure::{Axis, Chart, Mark, Series};
 use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
 pub type Drawn<T> = Result<T, Box<dyn std::error::Error>>;
@@ -11,8 +12,11 @@ type Plot<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
 
 pub const WIDTH: u32 = 420;
 pub const FONT: (&str, u32) = ("sans-serif", 16);
+const TITLE_HEIGHT: u32 = 36;
 const PLOT_HEIGHT: u32 = 330;
 const LEGEND_ROW: u32 = 19;
+/// plotters rounds every point to a whole pixel. So the data are drawn this many times too large, and then shrunk.
+const FINE: u32 = 10;
 /// Okabe and Ito's colours, which stay distinct to colour-blind readers.
 const PALETTE: [RGBColor; 6] = [
     RGBColor(0, 114, 178),
@@ -73,33 +77,60 @@ pub fn frame<'a, 'b>(
     Ok(plot)
 }
 
-/// Draws a series's mark through points given in pixels.
-fn stroke(area: &Area, series: &Series, points: Vec<(i32, i32)>) -> Drawn<()> {
+/// Draws a series's mark through points given in pixels, on an area that is `zoom` times its final size.
+fn stroke(area: &Area, series: &Series, points: Vec<(i32, i32)>, zoom: u32) -> Drawn<()> {
     let colour = if series.colour == Series::REFERENCE {
         RGBColor(90, 90, 90)
     } else {
         PALETTE[series.colour % PALETTE.len()]
     };
+    let (thin, thick) = (colour.stroke_width(zoom), colour.stroke_width(2 * zoom));
     match series.mark {
-        Mark::Line => area.draw(&PathElement::new(points, colour.stroke_width(2)))?,
-        Mark::Thin => area.draw(&PathElement::new(points, colour.stroke_width(1)))?,
-        Mark::Dashed => area.draw(&plotters::element::DashedPathElement::new(
-            points,
-            5,
-            4,
-            colour.stroke_width(1),
-        ))?,
+        Mark::Line => area.draw(&PathElement::new(points, thick))?,
+        Mark::Thin => area.draw(&PathElement::new(points, thin))?,
+        Mark::Dashed => area.draw(&DashedPathElement::new(points, 5 * zoom, 4 * zoom, thin))?,
         Mark::Dots => points
             .into_iter()
-            .try_for_each(|point| area.draw(&Circle::new(point, 3, colour.filled())))?,
+            .try_for_each(|point| area.draw(&Circle::new(point, 3 * zoom, colour.filled())))?,
         Mark::Rings => points
             .into_iter()
-            .try_for_each(|point| area.draw(&Circle::new(point, 6, colour.stroke_width(1))))?,
+            .try_for_each(|point| area.draw(&Circle::new(point, 6 * zoom, thin)))?,
         Mark::Crosses => points
             .into_iter()
-            .try_for_each(|point| area.draw(&Cross::new(point, 5, colour.stroke_width(2))))?,
+            .try_for_each(|point| area.draw(&Cross::new(point, 5 * zoom, thick)))?,
     }
     Ok(())
+}
+
+/// Adds elements on top of a finished drawing.
+pub fn overlaid(svg: &str, elements: &str) -> Drawn<String> {
+    let (body, _) = svg.rsplit_once("</svg>").ok_or("plotters wrote no SVG")?;
+    Ok(format!("{body}{elements}\n</svg>\n"))
+}
+
+/// The marks of all series, as one SVG element. `corners` are the pixels at the starts and at the ends of the `scales`.
+fn marks(
+    chart: &Chart,
+    places: &[Vec<(f64, f64)>],
+    scales: &(Scale, Scale),
+    [from, to]: [(i32, i32); 2],
+) -> Drawn<String> {
+    let fine = |from: i32, to: i32| (from * FINE as i32, to * FINE as i32);
+    let pixel = |(x, y): &(f64, f64)| {
+        (scales.0.map(x, fine(from.0, to.0)), scales.1.map(y, fine(from.1, to.1)))
+    };
+    let mut svg = String::new();
+    let size = (FINE * WIDTH, FINE * (TITLE_HEIGHT + PLOT_HEIGHT));
+    let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+    for (series, places) in chart.series.iter().zip(places) {
+        stroke(&area, series, places.iter().map(pixel).collect(), FINE)?;
+    }
+    area.present()?;
+    drop(area);
+    let inner = svg.split_once('>').and_then(|(_, rest)| rest.rsplit_once("</svg>"));
+    let (elements, _) = inner.ok_or("plotters wrote no SVG")?;
+    let shrink = 1.0 / f64::from(FINE);
+    Ok(format!(r#"<g transform="scale({shrink})" stroke-linejoin="round">{elements}</g>"#))
 }
 
 /// The legend stands under the chart, where it can hide nothing.
@@ -118,22 +149,10 @@ pub fn draw(chart: &Chart) -> Drawn<String> {
     );
     let labelled: Vec<&Series> =
         chart.series.iter().filter(|series| !series.label.is_empty()).take(24).collect();
-    let height = 36 + PLOT_HEIGHT + LEGEND_ROW * labelled.len().div_ceil(2) as u32;
-    let drawn = canvas(&chart.title, height, |area| {
+    let height = TITLE_HEIGHT + PLOT_HEIGHT + LEGEND_ROW * labelled.len().div_ceil(2) as u32;
+    let (svg, corners) = canvas(&chart.title, height, |area| {
         let (upper, legend) = area.split_vertically(PLOT_HEIGHT);
-        let (plot, (left, top)) =
-            (frame(&upper, (&chart.x, &chart.y), scales, true)?, upper.get_base_pixel());
-        for (series, places) in chart.series.iter().zip(&places) {
-            stroke(
-                &upper,
-                series,
-                places
-                    .iter()
-                    .map(|place| plot.backend_coord(place))
-                    .map(|(x, y)| (x - left, y - top))
-                    .collect(),
-            )?;
-        }
+        let plot = frame(&upper, (&chart.x, &chart.y), scales.clone(), true)?;
         for (at, series) in (0..).zip(labelled) {
             let (x, y) = (44 + 185 * (at % 2), 9 + LEGEND_ROW as i32 * (at / 2));
             let is_line = matches!(series.mark, Mark::Line | Mark::Thin | Mark::Dashed);
@@ -141,18 +160,33 @@ pub fn draw(chart: &Chart) -> Drawn<String> {
                 &legend,
                 series,
                 if is_line { vec![(x - 9, y), (x + 9, y)] } else { vec![(x, y)] },
+                1,
             )?;
             legend.draw(&Text::new(printable(&series.label), (x + 14, y - 5), FONT))?;
         }
-        Ok(())
-    });
-    Ok(drawn?.0)
+        let (x, y) = (&scales.0.range, &scales.1.range);
+        Ok([(x.start, y.start), (x.end, y.end)].map(|corner| plot.backend_coord(&corner)))
+    })?;
+    overlaid(&svg, &marks(chart, &places, &scales, corners)?)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::figure::Panel;
+
+    #[test]
+    fn a_gentle_slope_is_not_drawn_as_a_staircase() {
+        let points = (0..100).map(|at| (f64::from(at), f64::from(at) / 1000.0));
+        let series = [Series::new("", Mark::Line, 0, points)];
+        let y = Axis::coordinate("", (0.0, 1.0));
+        let Panel::Chart(chart) = Chart::panel("", Axis::linear(""), y, series) else { panic!() };
+        let svg = draw(&chart).unwrap();
+        let line = svg.rsplit("points=\"").next().unwrap().split('"').next().unwrap();
+        let height = |point: &str| point.split_once(',').unwrap().1.parse().unwrap();
+        let heights: Vec<i32> = line.split_whitespace().map(height).collect();
+        assert!(heights.len() == 100 && heights.is_sorted_by(|a, b| a > b), "{heights:?}");
+    }
 
     #[test]
     fn awkward_data_and_text_still_draw() {

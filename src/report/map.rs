@@ -1,10 +1,10 @@
 //! Pictures of functions, as SVG. plotters draws the axes and the colour bar's scale; the pixels are
 //! embedded as PNG, since a rectangle for each would be huge.
 
-use super::chart::{Area, Drawn, FONT, WIDTH, canvas, frame};
+use super::chart::{Area, Drawn, FONT, WIDTH, canvas, frame, overlaid};
 use super::scale::Scale;
 use crate::figure::raster::encode;
-use crate::figure::{Axis, Map};
+use crate::figure::{Axis, Map, edge};
 use plotters::prelude::*;
 use png::ColorType;
 use std::ops::Range;
@@ -57,7 +57,18 @@ fn colour_bar(area: &Area, range: (f64, f64)) -> Drawn<Rectangle> {
     Ok(bar.plotting_area().get_pixel_range())
 }
 
+/// For each pixel, the one whose colour it takes. Only a cover can hide colours that reach beyond the edge.
+fn sources(map: &Map) -> Vec<usize> {
+    let shown = if map.light.is_empty() { &map.levels } else { &map.light };
+    let inside = |value: &u8| *value > 0 || map.cover.is_empty();
+    edge::sources(&shown.iter().map(inside).collect::<Vec<_>>())
+}
+
 pub fn draw(map: &Map) -> Drawn<String> {
+    let is_whole = |pixels: &[u8]| Some(pixels.len()) == map.side.checked_pow(2);
+    if !is_whole(&map.levels) || !(map.light.is_empty() || is_whole(&map.light)) {
+        return Err("its pixels do not fill its square".into());
+    }
     let (svg, (picture, bar)) = canvas(&map.title, HEIGHT, |area| {
         let (left, right) = area.split_horizontally(WIDTH - BAR_WIDTH);
         let picture = match &map.axes {
@@ -71,18 +82,19 @@ pub fn draw(map: &Map) -> Drawn<String> {
     let palette: Vec<u8> =
         [255; 3].into_iter().chain((1..=255).flat_map(|level| colour(map, level))).collect();
     let indexed = |levels: &[u8], width: usize| encode(levels, width, ColorType::Indexed, &palette);
+    let sources = sources(map).into_iter();
     let pixels = if map.light.is_empty() {
-        indexed(&map.levels, map.side)?
+        indexed(&sources.map(|at| map.levels[at]).collect::<Vec<_>>(), map.side)?
     } else {
-        let pixels: Vec<u8> = map
-            .levels
-            .iter()
-            .zip(&map.light)
-            .flat_map(|(level, light)| lit(map, *level, *light))
-            .collect();
+        let pixels: Vec<u8> = sources.flat_map(|at| lit(map, map.levels[at], map.light[at])).collect();
         encode(&pixels, map.side, ColorType::Rgb, &[])?
     };
     let ramp = indexed(&(1..=255).rev().collect::<Vec<u8>>(), 1)?;
-    let (body, _) = svg.rsplit_once("</svg>").ok_or("plotters wrote no SVG")?;
-    Ok(format!("{body}{}\n{}\n</svg>\n", image(&pixels, picture), image(&ramp, bar)))
+    let mut images = vec![image(&pixels, picture.clone()), image(&ramp, bar)];
+    if !map.cover.is_empty() {
+        let white: Vec<u8> = map.cover.iter().flat_map(|share| [255, *share]).collect();
+        let cover = encode(&white, map.cover.len().isqrt(), ColorType::GrayscaleAlpha, &[])?;
+        images.push(image(&cover, picture));
+    }
+    overlaid(&svg, &images.join("\n"))
 }
