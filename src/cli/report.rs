@@ -14,10 +14,14 @@ pub struct Arguments {
     /// Where the report goes; by default, the first folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Make it fit to publish without the runs' folders: fewer figures, and every result in one file
+    #[arg(long)]
+    brief: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
-    let page = report::write(
+    let write = if arguments.brief { report::write_brief } else { report::write };
+    let page = write(
         &Run::find(&arguments.folders, 3)?,
         arguments.out.as_ref().unwrap_or(&arguments.folders[0]),
     )?;

@@ -11,7 +11,8 @@ const PROBES: [(f64, f64); 4] = [(0.125, 0.375), (0.375, 0.875), (0.625, 0.125),
 /// A pixel of a square, and those that touch it.
 fn around(pixel: usize, side: usize) -> impl Iterator<Item = usize> {
     let near = move |at: usize| at.saturating_sub(1)..(at + 2).min(side);
-    near(pixel / side).flat_map(move |row| near(pixel % side).map(move |column| row * side + column))
+    near(pixel / side)
+        .flat_map(move |row| near(pixel % side).map(move |column| row * side + column))
 }
 
 /// For each fine pixel, by rows from the top, its share outside the domain from 0 to 255. Nothing if every pixel is
@@ -43,7 +44,8 @@ pub fn sources(inside: &[bool]) -> Vec<usize> {
     let side = inside.len().isqrt();
     let grown = |sources: Vec<usize>| -> Vec<usize> {
         let source = |pixel: usize| {
-            let mut candidates = [pixel].into_iter().chain(around(pixel, side)).map(|at| sources[at]);
+            let mut candidates =
+                [pixel].into_iter().chain(around(pixel, side)).map(|at| sources[at]);
             candidates.find(|source| inside[*source]).unwrap_or(pixel)
         };
         (0..inside.len()).map(source).collect()

@@ -38,7 +38,8 @@ impl Scene {
         let lamp = ahead(ahead(toward, 0.8, up), -0.4, right);
         let ray = |across: f64, down: f64| {
             let offset = |share: f64| half_width * (2.0 * share - 1.0);
-            let origin = ahead(ahead(toward.map(|x| 4.0 * x), offset(across), right), -offset(down), up);
+            let origin =
+                ahead(ahead(toward.map(|x| 4.0 * x), offset(across), right), -offset(down), up);
             trace(origin, toward.map(|x| -x))
         };
         let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;

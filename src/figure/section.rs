@@ -24,12 +24,14 @@ impl Section {
         let point = |across: f64, down: f64| {
             let along = |(from, to): (f64, f64), share: f64| from + (to - from) * share;
             let mut point = through.to_vec();
-            (point[axes[0]], point[axes[1]]) = (along(ranges[0], across), along(ranges[1], 1.0 - down));
+            (point[axes[0]], point[axes[1]]) =
+                (along(ranges[0], across), along(ranges[1], 1.0 - down));
             point
         };
         let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;
-        let points: Vec<Vec<f64>> =
-            (0..SIDE * SIDE).map(|pixel| point(centre(pixel % SIDE), centre(pixel / SIDE))).collect();
+        let points: Vec<Vec<f64>> = (0..SIDE * SIDE)
+            .map(|pixel| point(centre(pixel % SIDE), centre(pixel / SIDE)))
+            .collect();
         let inside: Vec<bool> = points.iter().map(|point| region.contains(point)).collect();
         let cover = edge::cover(&inside, |across, down| region.contains(&point(across, down)));
         Self { axes, through: through.to_vec(), view, blocks: Block::pack(&points), inside, cover }
@@ -53,7 +55,10 @@ impl Section {
     ) -> Panel {
         let [x, y] = self.axes.map(|axis| self.view.axis(axis));
         let range = range.unwrap_or_else(|| Map::range_of(values));
-        Panel::Map(Map { cover: self.cover.clone(), ..Map::new(title, Some((x, y)), values, range) })
+        Panel::Map(Map {
+            cover: self.cover.clone(),
+            ..Map::new(title, Some((x, y)), values, range)
+        })
     }
 
     /// Where the plane lies, for a caption. Nothing if it is the whole domain.

@@ -6,6 +6,7 @@ use crate::figure::{Axis, Chart, Figure, Mark, Panel, Series};
 use crate::math::worst;
 use crate::solver::Status;
 use crate::store::result::{Check, RunResult};
+use crate::suite::options::Profile;
 use crate::text::error::Error;
 use crate::text::numbers::brief;
 use crate::text::spreadsheet::{text_cell, to_csv};
@@ -65,6 +66,15 @@ impl<'a> Standing<'a> {
         ]
     }
 
+    /// Whether it is an entry for the same problem that is more accurate, or that passes sooner.
+    fn beats(&self, ours: &Self) -> bool {
+        let (own, other) = (self.result, ours.result);
+        let is_closer =
+            self.main.zip(ours.main).is_some_and(|(own, other)| own.value < other.value);
+        let is_sooner = own.passed() && (!other.passed() || own.seconds < other.seconds);
+        own.entry.is_some() && own.problem_hash == other.problem_hash && (is_closer || is_sooner)
+    }
+
     fn point(&self) -> Option<(f64, f64)> {
         let error = self.main?.value;
         let is_drawn = self.result.seconds > 0.0 && error.is_finite();
@@ -79,17 +89,31 @@ pub struct Board<'a> {
 }
 
 impl<'a> Board<'a> {
-    /// None unless the runs are by more than one solver.
+    /// None unless the runs are by more than one solver. It holds the suites that have an entry.
     pub fn of(runs: &[&'a Run]) -> Option<Self> {
-        let finished = runs.iter().filter(|run| run.result.status != Status::Stopped);
+        let has_entry = |suite: &str| {
+            runs.iter().any(|run| run.result.entry.is_some() && run.result.suite == suite)
+        };
+        let finished = runs
+            .iter()
+            .filter(|run| run.result.status != Status::Stopped && has_entry(&run.result.suite));
         let standings: Vec<Standing> = finished.map(|run| Standing::of(run)).collect();
         let mut solvers: Vec<(bool, String)> =
             standings.iter().map(|own| (own.result.entry.is_some(), own.solver.clone())).collect();
         solvers.sort();
         solvers.dedup();
-        let has_entry = solvers.iter().any(|(is_entry, _)| *is_entry);
         let solvers: Vec<String> = solvers.into_iter().map(|(_, name)| name).collect();
-        (has_entry && solvers.len() > 1).then_some(Self { standings, solvers })
+        (solvers.len() > 1).then_some(Self { standings, solvers })
+    }
+
+    /// On how many of our problems an entry beats our `quick` run, and how many those problems are.
+    pub fn losses(&self) -> (usize, usize) {
+        let is_ours =
+            |own: &&Standing| own.result.entry.is_none() && own.result.profile == Profile::Quick;
+        let mut ours: Vec<&Standing> = self.standings.iter().filter(is_ours).collect();
+        ours.dedup_by_key(|own| own.result.problem_hash.clone());
+        let is_beaten = |own: &&&Standing| self.standings.iter().any(|other| other.beats(own));
+        (ours.iter().filter(is_beaten).count(), ours.len())
     }
 
     pub fn table(&self) -> Table {

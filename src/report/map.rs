@@ -86,7 +86,8 @@ pub fn draw(map: &Map) -> Drawn<String> {
     let pixels = if map.light.is_empty() {
         indexed(&sources.map(|at| map.levels[at]).collect::<Vec<_>>(), map.side)?
     } else {
-        let pixels: Vec<u8> = sources.flat_map(|at| lit(map, map.levels[at], map.light[at])).collect();
+        let pixels: Vec<u8> =
+            sources.flat_map(|at| lit(map, map.levels[at], map.light[at])).collect();
         encode(&pixels, map.side, ColorType::Rgb, &[])?
     };
     let ramp = indexed(&(1..=255).rev().collect::<Vec<u8>>(), 1)?;

@@ -1,10 +1,13 @@
 //! Tables, figures and pages, drawn from saved results alone.
 
 pub mod across;
+mod attachments;
 mod board;
 mod chart;
 mod claims;
 mod field;
+mod findings;
+mod gallery;
 pub mod inline;
 mod map;
 mod page;
@@ -14,7 +17,8 @@ mod scale;
 pub mod scan;
 pub mod table;
 pub mod tables;
+mod walks;
 mod writing;
 
 pub use run::Run;
-pub use writing::write;
+pub use writing::{write, write_brief};

@@ -1,21 +1,20 @@
 //! The report's two pages, from templates that escape every value.
 
 use super::table::{Table, markdown_text};
-use super::{Run, claims, field, tables};
+use super::{Run, claims, field, tables, walks};
 use crate::store::result::RunResult;
 use crate::suite::options::TUNED;
 use crate::text::error::Error;
 use minijinja::value::ViaDeserialize;
-use minijinja::{Environment, context};
+use minijinja::{Environment, Value, context};
 use serde::Serialize;
-use std::path::Path;
 
 const TEMPLATES: [(&str, &str); 2] = [
     ("report.html", include_str!("templates/report.html")),
     ("report.md", include_str!("templates/report.md")),
 ];
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Picture {
     pub title: String,
     pub path: String,
@@ -23,6 +22,8 @@ pub struct Picture {
 
 #[derive(Serialize)]
 pub struct Illustration {
+    /// That of its figure.
+    pub name: String,
     pub caption: String,
     pub pictures: Vec<Picture>,
 }
@@ -35,8 +36,6 @@ pub struct Section {
     /// An entry's solver, or a recipe other than the suite's own.
     pub by: Option<String>,
     pub title: String,
-    /// Whether the section before is of the same suite and recipe.
-    pub repeats: bool,
     /// Given when the report holds more than one group of runs.
     pub group: Option<String>,
     pub verdict: String,
@@ -48,7 +47,7 @@ pub struct Section {
 }
 
 /// How the run was made.
-fn facts(run: &Run, out: &Path) -> Vec<(&'static str, String)> {
+fn facts(run: &Run, command: String) -> Vec<(&'static str, String)> {
     let result = &run.result;
     let RunResult { steps, seconds, fingerprint, .. } = result;
     let build =
@@ -67,15 +66,18 @@ fn facts(run: &Run, out: &Path) -> Vec<(&'static str, String)> {
         ("Run", format!("{steps} steps in {seconds:.1} s, fingerprint {fingerprint}")),
         ("Machine", result.machine()),
         ("Build", build),
-        ("To repeat", run.command(out)),
+        ("To repeat", command),
     ]);
     facts
 }
 
 impl Section {
-    pub fn of(run: &Run, out: &Path) -> Self {
+    /// `command` repeats the run.
+    pub fn of(run: &Run, command: String) -> Self {
         let result = &run.result;
         let recipe = (result.recipe != TUNED).then(|| format!("{} recipe", result.recipe));
+        let recipe = recipe
+            .or_else(|| result.engine.starts_with("dfdx").then(|| format!("on {}", result.engine)));
         let tables = [tables::errors(result), tables::findings(result)]
             .into_iter()
             .filter(|table| !table.rows.is_empty())
@@ -88,20 +90,32 @@ impl Section {
             verdict: result.verdict(),
             notes: result.notes.clone(),
             tables,
-            facts: facts(run, out),
+            facts: facts(run, command),
             ..Self::default()
         }
     }
 }
 
+/// All that the pages show, in their order.
+#[derive(Serialize)]
+pub struct Contents {
+    pub findings: Vec<String>,
+    /// The paper's figures.
+    pub gallery: Vec<Section>,
+    pub claims: Vec<claims::Row>,
+    pub walks: Vec<Section>,
+    pub field: Table,
+    pub board: Option<Section>,
+    pub overview: Section,
+    /// One for each run.
+    pub sections: Vec<Section>,
+}
+
 /// Each page's file name and text.
-pub fn render(
-    claims: &[claims::Row],
-    field: &Table,
-    board: Option<&Section>,
-    overview: &Section,
-    sections: &[Section],
-) -> Result<Vec<(&'static str, String)>, Error> {
+pub fn render(contents: &Contents) -> Result<Vec<(&'static str, String)>, Error> {
+    // The runs are folded away where something else comes first.
+    let folded =
+        !(contents.claims.is_empty() && contents.field.rows.is_empty() && contents.board.is_none());
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.add_filter("text", |text: String| markdown_text(&text));
@@ -112,7 +126,7 @@ pub fn render(
             environment.render_named_str(
                 name,
                 template,
-                context! { claims, key => claims::KEY, field, field_key => field::KEY, board, overview, sections },
+                context! { folded, key => claims::KEY, walk_key => walks::KEY, field_key => field::KEY, ..Value::from_serialize(contents) },
             )?,
         ))
     };

@@ -76,16 +76,23 @@ impl Run {
         built_in_problem_hash(&self.result.suite).map(|hash| hash == self.result.problem_hash)
     }
 
-    /// What repeats it, from the folder `out` of a report if it lies there, and else from its own output folder.
-    pub(super) fn command(&self, out: &Path) -> String {
+    /// Whether a suite's name is enough to repeat it.
+    pub(super) fn is_as_built_in(&self) -> bool {
+        self.is_built_in() == Some(true) && self.result.as_built_in
+    }
+
+    /// Its saved suite, from the folder `out` of a report if it lies there, and else from its own output folder.
+    pub(super) fn suite_path(&self, out: &Path) -> PathBuf {
+        let own = Path::new(self.folder.file_name().unwrap_or_default());
+        Path::new(".").join(self.folder.strip_prefix(out).unwrap_or(own)).join(folder::SUITE)
+    }
+
+    /// What repeats it, given where its suite is `saved`. That has its recipe written out.
+    pub(super) fn command(&self, saved: &Path) -> String {
         let RunResult { suite, recipe, profile, seed, engine, .. } = &self.result;
-        let input = if self.is_built_in() == Some(true) && self.result.as_built_in {
-            format!("{suite} --recipe {}", shell_word(recipe))
-        } else {
-            // The saved suite has its recipe written out.
-            let own = Path::new(self.folder.file_name().unwrap_or_default());
-            let path = Path::new(".").join(self.folder.strip_prefix(out).unwrap_or(own));
-            shell_word(&path.join(folder::SUITE).to_string_lossy())
+        let input = match self.is_as_built_in() {
+            true => format!("{suite} --recipe {}", shell_word(recipe)),
+            false => shell_word(&saved.to_string_lossy()),
         };
         format!(
             "eigenbench run {input} --profile {profile} --seed {seed} --engine {}",

@@ -1,9 +1,12 @@
 //! Writes the files of a report.
 
 use super::board::Board;
+use super::findings::leading;
+use super::gallery::{EXHIBITS, Exhibit};
 use super::inline::draw;
-use super::page::{Illustration, Picture, Section};
-use super::{Run, across, claims, field, page, race, tables};
+use super::page::{Contents, Illustration, Picture, Section};
+use super::walks::Walk;
+use super::{Run, across, attachments, claims, field, findings, page, race, tables};
 use crate::figure::Figure;
 use crate::store::folder;
 use crate::store::result::RunResult;
@@ -25,45 +28,150 @@ fn slug(name: &str, taken: &mut Vec<String>) -> String {
     slug
 }
 
-/// Draws each panel into `figures/`.
-fn illustrate(
-    out: &Path,
-    prefix: &str,
-    figures: &[Figure],
-    taken: &mut Vec<String>,
-) -> Result<Vec<Illustration>, Error> {
-    let mut illustrations = Vec::new();
-    for figure in figures {
-        let mut pictures = Vec::new();
-        for (number, panel) in (1..).zip(&figure.panels) {
-            let (title, svg) = draw(panel)?;
-            let path = format!(
-                "figures/{}.svg",
-                slug(&format!("{prefix}-{}-{number}", figure.name), taken)
-            );
-            files::write(&out.join(&path), svg)?;
-            pictures.push(Picture { title, path });
+/// A report in the making.
+struct Writer<'a> {
+    out: &'a Path,
+    /// Whether it stands without the folders of its runs, and so leaves out most of their figures.
+    is_brief: bool,
+    /// The names of files and anchors so far.
+    taken: Vec<String>,
+}
+
+impl Writer<'_> {
+    /// Draws each panel into `figures/`.
+    fn illustrate(&mut self, prefix: &str, figures: &[Figure]) -> Result<Vec<Illustration>, Error> {
+        let mut illustrations = Vec::new();
+        for Figure { name, caption, panels } in figures {
+            let mut pictures = Vec::new();
+            for (number, panel) in (1..).zip(panels) {
+                let (title, svg) = draw(panel)?;
+                let file = slug(&format!("{prefix}-{name}-{number}"), &mut self.taken);
+                let path = format!("figures/{file}.svg");
+                files::write(&self.out.join(&path), svg)?;
+                pictures.push(Picture { title, path });
+            }
+            illustrations.push(Illustration {
+                name: name.clone(),
+                caption: caption.clone(),
+                pictures,
+            });
         }
-        illustrations.push(Illustration { caption: figure.caption.clone(), pictures });
+        Ok(illustrations)
     }
-    Ok(illustrations)
+
+    fn command(&self, run: &Run) -> String {
+        run.command(&if self.is_brief {
+            attachments::suite_path(run)
+        } else {
+            run.suite_path(self.out)
+        })
+    }
+
+    /// Writes `board.csv` and `board.tex`, and gives the board's part of the pages.
+    fn board(&mut self, board: &Board) -> Result<Section, Error> {
+        files::write(&self.out.join("board.csv"), board.to_csv()?)?;
+        files::write(&self.out.join("board.tex"), board.table().latex("The board"))?;
+        let illustrations = self.illustrate("board", &[board.figure()])?;
+        Ok(Section { tables: vec![board.table()], illustrations, ..Section::default() })
+    }
+
+    fn walk(&mut self, walk: &Walk) -> Result<Section, Error> {
+        let (title, tables) = (format!("Towards {}", walk.subject), vec![walk.table()]);
+        let illustrations = self.illustrate(walk.suite, &[walk.figure()])?;
+        Ok(Section { title, tables, illustrations, ..Section::default() })
+    }
+
+    fn overview(&mut self, own: &[&Run]) -> Result<Section, Error> {
+        let (mut tables, mut figures) = across::overview(own);
+        tables.retain(|table| !table.rows.is_empty());
+        figures.splice(..0, race::figure(own));
+        Ok(Section {
+            tables,
+            illustrations: self.illustrate("all", &figures)?,
+            ..Section::default()
+        })
+    }
+
+    /// How many of a run's figures are drawn. A brief report has all of those that stand for the paper's, and the
+    /// first of what the paper's own recipe gave for them.
+    fn drawn(&self, run: &Run, own: &[&Run]) -> usize {
+        let is_exhibited = EXHIBITS.iter().any(|exhibit| exhibit.suite == run.result.suite);
+        let first = own.iter().find(|other| other.label() == run.label());
+        let is_first = is_exhibited && first.is_some_and(|first| std::ptr::eq(*first, run));
+        match run.result.recipe.as_str() {
+            _ if !self.is_brief => usize::MAX,
+            TUNED if is_first => usize::MAX,
+            claims::PAPER if is_first => 1,
+            _ => 0,
+        }
+    }
+
+    fn section(&mut self, run: &Run, own: &[&Run]) -> Result<Section, Error> {
+        let anchor = slug(&run.label().replace(['(', ')'], ""), &mut self.taken);
+        let mut figures = folder::read_figures(&run.folder)?.figures;
+        figures.truncate(self.drawn(run, own));
+        let several = own.iter().any(|other| other.group() != own[0].group());
+        Ok(Section {
+            illustrations: self.illustrate(&anchor, &figures)?,
+            anchor,
+            group: (several && run.result.entry.is_none()).then(|| run.group()),
+            ..Section::of(run, self.command(run))
+        })
+    }
+
+    fn errors(&self, runs: &[&Run]) -> Result<(), Error> {
+        let results: Vec<&RunResult> = runs.iter().map(|run| &run.result).collect();
+        files::write(&self.out.join("errors.csv"), tables::errors_csv(&results)?)?;
+        let table = |run: &&Run| {
+            let RunResult { profile, seed, .. } = run.result;
+            tables::errors(&run.result)
+                .latex(&format!("{}, {profile} profile, seed {seed}", run.label()))
+        };
+        files::write(&self.out.join("errors.tex"), runs.iter().map(table).collect::<String>())
+    }
+
+    fn write(mut self, runs: &[Run]) -> Result<PathBuf, Error> {
+        files::create_folder(&self.out.join("figures"))?;
+        let runs = in_order(runs);
+        // What spans seeds, releases, recipes or the paper's claims is about our own runs alone.
+        let own: Vec<&Run> =
+            runs.iter().copied().filter(|run| run.result.entry.is_none()).collect();
+        let claims = claims::rows(&own, &|run| self.command(run));
+        let (board, walks) = (Board::of(&runs), Walk::all(&own));
+        let sections: Vec<Section> =
+            runs.iter().map(|run| self.section(run, &own)).collect::<Result<_, _>>()?;
+        let exhibited = |exhibit: &Exhibit| {
+            let run = leading(&own, exhibit.suite).filter(|_| !claims.is_empty())?;
+            let at = runs.iter().position(|other| std::ptr::eq(*other, run))?;
+            Some(exhibit.of(&run.result, &sections[at]))
+        };
+        let contents = Contents {
+            findings: findings::lines(&own, &claims, &walks, board.as_ref()),
+            gallery: EXHIBITS.iter().filter_map(exhibited).collect(),
+            claims,
+            walks: walks.iter().map(|walk| self.walk(walk)).collect::<Result<_, _>>()?,
+            field: field::table(&own)?,
+            board: board.map(|board| self.board(&board)).transpose()?,
+            overview: self.overview(&own)?,
+            sections,
+        };
+        self.errors(&runs)?;
+        if self.is_brief {
+            attachments::write(&runs, self.out)?;
+        }
+        for (name, text) in page::render(&contents)? {
+            files::write(&self.out.join(name), text)?;
+        }
+        Ok(self.out.join("report.html"))
+    }
 }
 
-/// Writes `board.csv` and `board.tex`, and gives the board's part of the pages.
-fn write_board(board: &Board, out: &Path, taken: &mut Vec<String>) -> Result<Section, Error> {
-    files::write(&out.join("board.csv"), board.to_csv()?)?;
-    files::write(&out.join("board.tex"), board.table().latex("The board"))?;
-    let illustrations = illustrate(out, "board", &[board.figure()], taken)?;
-    Ok(Section { tables: vec![board.table()], illustrations, ..Section::default() })
-}
-
-/// Writes `report.html`, `report.md`, `errors.csv`, `errors.tex` and `figures/*.svg`, and returns the first's path.
-pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
-    files::create_folder(&out.join("figures"))?;
+/// In the paper's order, and for each suite our own recipe's best run first.
+fn in_order(runs: &[Run]) -> Vec<&Run> {
     let mut runs: Vec<&Run> = runs.iter().collect();
     runs.sort_by_cached_key(|run| {
         let RunResult { suite, recipe, profile, seed, .. } = &run.result;
-        let recipe = (run.result.entry.is_some(), recipe != TUNED, run.solver());
+        let recipe = (run.result.entry.is_some(), recipe != TUNED, recipe.clone(), run.solver());
         (
             claims::place_of(suite),
             suite.clone(),
@@ -73,52 +181,15 @@ pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
             run.age(),
         )
     });
-    // What spans seeds, releases, recipes or the paper's claims is about our own runs alone.
-    let own: Vec<&Run> = runs.iter().copied().filter(|run| run.result.entry.is_none()).collect();
-    let several = own.iter().any(|run| run.group() != own[0].group());
-    let mut taken = Vec::new();
-    let board = Board::of(&runs).map(|board| write_board(&board, out, &mut taken)).transpose()?;
-    let (mut tables, mut figures) = across::overview(&own);
-    tables.retain(|table| !table.rows.is_empty());
-    figures.splice(..0, race::figure(&own));
-    let overview = Section {
-        tables,
-        illustrations: illustrate(out, "all", &figures, &mut taken)?,
-        ..Section::default()
-    };
-    let mut sections = Vec::new();
-    for (at, run) in runs.iter().enumerate() {
-        let anchor = slug(&run.label().replace(['(', ')'], ""), &mut taken);
-        let illustrations =
-            illustrate(out, &anchor, &folder::read_figures(&run.folder)?.figures, &mut taken)?;
-        sections.push(Section {
-            anchor,
-            illustrations,
-            repeats: at > 0 && runs[at - 1].label() == run.label(),
-            group: (several && run.result.entry.is_none()).then(|| run.group()),
-            ..Section::of(run, out)
-        });
-    }
-    let results: Vec<&RunResult> = runs.iter().map(|run| &run.result).collect();
-    files::write(&out.join("errors.csv"), tables::errors_csv(&results)?)?;
-    files::write(
-        &out.join("errors.tex"),
-        runs.iter()
-            .map(|run| {
-                tables::errors(&run.result).latex(&format!(
-                    "{}, {} profile, seed {}",
-                    run.label(),
-                    run.result.profile,
-                    run.result.seed
-                ))
-            })
-            .collect::<String>(),
-    )?;
-    let claims = claims::rows(&own, out);
-    for (name, text) in
-        page::render(&claims, &field::table(&own)?, board.as_ref(), &overview, &sections)?
-    {
-        files::write(&out.join(name), text)?;
-    }
-    Ok(out.join("report.html"))
+    runs
+}
+
+/// Writes `report.html`, `report.md`, `errors.csv`, `errors.tex` and `figures/*.svg`, and returns the first's path.
+pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
+    Writer { out, is_brief: false, taken: Vec::new() }.write(runs)
+}
+
+/// The same to be published: with fewer figures, and with the results and the suites that are not built in.
+pub fn write_brief(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
+    Writer { out, is_brief: true, taken: Vec::new() }.write(runs)
 }

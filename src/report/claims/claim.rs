@@ -2,32 +2,26 @@
 
 use crate::math::worst;
 use crate::store::result::RunResult;
-use serde::Serialize;
 
-/// From the worst to the best.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+/// Whether runs bear a claim out, from the worst to the best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
-    #[serde(rename = "not run")]
     NotRun,
-    #[serde(rename = "not reproduced")]
-    NotReproduced,
-    #[serde(rename = "reproduced")]
-    Reproduced,
-    #[serde(rename = "exceeded")]
-    Exceeded,
-    /// A result that shows a claim to be false outranks any other.
-    #[serde(rename = "contradicted")]
+    /// They fall short of it, which does not make it false.
+    Missed,
+    Met,
+    /// They show it to be false.
     Contradicted,
 }
 
 impl Verdict {
-    pub fn reproduced_if(holds: bool) -> Self {
-        if holds { Self::Reproduced } else { Self::NotReproduced }
+    pub fn met_if(holds: bool) -> Self {
+        if holds { Self::Met } else { Self::Missed }
     }
 
-    /// For an error that the paper puts at `bound`. A tenth of that exceeds it, and NaN fails.
-    pub fn graded(error: f64, bound: f64) -> Self {
-        if error <= 0.1 * bound { Self::Exceeded } else { Self::reproduced_if(error <= bound) }
+    /// NaN misses every bound.
+    pub fn within(error: f64, bound: f64) -> Self {
+        Self::met_if(error <= bound)
     }
 }
 
@@ -36,8 +30,12 @@ pub type Finding = (Verdict, String);
 pub struct Claim {
     pub topic: &'static str,
     pub says: &'static str,
+    /// What a run must reach, and why that.
+    pub threshold: &'static str,
+    /// Why the paper's method cannot be put to this test, if it cannot.
+    pub no_recipe: Option<&'static str>,
     pub suites: &'static [&'static str],
-    /// Given one run of each suite, all of one recipe, profile and seed. None if they do not measure it.
+    /// Given one run of each suite, all of one recipe, profile, engine and seed. None if they do not measure it.
     pub judge: fn(&[&RunResult]) -> Option<Finding>,
 }
 

@@ -5,4 +5,6 @@ mod claim;
 mod modes;
 mod rows;
 
-pub use rows::{KEY, Row, place_of, rows};
+pub use claim::{Verdict, error};
+pub use modes::{L2, PICTURE, STEPANOV_ERROR};
+pub use rows::{KEY, PAPER, Row, place_of, rows};

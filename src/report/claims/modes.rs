@@ -6,9 +6,11 @@ use crate::solver::Status;
 use crate::store::result::RunResult;
 use crate::text::numbers::{brief, show};
 
-const L2: &str = "relative L2 error";
+pub const L2: &str = "relative L2 error";
 /// Where the paper gives pictures only, a mode matches them up to this L² error.
-const PICTURE: f64 = 0.1;
+pub const PICTURE: f64 = 0.1;
+/// The worst of the paper's four Stepanov modes.
+pub const STEPANOV_ERROR: f64 = 2.6e-2;
 /// The paper's Schrödinger eigenvalue, and its network's distance from it.
 const DEEP: f64 = 0.203;
 const DEEP_ERROR: f64 = 2e-3;
@@ -24,7 +26,7 @@ fn one_mode(result: &RunResult, bound: f64) -> Option<Finding> {
         )
     });
     Some((
-        Verdict::graded(l2, bound),
+        Verdict::within(l2, bound),
         format!("L² error {}{}", brief(l2), value.unwrap_or_default()),
     ))
 }
@@ -32,7 +34,7 @@ fn one_mode(result: &RunResult, bound: f64) -> Option<Finding> {
 fn smoothing(runs: &[&RunResult]) -> Option<Finding> {
     let ratio = error(runs[0], "roughness")?;
     Some((
-        Verdict::reproduced_if(ratio < 1.0),
+        Verdict::met_if(ratio < 1.0),
         format!("noise leaves {ratio:.2} of the spectrum's roughness"),
     ))
 }
@@ -40,7 +42,10 @@ fn smoothing(runs: &[&RunResult]) -> Option<Finding> {
 fn four_modes(runs: &[&RunResult]) -> Option<Finding> {
     let each = runs[0].checks.iter().filter(|check| check.name.contains(L2));
     let each: Vec<String> = each.map(|check| brief(check.value)).collect();
-    Some((Verdict::graded(error(runs[0], L2)?, 2.6e-2), format!("L² errors {}", each.join(", "))))
+    Some((
+        Verdict::within(error(runs[0], L2)?, STEPANOV_ERROR),
+        format!("L² errors {}", each.join(", ")),
+    ))
 }
 
 fn essential_axes(runs: &[&RunResult]) -> Option<Finding> {
@@ -55,20 +60,22 @@ fn essential_axes(runs: &[&RunResult]) -> Option<Finding> {
         false => format!("no other axis carries more than {} of the squared slope", brief(others)),
     };
     text += if are_modes { "" } else { ", but not every function is the right mode" };
-    Some((Verdict::reproduced_if(found && are_modes), text))
+    Some((Verdict::met_if(found && are_modes), text))
 }
 
 fn together_or_apart(runs: &[&RunResult]) -> Option<Finding> {
     let machine =
         |run: &RunResult| (run.provenance.cpu.clone(), run.provenance.threads, run.engine.clone());
-    let l2 = runs.iter().find_map(|run| run.time_to_accuracy)?.l2_error;
     runs.iter().all(|run| machine(run) == machine(runs[0])).then_some(())?;
+    let Some(l2) = runs.iter().find_map(|run| Some(run.time_to_accuracy?.l2_error)) else {
+        return Some((Verdict::Missed, "no network finds its modes, together or apart".into()));
+    };
     let reached = |run: &RunResult| {
         run.time_to_accuracy.filter(|timed| timed.l2_error == l2).map(|timed| timed.seconds)
     };
     let Some(together) = reached(runs[0]) else {
         return Some((
-            Verdict::NotReproduced,
+            Verdict::Missed,
             format!("the one network never reached an L² error of {}", brief(l2)),
         ));
     };
@@ -83,28 +90,25 @@ fn together_or_apart(runs: &[&RunResult]) -> Option<Finding> {
         brief(l2),
         times.join(", ")
     );
-    Some((Verdict::reproduced_if(together < apart), text))
+    Some((Verdict::met_if(together < apart), text))
 }
 
 fn random_targets(runs: &[&RunResult]) -> Option<Finding> {
     let known = runs[0].checks.iter().filter(|check| check.passed).count();
     let (found, sought) = (runs[0].eigenvalues.len(), runs[0].checks.len());
     let text = format!("{found} distinct modes, among them {known} of the {sought} known ones");
-    Some((Verdict::reproduced_if(runs[0].status == Status::Converged && known > 1), text))
+    Some((Verdict::met_if(runs[0].status == Status::Converged && known > 1), text))
 }
 
 fn escape(runs: &[&RunResult]) -> Option<Finding> {
     let l2 = error(runs[0], L2)?;
     Some(match runs[0].notes.iter().find(|note| note.contains("escaped")) {
-        Some(note) => (Verdict::Reproduced, note.split(". ").next()?.into()),
+        Some(note) => (Verdict::Met, note.split(". ").next()?.into()),
         None if l2 <= PICTURE => (
-            Verdict::Exceeded,
+            Verdict::Missed,
             format!("no escape down to ε = 0.001, where the L² error is {}", brief(l2)),
         ),
-        None => (
-            Verdict::NotReproduced,
-            format!("no escape was seen, and the L² error is {}", brief(l2)),
-        ),
+        None => (Verdict::Missed, format!("no escape was seen, and the L² error is {}", brief(l2))),
     })
 }
 
@@ -121,49 +125,31 @@ fn forty_fifth(runs: &[&RunResult]) -> Option<Finding> {
     let (value, index) = reached(runs[0])?;
     Some(match index {
         45 if (value - DEEP).abs() <= DEEP_ERROR => {
-            (Verdict::Reproduced, format!("the 45th is {}", show(value)))
+            (Verdict::Met, format!("the 45th is {}", show(value)))
         }
         45 if runs[0].status == Status::Converged => (
             Verdict::Contradicted,
             format!("counted from the ground state, the 45th is {}", show(value)),
         ),
-        0 => (
-            Verdict::NotReproduced,
-            format!("it reaches {value:.4}, above every eigenvalue listed"),
-        ),
+        0 => (Verdict::Missed, format!("it reaches {value:.4}, above every eigenvalue listed")),
         _ => (
-            Verdict::NotReproduced,
+            Verdict::Missed,
             format!("it reaches {value:.4}, and the nearest exact eigenvalue is number {index}"),
         ),
     })
 }
 
 fn deep_mode(runs: &[&RunResult]) -> Option<Finding> {
-    let ((value, index), converged) = (reached(runs[0])?, runs[0].status == Status::Converged);
-    if index == 45 {
-        let (miss, l2) = (error(runs[0], "eigenvalue error")?, error(runs[0], L2)?);
-        return Some((
-            Verdict::graded(miss, DEEP_ERROR),
-            format!("on the 45th, eigenvalue error {} and L² error {}", brief(miss), brief(l2)),
-        ));
-    }
-    // The spectrum is so dense there that any value is near an eigenvalue. Only the residual shows a mode.
-    let (miss, residual) = (
-        (value - DEEP).abs(),
-        runs[0].eigenvalues.first().map_or(f64::NAN, |value| value.residual),
-    );
-    let text = format!(
-        "{} from its target, with a residual of {}; the run is {}",
-        brief(miss),
-        brief(residual),
-        runs[0].status
-    );
-    Some((Verdict::reproduced_if(converged && miss <= DEEP_ERROR), text))
+    let (miss, l2) = (error(runs[0], "eigenvalue error")?, error(runs[0], L2)?);
+    Some((
+        Verdict::met_if(miss <= DEEP_ERROR && l2 <= PICTURE),
+        format!("eigenvalue error {} and L² error {}", brief(miss), brief(l2)),
+    ))
 }
 
 fn metastable_states(runs: &[&RunResult]) -> Option<Finding> {
     let wells = runs[0].wells?;
-    let verdict = if wells == 32 { Verdict::Reproduced } else { Verdict::Contradicted };
+    let verdict = if wells == 32 { Verdict::Met } else { Verdict::Contradicted };
     Some((
         verdict,
         format!("the stated potential has {wells} well{}", if wells == 1 { "" } else { "s" }),
@@ -174,48 +160,66 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         topic: "Noise and the spectrum (Fig. 1)",
         says: "noise smooths the bumps of the flow's power spectrum",
+        threshold: "less variation of log power with noise than without, as no size is claimed",
+        no_recipe: None,
         suites: &["stepanov-flow"],
         judge: smoothing,
     },
     Claim {
         topic: "Four modes in 10-D (Fig. 2)",
         says: "L² errors from 3e-3 to 2.6e-2",
+        threshold: "2.6e-2 on every mode, the paper's own worst",
+        no_recipe: None,
         suites: &["stepanov"],
         judge: four_modes,
     },
     Claim {
         topic: "The essential variables",
         says: "the network finds x1 and x6 by itself",
+        threshold: "the right modes, with under 1e-3 of their squared slope on any other axis: that is an L² error of about 3e-2, the paper's worst",
+        no_recipe: None,
         suites: &["stepanov"],
         judge: essential_axes,
     },
     Claim {
         topic: "Annealing (Fig. 3)",
-        says: "a mode is followed to ε = 0.005; pictures only, taken as an L² error of 0.1",
+        says: "a mode is followed to ε = 0.005",
+        threshold: "L² error 0.1, as the paper gives pictures only, and a tenth is about what two pictures in colour can differ by unseen",
+        no_recipe: None,
         suites: &["annealing"],
         judge: |runs| one_mode(runs[0], PICTURE),
     },
     Claim {
         topic: "Below ε = 0.005",
         says: "the network in the end escapes from the mode",
+        threshold: "by ε = 0.001, the mode keeps under 90 % of itself over a twentieth of the way. The paper names no ε",
+        no_recipe: None,
         suites: &["annealing-1e-3"],
         judge: escape,
     },
     Claim {
         topic: "The low-frequency mode",
         says: "L² error 2.4e-2; we take it to be the mode near −1.2 + 0.3i",
+        threshold: "2.4e-2, the paper's own",
+        no_recipe: None,
         suites: &["stepanov-low-frequency"],
         judge: |runs| one_mode(runs[0], 2.4e-2),
     },
     Claim {
         topic: "Random targets",
         says: "they find modes without a search of the plane",
+        threshold: "more than one known mode, as it speaks of several",
+        no_recipe: Some(
+            "the paper shows no such run, and says neither how many targets to draw nor from where",
+        ),
         suites: &["stepanov-explore"],
         judge: random_targets,
     },
     Claim {
         topic: "One multivalued network",
         says: "it is faster than a network for each mode",
+        threshold: "less time to the suite's timed error than four networks together, on one thread. The paper gives no times",
+        no_recipe: None,
         suites: &[
             "stepanov",
             "stepanov-mode-1",
@@ -226,20 +230,26 @@ pub(super) const CLAIMS: &[Claim] = &[
         judge: together_or_apart,
     },
     Claim {
-        topic: "A deep Schrödinger mode (Fig. 4)",
-        says: "its eigenvalue is found to 2e-3",
-        suites: &["schrodinger"],
+        topic: "The mode at 0.203 (Fig. 4)",
+        says: "its eigenvalue is found to 2e-3, and its marginals match",
+        threshold: "2e-3, the paper's own, and an L² error of 0.1 for its pictures: two other eigenvalues lie as near, so the eigenvalue alone shows little",
+        no_recipe: None,
+        suites: &["schrodinger-459"],
         judge: deep_mode,
     },
     Claim {
         topic: "The 45th eigenvalue",
         says: "it is 0.203",
+        threshold: "2e-3, the paper's own",
+        no_recipe: Some("the paper takes the number from a classical solver"),
         suites: &["schrodinger"],
         judge: forty_fifth,
     },
     Claim {
         topic: "Metastable states",
         says: "there are 32",
+        threshold: "as many local minima of the potential",
+        no_recipe: Some("it is a statement about the potential"),
         suites: &["schrodinger"],
         judge: metastable_states,
     },

@@ -7,36 +7,59 @@ use crate::solver::Status;
 use crate::store::result::RunResult;
 use crate::suite::options::{Profile, TUNED};
 use serde::Serialize;
-use std::path::Path;
-
-const PAPER: &str = "paper";
 
 /// How to read the table.
-pub const KEY: &str = "Verdicts are computed from the results below. “Exceeded” means a tenth of the paper's error or less, \
-    or no sign of a limit that it met. The last column is the better of the two recipes' verdicts, unless a result \
-    contradicts the claim. “Not reproduced” speaks of our reading of the recipe: the paper leaves some choices open, and each \
-    suite file records ours. Commands that name a file run from the folder of the results.";
+pub const KEY: &str = "Verdicts are computed from the runs below. Whether a result is true is judged by our own recipe, against \
+    classical solvers; “not shown” means that it neither met the threshold nor proved the claim false. Whether the published \
+    method reaches it speaks of our reading of that method: the paper leaves some choices open, and each suite file records \
+    ours. Variations on it, in italics, do not count for it. Commands that name a file run from the folder of this report.";
+
+/// The name of the recipe that trains as published.
+pub const PAPER: &str = "paper";
+
+/// Gives the command that repeats a run.
+type Command<'a> = &'a dyn Fn(&Run) -> String;
 
 /// What one recipe gave.
 #[derive(Serialize)]
-struct Cell {
+pub struct Cell {
     /// How it differs from the paper's, if it is a variation on that.
     about: Option<String>,
-    verdict: Verdict,
+    #[serde(skip)]
+    pub verdict: Verdict,
+    /// The verdict, as an answer to its column's question.
+    answer: &'static str,
     text: String,
     commands: Vec<String>,
 }
 
+impl Cell {
+    fn without_run(answer: &'static str, text: &str) -> Self {
+        let (about, commands) = (None, Vec::new());
+        Self { about, verdict: Verdict::NotRun, answer, text: text.into(), commands }
+    }
+}
+
+/// Our recipe answers whether the result is true, and the paper's whether it reaches the result.
+fn answer(verdict: Verdict, recipe: &str) -> &'static str {
+    match verdict {
+        Verdict::NotRun => "not run",
+        Verdict::Met => "yes",
+        Verdict::Missed if recipe == TUNED => "not shown",
+        Verdict::Missed | Verdict::Contradicted => "no",
+    }
+}
+
 #[derive(Serialize)]
 pub struct Row {
-    topic: &'static str,
+    pub topic: &'static str,
     /// The suite whose section shows it.
     suite: &'static str,
     says: &'static str,
+    threshold: &'static str,
+    pub ours: Cell,
     /// The paper's recipe, and then any variations on it.
-    paper: Vec<Cell>,
-    ours: Cell,
-    verdict: Verdict,
+    pub paper: Vec<Cell>,
 }
 
 impl Claim {
@@ -56,9 +79,10 @@ impl Claim {
         };
         let of_seed = |first: &&'a Run| {
             let partner = |suite: &&str| {
-                runs.iter()
-                    .copied()
-                    .rfind(|run| usable(run, suite) && run.result.seed == first.result.seed)
+                runs.iter().copied().rfind(|run| {
+                    let (own, first) = (&run.result, &first.result);
+                    usable(run, suite) && (own.seed, &own.engine) == (first.seed, &first.engine)
+                })
             };
             // Of two runs with one seed, only the newer release's counts.
             let used: Vec<&Run> = self.suites.iter().map(partner).collect::<Option<_>>()?;
@@ -69,19 +93,13 @@ impl Claim {
     }
 
     /// The finding of the median seed, from the `full` profile if that was run.
-    fn cell(&self, runs: &[&Run], recipe: &str, out: &Path) -> Cell {
+    fn cell(&self, runs: &[&Run], recipe: &str, command: Command) -> Cell {
         let profiles =
             [Profile::Full, Profile::Quick].map(|profile| self.findings(runs, recipe, profile));
         let Some(mut findings) = profiles.into_iter().find(|findings| !findings.is_empty()) else {
-            return Cell {
-                about: None,
-                verdict: Verdict::NotRun,
-                text: String::new(),
-                commands: Vec::new(),
-            };
+            return Cell::without_run(answer(Verdict::NotRun, recipe), "");
         };
-        let commands =
-            findings.iter().flat_map(|(_, used)| used).map(|run| run.command(out)).collect();
+        let commands = findings.iter().flat_map(|(_, used)| used).map(|run| command(run)).collect();
         findings.sort_by_key(|((verdict, _), _)| *verdict);
         let ((verdict, text), used) = &findings[(findings.len() - 1) / 2];
         let alike = findings.iter().filter(|((other, _), _)| other == verdict).count();
@@ -94,32 +112,30 @@ impl Claim {
         };
         let about = (recipe != PAPER && recipe != TUNED)
             .then(|| first.about_recipe.clone().unwrap_or(recipe.into()));
-        // The paper's own recipe can at best do what the paper says.
-        let capped = recipe != TUNED && *verdict == Verdict::Exceeded;
-        Cell { about, verdict: if capped { Verdict::Reproduced } else { *verdict }, text, commands }
+        Cell { about, verdict: *verdict, answer: answer(*verdict, recipe), text, commands }
     }
 }
 
 /// Nothing if no run bears on the paper. A recipe named `paper-…` is a variation on the paper's.
-pub fn rows(runs: &[&Run], out: &Path) -> Vec<Row> {
+pub fn rows(runs: &[&Run], command: Command) -> Vec<Row> {
     let mut variations: Vec<&str> = runs.iter().map(|run| run.result.recipe.as_str()).collect();
     variations.retain(|recipe| recipe.starts_with("paper-"));
     variations.sort_unstable();
     variations.dedup();
+    let is_run = |cell: &Cell| cell.verdict != Verdict::NotRun;
     let row = |claim: &Claim| {
-        let cell = |recipe: &str| claim.cell(runs, recipe, out);
-        let (paper, ours) = (cell(PAPER), cell(TUNED));
-        let verdict = paper.verdict.max(ours.verdict);
-        let varied = variations
-            .iter()
-            .map(|recipe| cell(recipe))
-            .filter(|cell| cell.verdict != Verdict::NotRun);
-        let paper = [paper].into_iter().chain(varied).collect();
-        Row { topic: claim.topic, suite: claim.suites[0], says: claim.says, paper, ours, verdict }
+        let cell = |recipe: &str| claim.cell(runs, recipe, command);
+        let varied = variations.iter().map(|recipe| cell(recipe)).filter(is_run);
+        let paper = match claim.no_recipe {
+            Some(reason) => vec![Cell::without_run("no recipe", reason)],
+            None => [cell(PAPER)].into_iter().chain(varied).collect(),
+        };
+        let Claim { topic, says, threshold, suites, .. } = *claim;
+        Row { topic, suite: suites[0], says, threshold, ours: cell(TUNED), paper }
     };
     let rows: Vec<Row> = modes::CLAIMS.iter().chain(branches::CLAIMS).map(row).collect();
-    let is_run = |row: &Row| row.verdict != Verdict::NotRun || row.paper.len() > 1;
-    if rows.iter().any(is_run) { rows } else { Vec::new() }
+    let bears = |row: &Row| is_run(&row.ours) || row.paper.iter().any(is_run);
+    if rows.iter().any(bears) { rows } else { Vec::new() }
 }
 
 /// Where a suite first stands among the claims, so that a report can follow the paper's order.

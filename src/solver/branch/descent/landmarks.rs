@@ -2,7 +2,8 @@
 
 use crate::solver::branch::point::{BranchPoint, Role};
 
-/// λ must fall back from an extreme by this share before that counts as a fold.
+/// λ must fall back from an extreme by this share before that counts as a fold. It is half of the least that is to
+/// be seen: in 4-D, the exact λ comes back by just under 1 % between the second fold and max u = 6.5.
 const RETREAT: f64 = 0.005;
 
 /// The places of the extremes, a maximum first.
