@@ -3,6 +3,7 @@
 use crate::network::Activation;
 use crate::problem::{Invalid, Target};
 use crate::solver::branch::Leg;
+use crate::solver::eigen::Penalty;
 use crate::solver::eigen::stage::Stage;
 use crate::solver::sampling::{SamplerKind, Sequence};
 use crate::solver::{Choices, OptimiserKind, Plan};
@@ -91,6 +92,8 @@ settings! {
     reduce: bool,
     /// End the training as soon as `accuracy` is met with room to spare.
     end_early: bool,
+    /// How the penalty for `raw` inputs is read.
+    penalty: Penalty,
 }
 
 impl Recipe {

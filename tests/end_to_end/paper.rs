@@ -141,29 +141,50 @@ fn verdicts_follow_the_results() {
         desk.write(&format!("results/{recipe}-{seed}/stepanov/result.json"), result.to_string());
         claims(&desk)
     };
-    for (error, verdict) in [
-        (json!(1e-4), "exceeded"),
-        (json!(2e-2), "reproduced"),
-        (json!(3e-2), "not reproduced"),
-        (Value::Null, "not reproduced"),
+    for (error, answer) in [
+        (json!(1e-4), "**yes**"),
+        (json!(2e-2), "**yes**"),
+        (json!(3e-2), "**not shown**"),
+        (Value::Null, "**not shown**"),
     ] {
         let rows = save("tuned", 1, error);
-        assert_eq!((rows[1][2].as_str(), &rows[1][4]), ("**not run**", &format!("**{verdict}**")));
-        assert_eq!(rows.last().unwrap()[4], "**not run**");
+        assert!(rows[1][1].starts_with("2.6e-2") && rows[1][2].starts_with(answer), "{rows:?}");
+        assert_eq!(rows[1][3], "**not run**");
+        assert!(
+            rows.iter().any(|row| row[3].starts_with("**no recipe**: the paper shows no such run"))
+        );
     }
-    // One lucky seed of three does not make a result, and a variation does not speak for the paper's recipe.
+    // One lucky seed of three does not make a result. Neither our recipe nor a variation speaks for the paper's.
+    save("tuned", 1, json!(1e-4));
     save("paper", 1, json!(1e-2));
     save("paper", 2, json!(0.9));
     save("paper", 3, json!(0.9));
     let rows = save("paper-other", 1, json!(1e-2));
+    assert!(rows[1][2].starts_with("**yes**") && rows[1][3].starts_with("**no**"), "{rows:?}");
+    assert!(rows[1][3].contains("2 of 3 seeds") && rows[1][3].contains("*paper-other:* **yes**"));
+    let page = || desk.read("report/report.md");
     assert!(
-        rows[1][2].starts_with("**not reproduced**") && rows[1][2].contains("2 of 3 seeds"),
-        "{rows:?}"
+        page().contains("reaches 0 of the 2") && page().contains("1.0e-4 on the four Stepanov")
     );
-    assert!(
-        rows[1][2].contains("*paper-other:* **reproduced**") && rows[1][4] == "**not reproduced**",
-        "{rows:?}"
-    );
+
+    // A remedy is named only if it works.
+    save("walk-1", 1, json!(0.5));
+    save("least", 1, json!(3e-2));
+    assert!(page().contains("### Towards the four") && !page().contains("fewest changes that"));
+    save("least", 1, json!(2e-2));
+    assert!(page().contains("for the four Stepanov modes, least"));
+}
+
+#[test]
+fn a_brief_report_can_repeat_its_runs_without_their_folders() {
+    let desk = Desk::with(WELL);
+    desk.run("run suite.ron --out results --no-report").exits(0);
+    desk.run("report results --out report --brief").exits(0);
+    let stored: Value = serde_json::from_str(&desk.read("report/results.jsonl")).unwrap();
+    assert_eq!(stored, desk.result("results/well"));
+    assert!(desk.read("report/report.md").contains("run ./suites/well-tuned-quick.ron"));
+    desk.run("run report/suites/well-tuned-quick.ron --out again --no-report").exits(0);
+    assert_eq!(desk.fingerprint("again/well"), desk.fingerprint("results/well"));
 }
 
 #[test]

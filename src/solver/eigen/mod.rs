@@ -25,6 +25,7 @@ mod terrain;
 mod training;
 mod verdict;
 
+pub use periodicity::Penalty;
 pub use posed::Posed;
 pub use settings::Settings;
 pub use training::Training;

@@ -4,8 +4,7 @@
 //! Σ over functions and axes of the mean over a face of |φ(a) − φ(b)|² + |∇φ(a) − ∇φ(b)|²,
 //! ```
 //!
-//! where b lies opposite a. The paper's is unsquared and over the whole volume; this one has a gradient
-//! at its minimum, and asks nothing of the network outside the box.
+//! where b lies opposite a. The paper does not say how it is sampled, so [`Penalty`] has other readings.
 
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::Jet;
@@ -14,28 +13,60 @@ use crate::network::Model;
 use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler};
 use crate::solver::trial::{Functions, Trial};
+use serde::{Deserialize, Serialize};
+
+/// A reading of the paper's penalty.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Penalty {
+    /// As above. It is smooth at its minimum, and asks nothing of the network outside the box.
+    #[default]
+    Squared,
+    /// The root is taken for each function and axis, as the paper writes a norm.
+    Unsquared,
+    /// The same to the letter: a lies anywhere in the box, and b one period further.
+    AsWritten,
+}
 
 /// Pairs of opposite points, the axes taking turns.
 pub struct Faces {
-    /// Those on the lower faces, and then those on the upper ones. A weight is a pair's share of its face.
+    /// Each pair's first point, and then each one's second. A weight is a pair's share of its axis's mean.
     blocks: Vec<Block>,
+    penalty: Penalty,
 }
 
 impl Faces {
-    pub fn draw(model: &Model, sequence: Sequence, key: u64, pairs: usize) -> Self {
+    pub fn draw(
+        model: &Model,
+        penalty: Penalty,
+        sequence: Sequence,
+        key: u64,
+        pairs: usize,
+    ) -> Self {
         let (region, dim) = (&model.region, model.region.dim());
         let count = pairs.max(dim).div_ceil(BLOCK);
         let inside = Sampler::Uniform.draw(region, &[], sequence, key, count);
-        let side = |end: fn((f64, f64)) -> f64| {
+        let side = |is_second: bool| {
             let mut blocks = inside.clone();
             for at in 0..count * BLOCK {
                 let (block, axis) = (&mut blocks[at / BLOCK], at % dim);
-                block.points[axis][at % BLOCK] = end(region.bounds(axis));
+                let (x, (lower, upper)) =
+                    (&mut block.points[axis][at % BLOCK], region.bounds(axis));
+                *x = match (penalty, is_second) {
+                    (Penalty::AsWritten, false) => *x,
+                    (Penalty::AsWritten, true) => *x + upper - lower,
+                    (_, false) => lower,
+                    (_, true) => upper,
+                };
                 block.weights[at % BLOCK] = 1.0 / (count * BLOCK - axis).div_ceil(dim) as f64;
             }
             blocks
         };
-        Self { blocks: [side(|ends| ends.0), side(|ends| ends.1)].concat() }
+        Self { blocks: [side(false), side(true)].concat(), penalty }
+    }
+
+    /// The axis along which the pair of a block's point lies.
+    fn axis(&self, block: usize, point: usize) -> usize {
+        (block % (self.blocks.len() / 2) * BLOCK + point) % self.blocks[block].points.len()
     }
 
     fn opposite(&self, block: usize) -> usize {
@@ -50,20 +81,35 @@ impl Faces {
         jump
     }
 
-    fn sum(&self, functions: &[Functions]) -> f64 {
-        let mut sum = Row::default();
-        for block in 0..self.blocks.len() / 2 {
-            for function in 0..functions[block].jets.len() {
-                for row in self.jump(functions, block, function).0 {
-                    sum += row * row * self.blocks[block].weights;
-                }
+    /// For each function and each axis, the mean of the squared jumps.
+    fn squares(&self, functions: &[Functions]) -> Vec<Vec<f64>> {
+        let along_axes = |function: usize| {
+            let mut means = vec![0.0; self.blocks[0].points.len()];
+            for block in 0..self.blocks.len() / 2 {
+                let jump = self.jump(functions, block, function).0;
+                let squares = jump.iter().fold(Row::default(), |sum, row| sum + *row * *row);
+                let shares = squares * self.blocks[block].weights;
+                (0..BLOCK).for_each(|point| means[self.axis(block, point)] += shares[point]);
             }
+            means
+        };
+        (0..functions[0].jets.len()).map(along_axes).collect()
+    }
+
+    /// The penalty for one of those means, and its derivative by that.
+    fn term(&self, square: f64) -> (f64, f64) {
+        match self.penalty {
+            Penalty::Squared => (square, 1.0),
+            _ => (square.sqrt(), 0.5 / square.max(f64::MIN_POSITIVE).sqrt()),
         }
-        sum.iter().sum()
+    }
+
+    fn sum(&self, squares: &[Vec<f64>]) -> f64 {
+        squares.iter().flatten().map(|square| self.term(*square).0).sum()
     }
 
     pub fn penalty(&self, model: &Model, engine: &mut dyn Engine<f64>) -> Result<f64, EngineError> {
-        Ok(self.sum(&Trial::laplacian(model, &self.blocks).evaluate(model, engine)?))
+        Ok(self.sum(&self.squares(&Trial::laplacian(model, &self.blocks).evaluate(model, engine)?)))
     }
 
     /// The penalty, and its gradient by the weights.
@@ -75,14 +121,16 @@ impl Faces {
         let (trial, mut penalty) = (Trial::laplacian(model, &self.blocks), f64::NAN);
         let mut pullback = |outputs: &Jets<T>, cotangents: &mut Jets<T>| {
             let functions = trial.all_functions(outputs);
-            penalty = self.sum(&functions);
+            let squares = self.squares(&functions);
+            penalty = self.sum(&squares);
             let len = cotangents.units * cotangents.channels;
             for (block, rows) in cotangents.rows.chunks_mut(len).enumerate() {
                 let cotangent = |function: usize| {
                     let mut jump = self.jump(&functions, block, function);
-                    jump.0
-                        .iter_mut()
-                        .for_each(|row| *row = *row * self.blocks[block].weights * 2.0);
+                    let slope =
+                        |point: usize| self.term(squares[function][self.axis(block, point)]).1;
+                    let factor = Row::from_fn(slope) * self.blocks[block].weights * 2.0;
+                    jump.0.iter_mut().for_each(|row| *row = *row * factor);
                     jump
                 };
                 trial.pull_back(&functions[block], cotangent, rows);
@@ -113,7 +161,7 @@ mod tests {
     #[test]
     fn a_plane_wave_has_its_closed_form() {
         let penalty = |k: [f64; 3]| {
-            let faces = Faces::draw(&wave(k), Sequence::Sobol, 1, 1 << 14);
+            let faces = Faces::draw(&wave(k), Penalty::Squared, Sequence::Sobol, 1, 1 << 14);
             faces.penalty(&wave(k), &mut SimdEngine::default()).unwrap()
         };
         assert!(penalty([1.0, 2.0, -3.0]) < 1e-25);
@@ -127,17 +175,34 @@ mod tests {
     }
 
     #[test]
+    fn the_other_readings_have_their_closed_forms() {
+        let (k, model) = (0.3, wave([0.3, 0.0, 0.0]));
+        let penalty = |reading: Penalty| {
+            let faces = Faces::draw(&model, reading, Sequence::Sobol, 1, 1 << 14);
+            faces.penalty(&model, &mut SimdEngine::default()).unwrap()
+        };
+        let height = 2.0 * (k * PI).sin();
+        assert!((penalty(Penalty::Unsquared) - height).abs() < 1e-12);
+        // The value jumps by height × cos θ and the slope by −height × k sin θ, with θ spread over [0, 2πk].
+        let cosines = 0.5 + (4.0 * PI * k).sin() / (8.0 * PI * k);
+        let expected = height * (cosines + k * k * (1.0 - cosines)).sqrt();
+        assert!((penalty(Penalty::AsWritten) / expected - 1.0).abs() < 1e-2);
+    }
+
+    #[test]
     fn the_gradient_matches_finite_differences() {
         let (model, mut engine) = (wave([0.3, 1.2, -0.7]), SimdEngine::<f64>::default());
-        let faces = Faces::draw(&model, Sequence::MonteCarlo, 1, 100);
-        let (_, gradient) = faces.gradient(&model, &mut engine).unwrap();
-        for (at, entry) in gradient.iter().enumerate() {
-            let [ahead, behind] = [1e-6, -1e-6].map(|step| {
-                let mut moved = model.clone();
-                moved.network.weights[at] += step;
-                faces.penalty(&moved, &mut engine).unwrap()
-            });
-            assert!((entry - (ahead - behind) / 2e-6).abs() < 1e-6, "weight {at}");
+        for reading in [Penalty::Squared, Penalty::Unsquared, Penalty::AsWritten] {
+            let faces = Faces::draw(&model, reading, Sequence::MonteCarlo, 1, 100);
+            let (_, gradient) = faces.gradient(&model, &mut engine).unwrap();
+            for (at, entry) in gradient.iter().enumerate() {
+                let [ahead, behind] = [1e-6, -1e-6].map(|step| {
+                    let mut moved = model.clone();
+                    moved.network.weights[at] += step;
+                    faces.penalty(&moved, &mut engine).unwrap()
+                });
+                assert!((entry - (ahead - behind) / 2e-6).abs() < 1e-6, "{reading:?}, weight {at}");
+            }
         }
     }
 }

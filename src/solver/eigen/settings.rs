@@ -1,5 +1,6 @@
 //! The settings of one network's training to eigenmodes, and their defaults. docs/recipes.md says what each means.
 
+use super::periodicity::Penalty;
 use super::posed::Posed;
 use super::stage::{Stage, Weights, stretch};
 use super::survey::{Liberties, Survey};
@@ -46,6 +47,7 @@ pub struct Settings {
     pub counted: usize,
     pub reduce: bool,
     pub end_early: bool,
+    pub penalty: Penalty,
     /// What the defaults were chosen from. The network's inputs and first sampler come from it too.
     #[serde(skip)]
     pub(super) survey: Arc<Survey>,
@@ -160,6 +162,7 @@ impl Settings {
             counted,
             reduce: survey.reduction.is_some(),
             end_early: false,
+            penalty: Penalty::default(),
             survey: survey.clone(),
         }
     }

@@ -8,7 +8,7 @@ use crate::problem::{Find, Target};
 use crate::solver::eigen::axes;
 use crate::solver::eigen::conditioning::{condition, hidden_basis};
 use crate::solver::eigen::moments::{Measurement, adopt};
-use crate::solver::eigen::periodicity::Faces;
+use crate::solver::eigen::periodicity::{Faces, Penalty};
 use crate::solver::eigen::posed::Posed;
 use crate::solver::eigen::selection::{Selection, select, tied};
 use crate::solver::eigen::settings::Job;
@@ -255,7 +255,7 @@ impl Training {
         modes: usize,
     ) -> Result<Option<Fault>, SolveError> {
         let key = Random::new(job.seed, Purpose::Validation, 0).bits();
-        let faces = Faces::draw(model, job.plan.points, key, 2048);
+        let faces = Faces::draw(model, Penalty::Squared, job.plan.points, key, 2048);
         let penalty = faces.penalty(model, &mut SimdEngine::default())?;
         let jump = (penalty / modes as f64).sqrt();
         let allowed = job.plan.accuracy;

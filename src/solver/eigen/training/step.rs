@@ -131,7 +131,13 @@ impl Training {
         let (mut assessment, mut gradient) = self.assess(job, stage, engine)?;
         if stage.weights.boundary > 0.0 {
             let key = Random::new(job.seed, Purpose::Faces, self.steps as u64).bits();
-            let faces = Faces::draw(&self.model, job.plan.points, key, job.plan.face_batch);
+            let faces = Faces::draw(
+                &self.model,
+                job.plan.penalty,
+                job.plan.points,
+                key,
+                job.plan.face_batch,
+            );
             let (penalty, slopes) = faces.gradient(&self.model, engine)?;
             assessment.cost += stage.weights.boundary * penalty;
             gradient
