@@ -6,6 +6,7 @@
 //!
 //! where b lies opposite a. The paper does not say how it is sampled, so [`Penalty`] has other readings.
 
+use super::samples::{Assessment, Samples};
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::Jet;
 use crate::math::{BLOCK, Real, Row};
@@ -25,6 +26,8 @@ pub enum Penalty {
     Unsquared,
     /// The same to the letter: a lies anywhere in the box, and b one period further.
     AsWritten,
+    /// `Squared`, for the mode divided by its norm, so that shrinking gains nothing.
+    Relative,
 }
 
 /// Pairs of opposite points, the axes taking turns.
@@ -99,38 +102,48 @@ impl Faces {
     /// The penalty for one of those means, and its derivative by that.
     fn term(&self, square: f64) -> (f64, f64) {
         match self.penalty {
-            Penalty::Squared => (square, 1.0),
-            _ => (square.sqrt(), 0.5 / square.max(f64::MIN_POSITIVE).sqrt()),
+            Penalty::Squared | Penalty::Relative => (square, 1.0),
+            Penalty::Unsquared | Penalty::AsWritten => {
+                (square.sqrt(), 0.5 / square.max(f64::MIN_POSITIVE).sqrt())
+            }
         }
     }
 
-    fn sum(&self, squares: &[Vec<f64>]) -> f64 {
-        squares.iter().flatten().map(|square| self.term(*square).0).sum()
+    fn sum(&self, squares: &[f64]) -> f64 {
+        squares.iter().map(|square| self.term(*square).0).sum()
     }
 
-    pub fn penalty(&self, model: &Model, engine: &mut dyn Engine<f64>) -> Result<f64, EngineError> {
-        Ok(self.sum(&self.squares(&Trial::laplacian(model, &self.blocks).evaluate(model, engine)?)))
+    /// Each function's penalty, before any division by its norm.
+    pub fn penalties<T: Real>(
+        &self,
+        model: &Model,
+        engine: &mut dyn Engine<T>,
+    ) -> Result<Vec<f64>, EngineError> {
+        let functions = Trial::laplacian(model, &self.blocks).evaluate(model, engine)?;
+        Ok(self.squares(&functions).iter().map(|squares| self.sum(squares)).collect())
     }
 
-    /// The penalty, and its gradient by the weights.
+    /// The sum of the functions' penalties, each times its `factor`, and the gradient of that by the weights.
     pub fn gradient<T: Real>(
         &self,
         model: &Model,
+        factor: impl Fn(usize) -> f64,
         engine: &mut dyn Engine<T>,
     ) -> Result<(f64, Vec<f64>), EngineError> {
         let (trial, mut penalty) = (Trial::laplacian(model, &self.blocks), f64::NAN);
         let mut pullback = |outputs: &Jets<T>, cotangents: &mut Jets<T>| {
             let functions = trial.all_functions(outputs);
             let squares = self.squares(&functions);
-            penalty = self.sum(&squares);
+            penalty = (0..squares.len()).map(|at| factor(at) * self.sum(&squares[at])).sum();
             let len = cotangents.units * cotangents.channels;
             for (block, rows) in cotangents.rows.chunks_mut(len).enumerate() {
                 let cotangent = |function: usize| {
                     let mut jump = self.jump(&functions, block, function);
                     let slope =
                         |point: usize| self.term(squares[function][self.axis(block, point)]).1;
-                    let factor = Row::from_fn(slope) * self.blocks[block].weights * 2.0;
-                    jump.0.iter_mut().for_each(|row| *row = *row * factor);
+                    let pull =
+                        Row::from_fn(slope) * self.blocks[block].weights * (2.0 * factor(function));
+                    jump.0.iter_mut().for_each(|row| *row = *row * pull);
                     jump
                 };
                 trial.pull_back(&functions[block], cotangent, rows);
@@ -139,6 +152,27 @@ impl Faces {
         let gradient = engine.gradient(&model.network, &trial.inputs, &mut pullback)?;
         Ok((penalty, gradient))
     }
+}
+
+/// What `Relative` adds inside the domain: with J a mode's penalty, ∂(J/‖φ‖²)/∂φ = −2Jφ/‖φ‖⁴. A mode is made of `parts`
+/// functions. Returns, for each function, the ‖φ‖² of its mode.
+pub fn pull_on_norms(
+    samples: &Samples,
+    penalties: &[f64],
+    parts: usize,
+    weight: f64,
+    assessment: &mut Assessment,
+) -> Vec<f64> {
+    let of_mode = |function: usize| function / parts * parts..(function / parts + 1) * parts;
+    let pull = |function: usize| {
+        let norm: f64 = of_mode(function).map(|at| samples.values.col(at).squared_norm_l2()).sum();
+        let slope = -2.0 * weight * penalties[of_mode(function)].iter().sum::<f64>() / norm.powi(2);
+        let cotangents = assessment.cotangents.values.col_as_slice_mut(function);
+        let values = samples.values.col_as_slice(function);
+        cotangents.iter_mut().zip(values).for_each(|(sum, value)| *sum += slope * value);
+        norm
+    };
+    (0..penalties.len()).map(pull).collect()
 }
 
 #[cfg(test)]
@@ -162,7 +196,7 @@ mod tests {
     fn a_plane_wave_has_its_closed_form() {
         let penalty = |k: [f64; 3]| {
             let faces = Faces::draw(&wave(k), Penalty::Squared, Sequence::Sobol, 1, 1 << 14);
-            faces.penalty(&wave(k), &mut SimdEngine::default()).unwrap()
+            faces.penalties(&wave(k), &mut SimdEngine::<f64>::default()).unwrap()[0]
         };
         assert!(penalty([1.0, 2.0, -3.0]) < 1e-25);
         // Across the first axis, the value jumps by 2 sin(πk₁) cos θ and the gradient by −2 sin(πk₁) k sin θ,
@@ -179,7 +213,7 @@ mod tests {
         let (k, model) = (0.3, wave([0.3, 0.0, 0.0]));
         let penalty = |reading: Penalty| {
             let faces = Faces::draw(&model, reading, Sequence::Sobol, 1, 1 << 14);
-            faces.penalty(&model, &mut SimdEngine::default()).unwrap()
+            faces.penalties(&model, &mut SimdEngine::<f64>::default()).unwrap()[0]
         };
         let height = 2.0 * (k * PI).sin();
         assert!((penalty(Penalty::Unsquared) - height).abs() < 1e-12);
@@ -194,15 +228,33 @@ mod tests {
         let (model, mut engine) = (wave([0.3, 1.2, -0.7]), SimdEngine::<f64>::default());
         for reading in [Penalty::Squared, Penalty::Unsquared, Penalty::AsWritten] {
             let faces = Faces::draw(&model, reading, Sequence::MonteCarlo, 1, 100);
-            let (_, gradient) = faces.gradient(&model, &mut engine).unwrap();
+            let (_, gradient) = faces.gradient(&model, |_| 3.0, &mut engine).unwrap();
             for (at, entry) in gradient.iter().enumerate() {
                 let [ahead, behind] = [1e-6, -1e-6].map(|step| {
                     let mut moved = model.clone();
                     moved.network.weights[at] += step;
-                    faces.penalty(&moved, &mut engine).unwrap()
+                    3.0 * faces.penalties(&moved, &mut engine).unwrap()[0]
                 });
                 assert!((entry - (ahead - behind) / 2e-6).abs() < 1e-6, "{reading:?}, weight {at}");
             }
+        }
+    }
+
+    #[test]
+    fn a_relative_penalty_gains_nothing_by_shrinking() {
+        let values =
+            faer::Mat::from_fn(5, 4, |point, function| ((point + 3 * function) as f64).cos());
+        let samples = Samples::new(values.clone(), values.clone());
+        let mut assessment = Assessment::failed(&samples);
+        assessment.cotangents.values.fill(0.0);
+        let penalties = [0.1, 0.2, 0.3, 0.4];
+        let norms = pull_on_norms(&samples, &penalties, 2, 7.0, &mut assessment);
+        for mode in [0..2, 2..4] {
+            // Stretching a mode by 1 + h raises its penalty by 2h of itself, which its norm must take back.
+            let on_faces: f64 = mode.clone().map(|at| 2.0 * 7.0 * penalties[at] / norms[at]).sum();
+            let along =
+                |at: usize| assessment.cotangents.values.col(at).transpose() * values.col(at);
+            assert!(on_faces > 0.1 && (on_faces + mode.map(along).sum::<f64>()).abs() < 1e-12);
         }
     }
 }

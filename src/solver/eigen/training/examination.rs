@@ -256,7 +256,7 @@ impl Training {
     ) -> Result<Option<Fault>, SolveError> {
         let key = Random::new(job.seed, Purpose::Validation, 0).bits();
         let faces = Faces::draw(model, Penalty::Squared, job.plan.points, key, 2048);
-        let penalty = faces.penalty(model, &mut SimdEngine::default())?;
+        let penalty: f64 = faces.penalties(model, &mut SimdEngine::<f64>::default())?.iter().sum();
         let jump = (penalty / modes as f64).sqrt();
         let allowed = job.plan.accuracy;
         let cause = format!(

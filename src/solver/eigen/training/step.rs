@@ -4,13 +4,14 @@ use super::state::Training;
 use crate::engine::Engine;
 use crate::math::BLOCK;
 use crate::math::random::{Purpose, Random};
-use crate::solver::eigen::periodicity::Faces;
+use crate::solver::eigen::periodicity::{Faces, Penalty, pull_on_norms};
 use crate::solver::eigen::samples::Assessment;
 use crate::solver::eigen::selection::wanted_places;
 use crate::solver::eigen::{rayleigh, subspace};
 use crate::solver::eigen::{settings::Job, stage::Stage};
 use crate::solver::job::SolveError;
 use crate::solver::sampling::{Block, Pool, Sampler, SamplerKind};
+use std::cell::OnceCell;
 
 /// Steps between adaptations of a sampler.
 const ADAPTATION_PERIOD: usize = 50;
@@ -107,6 +108,39 @@ impl Training {
         Ok((assessment, gradient))
     }
 
+    /// The same with the periodic penalty, which goes with targets only.
+    fn assess_with_faces(
+        &self,
+        job: Job,
+        stage: &Stage,
+        engine: &mut dyn Engine<f32>,
+    ) -> Result<(Assessment, Vec<f64>), SolveError> {
+        let (plan, model, weight) = (job.plan, &self.model, stage.weights.boundary);
+        let key = Random::new(job.seed, Purpose::Faces, self.steps as u64).bits();
+        let faces = Faces::draw(model, plan.penalty, plan.points, key, plan.face_batch);
+        let is_relative = plan.penalty == Penalty::Relative;
+        let penalties = is_relative.then(|| faces.penalties(model, engine)).transpose()?;
+        let norms = OnceCell::new();
+        let assess = |samples: &_| {
+            let mut assessment =
+                rayleigh::assess(samples, &self.groups, self.complex, stage.weights, plan.scale);
+            if let Some(penalties) = &penalties {
+                let parts = 1 + usize::from(self.complex);
+                norms.get_or_init(|| {
+                    pull_on_norms(samples, penalties, parts, weight, &mut assessment)
+                });
+            }
+            assessment
+        };
+        let (mut assessment, mut gradient) =
+            self.cache.batch.gradient(&model.network, engine, assess)?;
+        let factor = |function: usize| norms.get().map_or(1.0, |norms| 1.0 / norms[function]);
+        let (penalty, slopes) = faces.gradient(model, factor, engine)?;
+        assessment.cost += weight * penalty;
+        gradient.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += weight * slope);
+        Ok((assessment, gradient))
+    }
+
     /// Whether the harmonic start is the answer already, as it is for a quadratic potential.
     pub(super) fn is_exact(&self, assessment: &Assessment) -> bool {
         self.model.start.is_some() && self.steps == 0 && assessment.cost.sqrt() < EXACT
@@ -128,23 +162,10 @@ impl Training {
         let blocks =
             self.sampler.draw(&self.model.region, &self.model.axes(), job.plan.points, key, count);
         self.prepare(job, &blocks, Some(key))?;
-        let (mut assessment, mut gradient) = self.assess(job, stage, engine)?;
-        if stage.weights.boundary > 0.0 {
-            let key = Random::new(job.seed, Purpose::Faces, self.steps as u64).bits();
-            let faces = Faces::draw(
-                &self.model,
-                job.plan.penalty,
-                job.plan.points,
-                key,
-                job.plan.face_batch,
-            );
-            let (penalty, slopes) = faces.gradient(&self.model, engine)?;
-            assessment.cost += stage.weights.boundary * penalty;
-            gradient
-                .iter_mut()
-                .zip(slopes)
-                .for_each(|(sum, slope)| *sum += stage.weights.boundary * slope);
-        }
+        let (assessment, gradient) = match stage.weights.boundary > 0.0 {
+            true => self.assess_with_faces(job, stage, engine)?,
+            false => self.assess(job, stage, engine)?,
+        };
         self.diverged =
             !(assessment.cost.is_finite() && gradient.iter().all(|entry| entry.is_finite()));
         if self.diverged {
