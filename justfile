@@ -20,18 +20,10 @@ replicate *arguments:
 replicate-cuda *arguments:
     cargo run --release --features dfdx-cuda -- replicate --engine dfdx-cuda "$@"
 
-# Every run that the table of claims uses, and their report; two to three hours. A second call goes on where the first stopped
-reference out="target/reference":
-    {{ eigenbench }} replicate --profile full --resume --no-report --out "$1/tuned"
-    # Separate networks and the paper's recipes may fail their checks, which is a result and no error.
-    for seed in 1 2 3; do {{ eigenbench }} replicate stepanov benches/apart/*.ron --threads 1 --seed $seed --resume --no-report --out "$1/apart-seed-$seed" || test $? = 1 || exit; done
-    {{ eigenbench }} replicate suites/extra/annealing-1e-3.ron suites/extra/stepanov-explore.ron suites/extra/stepanov-low-frequency.ron --resume --no-report --out "$1/extra"
-    {{ eigenbench }} replicate --recipe paper --profile full --resume --no-report --out "$1/paper" || test $? = 1
-    for seed in 2 3; do {{ eigenbench }} run stepanov --recipe paper --profile full --seed $seed --resume --no-report --out "$1/paper-seed-$seed" || test $? = 1 || exit; done
-    {{ eigenbench }} run stepanov --recipe paper-norm --resume --no-report --out "$1/paper-norm" || test $? = 1
-    {{ eigenbench }} replicate annealing gelfand-4d gelfand-4d-hole gelfand-4d-two-holes --recipe paper-soap --profile full --resume --no-report --out "$1/paper-soap" || test $? = 1
-    {{ eigenbench }} run annealing --recipe paper-periodic --profile full --resume --no-report --out "$1/paper-periodic" || test $? = 1
-    {{ eigenbench }} report "$1"
+# Make reports/reference from one commit, in about three hours; needs Python 3.11. A second call goes on where the first stopped
+reference out="target/reference": _peers
+    cargo build --release
+    JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= benches/reference.sh {{ target }}/release/eigenbench {{ target }}/peers/bin/python "$1"
 
 # The accuracy gates and every other quick test
 test:
@@ -107,11 +99,13 @@ bench-peer *arguments: _python
     JAX_PLATFORMS=cpu {{ target }}/python/bin/python benches/peer.py {{ target }}/release/eigenbench "$@"
 
 # Score the three peers, run eigenbench on the same problems, and draw the board; needs Python 3.11. A second call goes on where the first stopped
-board out="target/board":
+board out="target/board": _peers
     cargo build --release
+    JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= {{ target }}/peers/bin/python peers/board.py {{ target }}/release/eigenbench "$1"
+
+_peers:
     test -d {{ target }}/peers || python3 -m venv {{ target }}/peers
     {{ target }}/peers/bin/python -m pip install --quiet --disable-pip-version-check -r peers/requirements.txt
-    JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= {{ target }}/peers/bin/python peers/board.py {{ target }}/release/eigenbench "$1"
 
 # Build the wheel, install it in a fresh environment, and test it there
 test-python: _python

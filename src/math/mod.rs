@@ -20,6 +20,13 @@ pub fn worst(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().reduce(larger).unwrap_or(f64::NAN)
 }
 
+/// The middle value by size, of at least one. NaN sorts last, as the worst.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    0.5 * (values[(values.len() - 1) / 2] + values[values.len() / 2])
+}
+
 /// The number nearest to `value` that is written with so many decimal digits.
 pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)

@@ -67,10 +67,10 @@ fn method(claims: &[Row]) -> Option<String> {
 }
 
 fn remedies(walks: &[Walk]) -> Option<String> {
-    let remedy = |walk: &Walk| Some(format!("for {}, {}", walk.subject, walk.remedy()?));
+    let remedy = |walk: &Walk| Some(format!("{} {}", walk.route.subject, walk.remedy()?));
     let remedies: Vec<String> = walks.iter().filter_map(remedy).collect();
     (!remedies.is_empty())
-        .then(|| format!("The fewest changes that we found to mend it: {}.", remedies.join("; ")))
+        .then(|| format!("By the fewest changes that we found, it gives {}.", remedies.join("; ")))
 }
 
 /// The first run of a built-in suite by its own recipe, which is of the `full` profile if that was run.
@@ -82,13 +82,22 @@ pub fn leading<'a>(runs: &[&'a Run], suite: &str) -> Option<&'a Run> {
     })
 }
 
+fn on_dfdx(runs: &[&Run]) -> Option<String> {
+    let runs: Vec<&Run> = runs.iter().copied().filter(|run| run.result.engine == "dfdx").collect();
+    let result = &leading(&runs, "stepanov")?.result;
+    let (profile, l2) = (result.profile, brief(error(result, L2)?));
+    let verdict = if result.passed() { "passes" } else { "fails" };
+    Some(format!(" Trained by dfdx itself, the {profile} Stepanov suite {verdict}, at {l2}."))
+}
+
 fn accuracy(runs: &[&Run]) -> Option<String> {
     let headline = |(suite, check, what): (&str, &str, &str)| {
         Some(format!("{} {what}", brief(error(&leading(runs, suite)?.result, check)?)))
     };
     let headlines: Vec<String> = HEADLINES.into_iter().filter_map(headline).collect();
+    let on_dfdx = on_dfdx(runs).unwrap_or_default();
     (!headlines.is_empty())
-        .then(|| format!("Our recipe's relative errors are {}.", listed(&headlines)))
+        .then(|| format!("Our recipe's relative errors are {}.{on_dfdx}", listed(&headlines)))
 }
 
 fn beyond(runs: &[&Run], board: Option<&Board>) -> Option<String> {

@@ -76,9 +76,10 @@ impl Writer<'_> {
     }
 
     fn walk(&mut self, walk: &Walk) -> Result<Section, Error> {
-        let (title, tables) = (format!("Towards {}", walk.subject), vec![walk.table()]);
-        let illustrations = self.illustrate(walk.suite, &[walk.figure()])?;
-        Ok(Section { title, tables, illustrations, ..Section::default() })
+        let (title, tables) = (format!("Towards {}", walk.route.subject), vec![walk.table()]);
+        let illustrations = self.illustrate(walk.route.suite, &[walk.figure()])?;
+        let notes = walk.cause().into_iter().map(String::from).collect();
+        Ok(Section { title, notes, tables, illustrations, ..Section::default() })
     }
 
     fn overview(&mut self, own: &[&Run]) -> Result<Section, Error> {

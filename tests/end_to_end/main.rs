@@ -6,6 +6,7 @@ mod browser;
 mod commands;
 mod comparing;
 mod ending_early;
+mod engines;
 mod entries;
 mod formats;
 mod gates;

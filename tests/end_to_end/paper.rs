@@ -168,11 +168,13 @@ fn verdicts_follow_the_results() {
     );
 
     // A remedy is named only if it works.
-    save("walk-1", 1, json!(0.5));
-    save("least", 1, json!(3e-2));
+    save("paper-target", 1, json!(0.5));
+    save("paper-norm", 1, json!(3e-2));
     assert!(page().contains("### Towards the four") && !page().contains("fewest changes that"));
-    save("least", 1, json!(2e-2));
-    assert!(page().contains("for the four Stepanov modes, least"));
+    save("paper-norm", 1, json!(2e-2));
+    assert!(page().contains("it gives the four Stepanov modes paper-norm"));
+    save("paper-norm", 2, json!(3e-2));
+    assert!(!page().contains("fewest changes that"));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 
 use super::results::is_slower;
 use super::{Comparison, Line, Verdict};
-use crate::math::worst;
+use crate::math::{median, worst};
 use crate::store::folder;
 use crate::suite::options::Profile;
 use crate::text::error::Error;
@@ -40,12 +40,6 @@ fn call(program: &Path, suite: Option<&str>, profile: Profile) -> Result<Call, E
     }
     let l2_error = (!errors.is_empty()).then(|| worst(errors));
     Ok(Call { seconds, passed: output.status.success(), l2_error })
-}
-
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
 
 fn median_ratio(pairs: &[[Call; 2]]) -> f64 {

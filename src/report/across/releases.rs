@@ -1,8 +1,8 @@
 //! The history of each suite's errors and time, from release to release.
 
-use super::groups::{grouped, median};
+use super::groups::grouped;
 use crate::figure::{Axis, Chart, Figure, Mark, Series};
-use crate::math::worst;
+use crate::math::{median, worst};
 use crate::report::Run;
 use crate::store::result::{Check, RunResult};
 

@@ -1,8 +1,8 @@
 //! Runs that differ in their seed alone: how often they pass, and how their errors spread.
 
-use super::groups::{grouped, median};
+use super::groups::grouped;
 use crate::figure::{Axis, Chart, Figure, Mark, Series};
-use crate::math::worst;
+use crate::math::{median, worst};
 use crate::report::Run;
 use crate::report::table::Table;
 use crate::store::result::{Check, RunResult};
