@@ -2,32 +2,23 @@
 
 use crate::support::*;
 
-/// SOAP scales every direction to one size, also those whose gradient is only the rounding of f32. So the engines
-/// may part by this share of what the steps have changed.
-const PARTING: f64 = 0.02;
-/// Solvers that work in f64 agree to this.
-const ROUNDING: f64 = 1e-8;
+/// What the rounding of f32 adds up to in a few steps.
+const AGREEMENT: f64 = 1e-5;
 
 /// The eigenvalues and residuals, or the branch's λ, after so many steps.
-fn after(suite: &str, engine: &str, steps: usize) -> Vec<f64> {
-    let desk = Desk::new();
-    let reply = desk
-        .run(&format!("run {suite} --engine {engine} --max-steps {steps} --out out --no-report"));
+fn after(desk: &Desk, suite: &str, engine: &str, steps: usize) -> Vec<f64> {
+    let out = format!("{engine}-{steps}");
+    let flags = format!("--engine {engine} --max-steps {steps} --out {out} --no-report");
+    let reply = desk.run(&format!("run suite.ron {flags}"));
     assert!([0, 1].contains(&reply.status), "{reply:?}");
-    let result = desk.result(&format!("out/{suite}"));
+    let result = desk.result(&format!("{out}/{suite}"));
     assert_eq!(result["engine"], engine);
-    let column = |(list, field): (&str, &str)| {
+    let column = |list: &str, field: &str| -> Vec<f64> {
         let entries = result[list].as_array().unwrap();
-        entries.iter().map(|entry| entry[field].as_f64().unwrap()).collect::<Vec<_>>()
+        entries.iter().map(|entry| entry[field].as_f64().unwrap()).collect()
     };
-    [
-        ("eigenvalues", "re"),
-        ("eigenvalues", "im"),
-        ("eigenvalues", "residual"),
-        ("branch", "lambda"),
-    ]
-    .map(column)
-    .concat()
+    let modes = ["re", "im", "residual"].map(|field| column("eigenvalues", field)).concat();
+    [modes, column("branch", "lambda")].concat()
 }
 
 fn distance(a: &[f64], b: &[f64]) -> f64 {
@@ -43,12 +34,17 @@ fn a_few_steps_of_every_built_in_suite_agree_between_dfdx_and_simd() {
     let names: Vec<&str> = names.filter(|name| *name != "stepanov-flow").collect();
     assert!(names.len() >= 17, "{listing}");
     for name in names {
+        let suite = Desk::new().run(&format!("check {name} --resolved")).exits(0).out;
+        // SOAP's first eigenbases have null spaces, in which rounding picks the directions. Under it the engines part
+        // by up to a tenth of the way that they go, which would hide a small fault. Adam keeps them together.
+        let desk = Desk::with(&suite.replace("optimiser: Soap", "optimiser: Adam"));
         // A branch has nothing to show before its first point.
-        let is_branch = name.starts_with("gelfand");
-        let steps = if is_branch { 40 } else { 10 };
-        let [simd, dfdx] = ["simd", "dfdx"].map(|engine| after(name, engine, steps));
-        let apart = distance(&simd, &dfdx);
-        let moved = || distance(&simd, &after(name, "simd", 0));
-        assert!(apart <= ROUNDING || !is_branch && apart <= PARTING * moved(), "{name}: {apart:e}");
+        let steps = if suite.contains("Gelfand(") { 40 } else { 10 };
+        let [simd, dfdx] = ["simd", "dfdx"].map(|engine| after(&desk, name, engine, steps));
+        assert!(distance(&simd, &dfdx) <= AGREEMENT, "{name}: {simd:?} against {dfdx:?}");
+        let is_under_way = desk.result(&format!("simd-{steps}/{name}"))["status"] == "stopped";
+        if suite.contains("optimiser: Soap") && is_under_way {
+            assert!(distance(&simd, &after(&desk, name, "simd", 0)) > 100.0 * AGREEMENT, "{name}");
+        }
     }
 }
