@@ -22,7 +22,10 @@ pub fn cover(inside: &[bool], contains: impl Fn(f64, f64) -> bool) -> Vec<u8> {
         return Vec::new();
     }
     let side = inside.len().isqrt();
-    let is_at_edge = |pixel: usize| around(pixel, side).any(|other| inside[other] != inside[pixel]);
+    // A ball touches the picture's border, where a pixel has no neighbour on the outside.
+    let is_at_edge = |pixel: usize| {
+        around(pixel, side).filter(|other| inside[*other] == inside[pixel]).count() < 9
+    };
     let at_edge: Vec<bool> = (0..inside.len()).map(is_at_edge).collect();
     let zoom = LEAST_SIDE.div_ceil(side);
     let fine_side = zoom * side;
@@ -53,6 +56,23 @@ pub fn sources(inside: &[bool]) -> Vec<usize> {
     grown(grown((0..inside.len()).collect()))
 }
 
+/// Each pixel's mean with those that touch it, which hides the stairs where two surfaces meet.
+pub fn softened(pixels: &[[u8; 3]]) -> Vec<[u8; 3]> {
+    let side = pixels.len().isqrt();
+    let mean = |pixel: usize| {
+        let weight = |other: usize| {
+            (1 + u32::from(other / side == pixel / side))
+                * (1 + u32::from(other % side == pixel % side))
+        };
+        let total: u32 = around(pixel, side).map(weight).sum();
+        std::array::from_fn(|part| {
+            let share = |other: usize| weight(other) * u32::from(pixels[other][part]);
+            (around(pixel, side).map(share).sum::<u32>() / total) as u8
+        })
+    };
+    (0..pixels.len()).map(mean).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -60,13 +80,13 @@ mod tests {
     #[test]
     fn the_cover_of_a_coarse_disc_has_its_area_and_leaves_no_gap() {
         const SIDE: usize = 16;
-        let contains = |x: f64, y: f64| (x - 0.5).hypot(y - 0.5) < 0.4;
+        let contains = |x: f64, y: f64| (x - 0.5).hypot(y - 0.5) < 0.5;
         let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;
         let inside: Vec<bool> =
             (0..SIDE * SIDE).map(|at| contains(centre(at % SIDE), centre(at / SIDE))).collect();
         let (cover, sources) = (cover(&inside, contains), sources(&inside));
         let open = cover.iter().map(|share| 1.0 - f64::from(*share) / 255.0).sum::<f64>();
-        assert!((open / cover.len() as f64 - 0.16 * std::f64::consts::PI).abs() < 1e-4);
+        assert!((open / cover.len() as f64 - 0.25 * std::f64::consts::PI).abs() < 1e-4);
         let zoom = LEAST_SIDE / SIDE;
         for fine in (0..cover.len()).filter(|fine| cover[*fine] < 255) {
             assert!(inside[sources[fine / LEAST_SIDE / zoom * SIDE + fine % LEAST_SIDE / zoom]]);

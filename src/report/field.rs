@@ -33,7 +33,7 @@ fn by_seed<'a>(runs: &[&'a Run], suite: &str, profile: Profile) -> Vec<&'a RunRe
 }
 
 /// The worst of each kind of error.
-pub fn errors(results: &[&RunResult]) -> String {
+fn errors(results: &[&RunResult]) -> String {
     let mut kinds: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
     for check in results.iter().flat_map(|result| &result.checks) {
         kinds.entry(check.kind()).or_default().push(check.value);

@@ -11,6 +11,8 @@ use std::ops::Range;
 
 const HEIGHT: u32 = 372;
 const BAR_WIDTH: u32 = 80;
+/// Half the width of an axis's line, which a picture must not hide.
+const INSET: f64 = 0.5;
 
 type Rectangle = (Range<i32>, Range<i32>);
 
@@ -35,9 +37,11 @@ fn lit(map: &Map, level: u8, light: u8) -> [u8; 3] {
     }
 }
 
-fn image(png: &str, (x, y): Rectangle) -> String {
-    let place =
-        format!(r#"x="{}" y="{}" width="{}" height="{}""#, x.start, y.start, x.len(), y.len());
+/// An image that fills a rectangle, but for `inset` on every side.
+fn image(png: &str, (x, y): Rectangle, inset: f64) -> String {
+    let [(x, width), (y, height)] =
+        [x, y].map(|range| (f64::from(range.start) + inset, range.len() as f64 - 2.0 * inset));
+    let place = format!(r#"x="{x}" y="{y}" width="{width}" height="{height}""#);
     format!(r#"<image {place} preserveAspectRatio="none" href="data:image/png;base64,{png}"/>"#)
 }
 
@@ -53,7 +57,12 @@ fn colour_bar(area: &Area, range: (f64, f64)) -> Drawn<Rectangle> {
         .margin_right(0)
         .right_y_label_area_size(58)
         .build_cartesian_2d(0..1, scale)?;
-    bar.configure_mesh().disable_mesh().y_labels(6).label_style(FONT).draw()?;
+    bar.configure_mesh()
+        .disable_mesh()
+        .set_all_tick_mark_size(4)
+        .y_labels(6)
+        .label_style(FONT)
+        .draw()?;
     Ok(bar.plotting_area().get_pixel_range())
 }
 
@@ -86,16 +95,17 @@ pub fn draw(map: &Map) -> Drawn<String> {
     let pixels = if map.light.is_empty() {
         indexed(&sources.map(|at| map.levels[at]).collect::<Vec<_>>(), map.side)?
     } else {
-        let pixels: Vec<u8> =
-            sources.flat_map(|at| lit(map, map.levels[at], map.light[at])).collect();
-        encode(&pixels, map.side, ColorType::Rgb, &[])?
+        let pixels: Vec<_> = sources.map(|at| lit(map, map.levels[at], map.light[at])).collect();
+        encode(edge::softened(&pixels).as_flattened(), map.side, ColorType::Rgb, &[])?
     };
     let ramp = indexed(&(1..=255).rev().collect::<Vec<u8>>(), 1)?;
-    let mut images = vec![image(&pixels, picture.clone()), image(&ramp, bar)];
+    // Colours that reached as far as the cover would show as a hairline around it.
+    let inset = if map.cover.is_empty() { INSET } else { 2.0 * INSET };
+    let mut images = vec![image(&pixels, picture.clone(), inset), image(&ramp, bar, INSET)];
     if !map.cover.is_empty() {
         let white: Vec<u8> = map.cover.iter().flat_map(|share| [255, *share]).collect();
         let cover = encode(&white, map.cover.len().isqrt(), ColorType::GrayscaleAlpha, &[])?;
-        images.push(image(&cover, picture));
+        images.push(image(&cover, picture, INSET));
     }
     overlaid(&svg, &images.join("\n"))
 }
