@@ -108,3 +108,19 @@ fn a_collapse_before_an_annealing_is_seen() {
         .says("collapsed to the constant mode");
     Desk::with(&suite("(re: 0)")).run("run suite.ron").exits(0);
 }
+
+#[test]
+fn a_mode_far_from_its_target_is_refused_under_a_recipe_that_lists_its_stages() {
+    // Nothing holds the mode at the target, so it settles on a low level.
+    let aimed_at = |target: f64| {
+        Desk::with(&format!(
+            r#"(name: "string",
+            problem: Schrodinger(domain: Box(dim: 1, from: 0, to: 1), diffusion: 1, potential: 0, find: Near([(re: {target})])),
+            recipe: (width: 12, depth: 2, batch: 128, spare: 0, scale: 10, accuracy: 0.05, restarts: 0, validation: 4096,
+                     stages: [(steps: 800, rate: (1, 0))]))"#
+        ))
+        .run("run suite.ron --no-report")
+    };
+    aimed_at(4000.0).exits(1).says("may not be the nearest to its target");
+    aimed_at(10.0).exits(0);
+}

@@ -101,7 +101,7 @@ impl Survey {
         let frame = if is_adapted {
             Frame::new(&stated, &find, task.anneal.is_some(), gaussian)?
         } else {
-            Frame::default()
+            Frame::unadapted(&stated, &find)
         };
         let (posed, window) = (frame.pose(&stated)?, frame.window(&stated.region, 0));
         let is_symmetric =
@@ -159,7 +159,7 @@ impl Survey {
         const ALLOWANCE: (f64, f64) = (1.4, 1.5);
         let highest =
             self.targets().iter().map(|target| -self.sign * target.re).reduce(f64::max)?;
-        let cloud = self.frame.cloud.as_ref().filter(|_| self.is_symmetric)?;
+        let cloud = self.frame.cloud.as_ref().filter(|_| self.is_adapted && self.is_symmetric)?;
         Some((ALLOWANCE.0 * cloud.levels_below(highest) + ALLOWANCE.1).ceil() as usize)
     }
 

@@ -85,6 +85,13 @@ fn tops(operator: &Operator, find: &Find, cloud: &Cloud, best: &Well) -> [f64; 3
 }
 
 impl Frame {
+    /// Changes nothing in the training. The verdict still needs the cloud, to tell whether a mode is near its target.
+    pub fn unadapted(operator: &Operator, find: &Find) -> Self {
+        let is_needed = matches!(find, Find::Near(_)) && operator.is_symmetric();
+        let surveyed = is_needed.then(|| Self::new(operator, find, false, Some(false)).ok());
+        Self { cloud: surveyed.flatten().and_then(|frame| frame.cloud), ..Self::default() }
+    }
+
     /// Finds the wells, and the window around them. False if there is none.
     fn map_wells(&mut self, landscape: &Landscape, find: &Find) -> bool {
         /// A well is narrow if it is no wider than this share of an axis.
