@@ -110,7 +110,7 @@ pub fn compare(
         ratios.push(median_ratio(&pairs));
     }
     if ratios.len() > 1 {
-        let (count, median) = (ratios.len(), median(ratios.into_iter()));
+        let (count, median) = (ratios.len(), median(ratios));
         comparison.notes.push(format!("the median of the {count} ratios of time is {median:.2}"));
     }
     Ok(comparison)
