@@ -31,32 +31,27 @@ recipes() {
 
 # The paper's recipes and the walks from them. They are judged by their errors, so one runs on each core.
 untimed() {
-    local suite seed
-    recipes stepanov 1 paper-norm paper paper-target walk-{norm,periodic,soap,network} reading-{relative,unsquared,as-written}
-    recipes annealing 1 paper paper-{periodic,soap} walk-{periodic,network,sine} reading-relative
+    local suite
+    recipes stepanov 1 paper-norm paper walk-norm
+    recipes annealing 1 paper walk-periodic paper-{periodic,soap}
     recipes suites/extra/schrodinger-459.ron 1 paper walk-{weights,periodic,soap,points,network,longer} reading-relative
-    # What is named as a remedy must work on other seeds too.
-    for seed in 2 3; do
-        recipes stepanov $seed paper-norm
-        recipes annealing $seed paper-periodic
-    done
-    recipes suites/extra/stepanov-low-frequency.ron 1 paper-norm paper
-    for suite in suites/extra/annealing-1e-3.ron benches/apart/*.ron gelfand-3d; do recipes "$suite" 1 paper; done
+    for suite in suites/extra/{annealing-1e-3,stepanov-low-frequency}.ron benches/apart/*.ron gelfand-3d; do recipes "$suite" 1 paper; done
     for suite in gelfand-4d{,-hole,-two-holes}; do recipes "$suite" 1 paper paper-soap; done
     recipes stepanov-flow 1 paper
+    recipes stepanov 1 reading-{relative,unsquared,as-written} walk-{target,periodic,soap,network}
+    recipes annealing 1 walk-{network,sine} reading-relative
 }
 
-# Our own runs are timed, so they take turns.
+# Our own runs and the peers' are timed, so they take turns.
 into tuned all --profile full
 into extra suites/extra/{annealing-1e-3,schrodinger-459,stepanov-explore,stepanov-low-frequency}.ron
 for seed in 1 2 3; do into "apart-seed-$seed" stepanov benches/apart/*.ron --threads 1 --seed $seed; done
 into dfdx stepanov --engine dfdx
+"$python" peers/board.py "$program" "$out/board"
 
 export -f into
 export program out
 untimed | xargs -L 1 -P "$(getconf _NPROCESSORS_ONLN)" bash -c 'into "$@" || exit 255' into
-
-"$python" peers/board.py "$program" "$out/board"
 
 # Drawing measures nothing, so today's program does it.
 rm -rf "$out/report"

@@ -168,7 +168,7 @@ fn verdicts_follow_the_results() {
     );
 
     // A remedy is named only if it works.
-    save("paper-target", 1, json!(0.5));
+    save("walk-norm", 1, json!(0.5));
     save("paper-norm", 1, json!(3e-2));
     assert!(page().contains("### Towards the four") && !page().contains("fewest changes that"));
     save("paper-norm", 1, json!(2e-2));

@@ -25,7 +25,7 @@ pub const ROUTES: [Route; 3] = [
         suite: "stepanov",
         subject: "the four Stepanov modes",
         bound: STEPANOV_ERROR,
-        steps: &["paper-target", "walk-norm", "walk-periodic", "walk-soap", "walk-network"],
+        steps: &["walk-norm", "walk-target", "walk-periodic", "walk-soap", "walk-network"],
         ours: "with idle axes dropped, Sobol points, and damped steps whose rate falls to zero",
         asides: &["reading-unsquared", "reading-as-written", "reading-relative", "paper-norm"],
         least: "paper-norm",
