@@ -8,6 +8,12 @@ const LEAST_SIDE: usize = 512;
 /// Where a pixel of the cover is tried, as shares of its side.
 const PROBES: [(f64, f64); 4] = [(0.125, 0.375), (0.375, 0.875), (0.625, 0.125), (0.875, 0.625)];
 
+/// The centre of each pixel of a square, by rows from the top: shares of its side, from the left and from the top.
+pub fn centres(side: usize) -> impl Iterator<Item = (f64, f64)> {
+    let centre = move |cell: usize| (cell as f64 + 0.5) / side as f64;
+    (0..side * side).map(move |pixel| (centre(pixel % side), centre(pixel / side)))
+}
+
 /// A pixel of a square, and those that touch it.
 fn around(pixel: usize, side: usize) -> impl Iterator<Item = usize> {
     let near = move |at: usize| at.saturating_sub(1)..(at + 2).min(side);
@@ -81,9 +87,7 @@ mod tests {
     fn the_cover_of_a_coarse_disc_has_its_area_and_leaves_no_gap() {
         const SIDE: usize = 16;
         let contains = |x: f64, y: f64| (x - 0.5).hypot(y - 0.5) < 0.5;
-        let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;
-        let inside: Vec<bool> =
-            (0..SIDE * SIDE).map(|at| contains(centre(at % SIDE), centre(at / SIDE))).collect();
+        let inside: Vec<bool> = centres(SIDE).map(|(x, y)| contains(x, y)).collect();
         let (cover, sources) = (cover(&inside, contains), sources(&inside));
         let open = cover.iter().map(|share| 1.0 - f64::from(*share) / 255.0).sum::<f64>();
         assert!((open / cover.len() as f64 - 0.25 * std::f64::consts::PI).abs() < 1e-4);

@@ -42,10 +42,9 @@ impl Scene {
                 ahead(ahead(toward.map(|x| 4.0 * x), offset(across), right), -offset(down), up);
             trace(origin, toward.map(|x| -x))
         };
-        let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;
         let (mut points, mut coloured, mut light) = (Vec::new(), Vec::new(), Vec::new());
-        for pixel in 0..SIDE * SIDE {
-            let hit = ray(centre(pixel % SIDE), centre(pixel / SIDE));
+        for (across, down) in edge::centres(SIDE) {
+            let hit = ray(across, down);
             light.push(hit.as_ref().map_or(0, |(normal, _)| {
                 (150.0 + 105.0 * (dot(normal, &lamp) / (norm(normal) * norm(&lamp))).abs()) as u8
             }));

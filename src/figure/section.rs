@@ -28,10 +28,8 @@ impl Section {
                 (along(ranges[0], across), along(ranges[1], 1.0 - down));
             point
         };
-        let centre = |cell: usize| (cell as f64 + 0.5) / SIDE as f64;
-        let points: Vec<Vec<f64>> = (0..SIDE * SIDE)
-            .map(|pixel| point(centre(pixel % SIDE), centre(pixel / SIDE)))
-            .collect();
+        let points: Vec<Vec<f64>> =
+            edge::centres(SIDE).map(|(across, down)| point(across, down)).collect();
         let inside: Vec<bool> = points.iter().map(|point| region.contains(point)).collect();
         let cover = edge::cover(&inside, |across, down| region.contains(&point(across, down)));
         Self { axes, through: through.to_vec(), view, blocks: Block::pack(&points), inside, cover }

@@ -1,6 +1,7 @@
 //! The board: the errors and times of several solvers, suite by suite.
 
 use super::Run;
+use super::claims::L2;
 use super::table::Table;
 use crate::figure::{Axis, Chart, Figure, Mark, Panel, Series};
 use crate::math::worst;
@@ -16,7 +17,6 @@ const CAPTION: &str = "Error against time, so the lower left is best. A dot pass
     The dashed line is the tightest tolerance. The table names the machine of each time, and who measured it.";
 const HEADER: [&str; 9] =
     ["suite", "solver", "profile", "measure", "error", "L2 error", "seconds", "verdict", "machine"];
-const L2: &str = "relative L2 error";
 /// Where an error of zero is drawn on a log axis.
 const LEAST_ERROR: f64 = 1e-16;
 /// What fits into a legend.

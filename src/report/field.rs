@@ -3,7 +3,6 @@
 use super::Run;
 use super::table::Table;
 use crate::math::worst;
-use crate::solver::Status;
 use crate::store::result::RunResult;
 use crate::suite::file::{Published, Suite};
 use crate::suite::options::{Profile, TUNED};
@@ -19,12 +18,7 @@ pub const KEY: &str = "Each row is from the full profile if that was run. Its er
 
 /// A suite's finished runs in one profile. Of two with one seed, the newer release's counts.
 fn by_seed<'a>(runs: &[&'a Run], suite: &str, profile: Profile) -> Vec<&'a RunResult> {
-    let is_usable = |run: &&Run| {
-        let result = &run.result;
-        (result.suite.as_str(), result.recipe.as_str(), result.profile) == (suite, TUNED, profile)
-            && result.status != Status::Stopped
-            && run.is_built_in() == Some(true)
-    };
+    let is_usable = |run: &&Run| run.counts_for(suite, TUNED) && run.result.profile == profile;
     let mut usable: Vec<&Run> = runs.iter().copied().filter(is_usable).collect();
     usable.sort_by_key(|run| run.age());
     let newest: BTreeMap<u64, &RunResult> =

@@ -2,9 +2,8 @@
 
 use super::Run;
 use super::board::Board;
-use super::claims::{L2, Row, Verdict, error};
+use super::claims::{ALONG_BRANCH, L2, Row, Verdict, error};
 use super::walks::Walk;
-use crate::solver::Status;
 use crate::store::result::RunResult;
 use crate::suite::options::TUNED;
 use crate::suite::sets::Set;
@@ -15,8 +14,8 @@ const HEADLINES: [(&str, &str, &str); 5] = [
     ("stepanov", L2, "on the four Stepanov modes"),
     ("annealing", L2, "on the annealed mode"),
     ("schrodinger", L2, "on the 45th Schrödinger mode"),
-    ("gelfand-3d", "branch to max u", "in λ along the 3-D Gelfand branch"),
-    ("gelfand-4d-hole", "branch to max u", "along the 4-D one with a hole"),
+    ("gelfand-3d", ALONG_BRANCH, "in λ along the 3-D Gelfand branch"),
+    ("gelfand-4d-hole", ALONG_BRANCH, "along the 4-D one with a hole"),
 ];
 
 /// "a, b and c".
@@ -58,8 +57,7 @@ fn truth(claims: &[Row]) -> Option<String> {
 
 fn method(claims: &[Row]) -> Option<String> {
     let (met, tried) = tally(claims, |claim| claim.paper[0].verdict)?;
-    let is_missed =
-        |claim: &Row| claim.paper[0].verdict == Verdict::Missed && claim.topic.contains("Fig.");
+    let is_missed = |claim: &Row| claim.paper[0].verdict == Verdict::Missed && claim.is_figure();
     Some(format!(
         "The published method, as we read it, reaches {met} of the {tried} that it was run for.{}",
         naming("Of the figures it misses", claims, is_missed)
@@ -75,11 +73,7 @@ fn remedies(walks: &[Walk]) -> Option<String> {
 
 /// The first run of a built-in suite by its own recipe, which is of the `full` profile if that was run.
 pub fn leading<'a>(runs: &[&'a Run], suite: &str) -> Option<&'a Run> {
-    runs.iter().copied().find(|run| {
-        (run.result.suite.as_str(), run.result.recipe.as_str()) == (suite, TUNED)
-            && run.result.status != Status::Stopped
-            && run.is_built_in() != Some(false)
-    })
+    runs.iter().copied().find(|run| run.counts_for(suite, TUNED))
 }
 
 fn on_dfdx(runs: &[&Run]) -> Option<String> {

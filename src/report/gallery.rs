@@ -1,6 +1,6 @@
 //! The paper's figures as we reproduce them: which of our runs' pictures stand for each.
 
-use super::claims::{L2, error};
+use super::claims::{ALONG_BRANCH, L2, error};
 use super::page::{Illustration, Section};
 use crate::store::result::RunResult;
 use crate::text::numbers::brief;
@@ -22,7 +22,7 @@ const MODES_ALONE: (&str, usize) = ("modes", 3);
 const MEASURES: [(&str, &str); 7] = [
     (L2, "relative L² error"),
     ("eigenvalue error", "error of λ"),
-    ("branch to max u", "relative error of λ"),
+    (ALONG_BRANCH, "relative error of λ"),
     ("largest error of u", "error of u over max u"),
     ("Pohozaev", "defect in Pohozaev's identity"),
     ("boundary: largest", "|u| on the boundary"),

@@ -68,9 +68,11 @@ fn colour_bar(area: &Area, range: (f64, f64)) -> Drawn<Rectangle> {
 
 /// For each pixel, the one whose colour it takes. Only a cover can hide colours that reach beyond the edge.
 fn sources(map: &Map) -> Vec<usize> {
+    if map.cover.is_empty() {
+        return (0..map.levels.len()).collect();
+    }
     let shown = if map.light.is_empty() { &map.levels } else { &map.light };
-    let inside = |value: &u8| *value > 0 || map.cover.is_empty();
-    edge::sources(&shown.iter().map(inside).collect::<Vec<_>>())
+    edge::sources(&shown.iter().map(|value| *value > 0).collect::<Vec<_>>())
 }
 
 pub fn draw(map: &Map) -> Drawn<String> {

@@ -1,5 +1,6 @@
 //! A saved run, and where it belongs among others.
 
+use crate::solver::Status;
 use crate::store::folder;
 use crate::store::result::{OWN_SOLVER, RunResult};
 use crate::suite::options::TUNED;
@@ -74,6 +75,13 @@ impl Run {
     /// Whether it solves the problem of the built-in suite of its name, if there is one.
     pub(super) fn is_built_in(&self) -> Option<bool> {
         built_in_problem_hash(&self.result.suite).map(|hash| hash == self.result.problem_hash)
+    }
+
+    /// Whether it speaks for this suite and recipe. A stopped run does not, nor one whose built-in problem was edited.
+    pub(super) fn counts_for(&self, suite: &str, recipe: &str) -> bool {
+        (self.result.suite.as_str(), self.result.recipe.as_str()) == (suite, recipe)
+            && self.result.status != Status::Stopped
+            && self.is_built_in() != Some(false)
     }
 
     /// Whether a suite's name is enough to repeat it.

@@ -8,7 +8,8 @@ use crate::text::numbers::brief;
 
 /// Where the paper gives dots on a curve, λ matches them up to this relative error.
 const DOTS: f64 = 2e-2;
-const ALONG_BRANCH: &str = "branch to max u";
+/// Part of the name of the check of λ along a whole branch.
+pub const ALONG_BRANCH: &str = "branch to max u";
 
 /// The amplitude of each point, and the relative error of its λ.
 fn errors_along(result: &RunResult) -> Vec<(f64, f64)> {

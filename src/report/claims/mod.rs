@@ -5,6 +5,7 @@ mod claim;
 mod modes;
 mod rows;
 
+pub use branches::ALONG_BRANCH;
 pub use claim::{Verdict, error};
 pub use modes::{L2, PICTURE, STEPANOV_ERROR};
 pub use rows::{KEY, PAPER, Row, place_of, rows};

@@ -3,7 +3,6 @@
 use super::claim::{Claim, Finding, Verdict};
 use super::{branches, modes};
 use crate::report::Run;
-use crate::solver::Status;
 use crate::store::result::RunResult;
 use crate::suite::options::{Profile, TUNED};
 use serde::Serialize;
@@ -62,6 +61,13 @@ pub struct Row {
     pub paper: Vec<Cell>,
 }
 
+impl Row {
+    /// Whether the paper draws it. The topic of such a claim ends with the figure's number.
+    pub fn is_figure(&self) -> bool {
+        self.topic.contains("(Fig. ")
+    }
+}
+
 impl Claim {
     /// The findings of each seed that has a finished run of every suite.
     fn findings<'a>(
@@ -70,13 +76,8 @@ impl Claim {
         recipe: &str,
         profile: Profile,
     ) -> Vec<(Finding, Vec<&'a Run>)> {
-        let usable = |run: &Run, suite: &str| {
-            let result = &run.result;
-            (result.suite.as_str(), result.recipe.as_str(), result.profile)
-                == (suite, recipe, profile)
-                && result.status != Status::Stopped
-                && run.is_built_in() != Some(false)
-        };
+        let usable =
+            |run: &Run, suite: &str| run.counts_for(suite, recipe) && run.result.profile == profile;
         let of_seed = |first: &&'a Run| {
             let partner = |suite: &&str| {
                 runs.iter().copied().rfind(|run| {

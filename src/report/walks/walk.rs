@@ -6,7 +6,6 @@ use crate::math::worst;
 use crate::report::Run;
 use crate::report::claims::{L2, PAPER, error};
 use crate::report::table::Table;
-use crate::solver::Status;
 use crate::store::result::RunResult;
 use crate::suite::options::TUNED;
 use crate::text::numbers::brief;
@@ -21,12 +20,8 @@ struct Trial<'a>(Vec<&'a RunResult>);
 impl<'a> Trial<'a> {
     /// None if the recipe was not run. Of several profiles, the first counts.
     fn of(runs: &[&'a Run], suite: &str, recipe: &str) -> Option<Self> {
-        let is_own = |run: &&&Run| {
-            (run.result.suite.as_str(), run.result.recipe.as_str()) == (suite, recipe)
-                && run.result.status != Status::Stopped
-                && run.is_built_in() != Some(false)
-        };
-        let mut results: Vec<_> = runs.iter().filter(is_own).map(|run| &run.result).collect();
+        let own = runs.iter().filter(|run| run.counts_for(suite, recipe));
+        let mut results: Vec<_> = own.map(|run| &run.result).collect();
         let profile = results.first()?.profile;
         results.retain(|result| result.profile == profile);
         results.dedup_by_key(|result| result.seed);

@@ -5,7 +5,7 @@ use crate::engine::Engine;
 use crate::math::BLOCK;
 use crate::math::random::{Purpose, Random};
 use crate::solver::eigen::periodicity::{Faces, Penalty, pull_on_norms};
-use crate::solver::eigen::samples::Assessment;
+use crate::solver::eigen::samples::{Assessment, Samples};
 use crate::solver::eigen::selection::wanted_places;
 use crate::solver::eigen::{rayleigh, subspace};
 use crate::solver::eigen::{settings::Job, stage::Stage};
@@ -42,6 +42,11 @@ impl Training {
         Ok(())
     }
 
+    /// The cost of modes that each aim at a target.
+    fn assess_aimed(&self, job: Job, stage: &Stage, samples: &Samples) -> Assessment {
+        rayleigh::assess(samples, &self.groups, self.complex, stage.weights, job.plan.scale)
+    }
+
     fn fill_pool(
         &mut self,
         job: Job,
@@ -62,13 +67,7 @@ impl Training {
             );
             self.prepare(job, &part, None)?;
             let samples = self.cache.batch.evaluate(&self.model, engine)?;
-            let assessment = rayleigh::assess(
-                &samples,
-                &self.groups,
-                self.complex,
-                stage.weights,
-                job.plan.scale,
-            );
+            let assessment = self.assess_aimed(job, stage, &samples);
             // A point's gradient grows with its residual, not with the square.
             scores.extend(assessment.residual_shares.iter().map(|share| share.abs().sqrt()));
         }
@@ -85,9 +84,7 @@ impl Training {
     ) -> Result<(Assessment, Vec<f64>), SolveError> {
         let (batch, network) = (&self.cache.batch, &self.model.network);
         if !self.groups.is_empty() {
-            let assess = |samples: &_| {
-                rayleigh::assess(samples, &self.groups, self.complex, stage.weights, job.plan.scale)
-            };
+            let assess = |samples: &_| self.assess_aimed(job, stage, samples);
             return Ok(batch.gradient(network, engine, assess)?);
         }
         let find = job.plan.find();
@@ -122,8 +119,7 @@ impl Training {
         let penalties = is_relative.then(|| faces.penalties(model, engine)).transpose()?;
         let norms = OnceCell::new();
         let assess = |samples: &_| {
-            let mut assessment =
-                rayleigh::assess(samples, &self.groups, self.complex, stage.weights, plan.scale);
+            let mut assessment = self.assess_aimed(job, stage, samples);
             if let Some(penalties) = &penalties {
                 let parts = 1 + usize::from(self.complex);
                 norms.get_or_init(|| {
