@@ -4,6 +4,7 @@ Usage: board.py PROGRAM OUT. A second call goes on where the first stopped.
 """
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +35,11 @@ def once(command: list[str], result: Path) -> None:
         sys.exit(status)
 
 
+def peer_command(peer: str) -> list[str]:
+    """Results record it, and may be published, so its paths are relative."""
+    return [os.path.relpath(path) for path in (sys.executable, HERE / f"{peer}.py")]
+
+
 def entry(path: Path) -> str:
     result = json.loads(path.read_text("utf-8"))
     error = result["checks"][0]["value"]
@@ -55,7 +61,7 @@ def main() -> None:
     for peer, suites in SUITES.items():
         for suite in suites + rungs:
             flags = ["--out", str(out / peer), "--time-limit", str(TIME_LIMIT)]
-            command = [program, "score", suite, *flags, "--", sys.executable, f"{HERE / peer}.py"]
+            command = [program, "score", suite, *flags, "--", *peer_command(peer)]
             once(command, out / peer / Path(suite).stem / "result.json")
     own = out / "eigenbench"
     for suite in sorted({suite for suites in SUITES.values() for suite in suites}) + rungs:
