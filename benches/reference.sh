@@ -24,34 +24,39 @@ into() {
 
 # Prints a line of `into`'s arguments for each of a suite's recipes.
 recipes() {
-    local suite=$1 seed=$2 recipe
-    shift 2
-    for recipe; do echo "$recipe-seed-$seed $suite --recipe $recipe --seed $seed --profile full --threads 1"; done
+    local suite=$1 recipe
+    shift
+    for recipe; do echo "$recipe $suite --recipe $recipe --profile full"; done
 }
 
-# The paper's recipes and the walks from them. They are judged by their errors, so one runs on each core.
+# The runs that are judged by their errors, one on each core. Those that the report needs most come first.
 untimed() {
-    local suite
-    recipes stepanov 1 paper-norm paper walk-norm
-    recipes annealing 1 paper walk-periodic paper-{periodic,soap}
-    recipes suites/extra/schrodinger-459.ron 1 paper walk-{weights,periodic,soap,points,network,longer} reading-relative
-    for suite in suites/extra/{annealing-1e-3,stepanov-low-frequency}.ron benches/apart/*.ron gelfand-3d; do recipes "$suite" 1 paper; done
-    for suite in gelfand-4d{,-hole,-two-holes}; do recipes "$suite" 1 paper paper-soap; done
-    recipes stepanov-flow 1 paper
-    recipes stepanov 1 reading-{relative,unsquared,as-written} walk-{target,periodic,soap,network}
-    recipes annealing 1 walk-{network,sine} reading-relative
+    local suite schrodinger=suites/extra/schrodinger-459.ron
+    recipes annealing paper
+    for suite in suites/*.ron; do recipes "$(basename "$suite" .ron)" tuned; done
+    for suite in suites/extra/{schrodinger-459,stepanov-low-frequency,stepanov-explore,annealing-1e-3}.ron; do echo "extra $suite"; done
+    echo "dfdx stepanov --engine dfdx"
+    echo "field-quick field"
+    for suite in stepanov-flow stepanov $schrodinger gelfand-{3d,4d,4d-hole,4d-two-holes}; do recipes "$suite" paper; done
+    recipes stepanov paper-norm walk-norm
+    recipes annealing paper-periodic
+    for suite in gelfand-4d{,-hole,-two-holes}; do recipes "$suite" paper-soap; done
+    recipes annealing walk-periodic
+    recipes $schrodinger walk-{weights,periodic,soap,points,network,longer}
+    for suite in suites/extra/{annealing-1e-3,stepanov-low-frequency}.ron benches/apart/*.ron; do recipes "$suite" paper; done
+    recipes stepanov walk-{target,periodic,soap,network} reading-{relative,unsquared,as-written}
+    recipes annealing walk-{network,sine} paper-soap reading-relative
+    recipes $schrodinger reading-relative
+    for suite in suites/field/*.ron; do recipes "$(basename "$suite" .ron)" tuned; done
 }
-
-# Our own runs and the peers' are timed, so they take turns.
-into tuned all --profile full
-into extra suites/extra/{annealing-1e-3,schrodinger-459,stepanov-explore,stepanov-low-frequency}.ron
-for seed in 1 2 3; do into "apart-seed-$seed" stepanov benches/apart/*.ron --threads 1 --seed $seed; done
-into dfdx stepanov --engine dfdx
-"$python" peers/board.py "$program" "$out/board"
 
 export -f into
 export program out
-untimed | xargs -L 1 -P "$(getconf _NPROCESSORS_ONLN)" bash -c 'into "$@" || exit 255' into
+untimed | xargs -L 1 -P "$(getconf _NPROCESSORS_ONLN)" bash -c 'into "$@" --threads 1 || exit 255' into
+
+# These are judged by their times, so they take turns.
+for seed in 1 2 3; do into "apart-seed-$seed" stepanov benches/apart/*.ron --threads 1 --seed $seed; done
+"$python" peers/board.py "$program" "$out/board"
 
 # Drawing measures nothing, so today's program does it.
 rm -rf "$out/report"
