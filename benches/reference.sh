@@ -37,8 +37,9 @@ untimed() {
     for suite in suites/extra/{schrodinger-459,stepanov-low-frequency,stepanov-explore,annealing-1e-3}.ron; do echo "extra $suite"; done
     echo "dfdx stepanov --engine dfdx"
     echo "field-quick field"
-    for suite in stepanov-flow stepanov $schrodinger gelfand-{3d,4d,4d-hole,4d-two-holes}; do recipes "$suite" paper; done
-    recipes stepanov paper-norm walk-norm
+    recipes stepanov paper paper-norm
+    for suite in stepanov-flow $schrodinger gelfand-{3d,4d,4d-hole,4d-two-holes}; do recipes "$suite" paper; done
+    recipes stepanov walk-norm
     recipes annealing paper-periodic
     for suite in gelfand-4d{,-hole,-two-holes}; do recipes "$suite" paper-soap; done
     recipes annealing walk-periodic
