@@ -20,7 +20,7 @@ replicate *arguments:
 replicate-cuda *arguments:
     cargo run --release --features dfdx-cuda -- replicate --engine dfdx-cuda "$@"
 
-# Make reports/reference from one commit, in about three hours; needs Python 3.11. A second call goes on where the first stopped
+# Make reports/reference from one commit, which takes hours; needs Python 3.11. A second call goes on where the first stopped
 reference out="target/reference": _peers
     cargo build --release
     JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= benches/reference.sh {{ target }}/release/eigenbench {{ target }}/peers/bin/python "$1"
