@@ -57,7 +57,7 @@ fn truth(claims: &[Row]) -> Option<String> {
 
 fn method(claims: &[Row]) -> Option<String> {
     let (met, tried) = tally(claims, |claim| claim.paper[0].verdict)?;
-    let is_missed = |claim: &Row| claim.paper[0].verdict == Verdict::Missed && claim.is_figure();
+    let is_missed = |claim: &Row| claim.paper[0].verdict == Verdict::Missed && claim.is_figure;
     Some(format!(
         "The published method, as we read it, reaches {met} of the {tried} that it was run for.{}",
         naming("Of the figures it misses", claims, is_missed)

@@ -36,6 +36,8 @@ pub struct Section {
     /// An entry's solver, or a recipe other than the suite's own.
     pub by: Option<String>,
     pub title: String,
+    /// Its profile and seed, which tell it from other runs of the same title.
+    pub setting: String,
     /// Given when the report holds more than one group of runs.
     pub group: Option<String>,
     pub verdict: String,
@@ -87,6 +89,7 @@ impl Section {
             label: run.label(),
             by: result.entry.as_ref().map(|_| run.solver()).or(recipe),
             title: result.title.clone(),
+            setting: format!("{}, seed {}", result.profile, result.seed),
             verdict: result.verdict(),
             notes: result.notes.clone(),
             tables,
@@ -106,9 +109,21 @@ pub struct Contents {
     pub walks: Vec<Section>,
     pub field: Table,
     pub board: Option<Section>,
+    /// Which releases and machines made the runs.
+    pub origin: String,
     pub overview: Section,
     /// One for each run.
     pub sections: Vec<Section>,
+}
+
+/// Keeps each number such as 1e-3, and each equation, on one line. It changes characters, so it is not for users' text.
+fn unbroken(text: &str) -> String {
+    let mut kept = String::new();
+    for piece in text.split_inclusive("e-") {
+        let mantissa = piece.strip_suffix("e-").filter(|rest| rest.ends_with(char::is_numeric));
+        kept += &mantissa.map_or(piece.into(), |mantissa| format!("{mantissa}e−"));
+    }
+    kept.replace(" = ", "\u{a0}=\u{a0}")
 }
 
 /// Each page's file name and text.
@@ -119,6 +134,7 @@ pub fn render(contents: &Contents) -> Result<Vec<(&'static str, String)>, Error>
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.add_filter("text", |text: String| markdown_text(&text));
+    environment.add_filter("unbroken", unbroken);
     environment.add_filter("table", |table: ViaDeserialize<Table>| table.markdown());
     let page = |(name, template): (&'static str, &str)| {
         Ok((
@@ -135,4 +151,15 @@ pub fn render(contents: &Contents) -> Result<Vec<(&'static str, String)>, Error>
         .map(page)
         .collect::<Result<_, minijinja::Error>>()
         .map_err(|error| Error::Other(error.to_string()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::unbroken;
+
+    #[test]
+    fn only_the_hyphen_of_an_exponent_becomes_a_minus() {
+        assert_eq!(unbroken("three-well: 1e-3 to 2.6e-12"), "three-well: 1e−3 to 2.6e−12");
+        assert_eq!(unbroken("ε = 0.1"), "ε\u{a0}=\u{a0}0.1");
+    }
 }

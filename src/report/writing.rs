@@ -153,6 +153,7 @@ impl Writer<'_> {
             walks: walks.iter().map(|walk| self.walk(walk)).collect::<Result<_, _>>()?,
             field: field::table(&own)?,
             board: board.map(|board| self.board(&board)).transpose()?,
+            origin: across::origin(&runs),
             overview: self.overview(&own)?,
             sections,
         };

@@ -5,5 +5,5 @@ mod overview;
 mod releases;
 mod seeds;
 
-pub use overview::overview;
+pub use overview::{origin, overview};
 pub use seeds::over_seeds;

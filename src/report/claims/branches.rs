@@ -98,7 +98,8 @@ fn boundary(runs: &[&RunResult]) -> Option<Finding> {
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
-        topic: "The 3-D Gelfand diagram (Fig. 5)",
+        topic: "The 3-D Gelfand diagram",
+        figure: Some(5),
         says: "three folds, up to max u = 14",
         threshold: "λ within 2e-2, as the paper gives dots on a curve, and a dot is about that wide. A fold counts once λ has come back by 0.5 %: half of the least that the exact λ does in these ranges",
         no_recipe: None,
@@ -107,6 +108,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "Radial symmetry",
+        figure: None,
         says: "the network learns it",
         threshold: "u within 5e-2 × max u, as the paper gives pictures only, and that is one of twenty shades",
         no_recipe: None,
@@ -114,7 +116,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         judge: radial_symmetry,
     },
     Claim {
-        topic: "The 4-D ball (Fig. 6)",
+        topic: "The 4-D ball",
+        figure: Some(6),
         says: "its solutions lie on the radial curve",
         threshold: "as for Fig. 5",
         no_recipe: None,
@@ -122,7 +125,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         judge: |runs| diagram(runs[0], 1),
     },
     Claim {
-        topic: "The 4-D ball with a hole (Fig. 6)",
+        topic: "The 4-D ball with a hole",
+        figure: Some(6),
         says: "there are at least two folds",
         threshold: "as for Fig. 5, at the first two folds",
         no_recipe: None,
@@ -131,6 +135,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "The hole's first fold",
+        figure: None,
         says: "it lies to the right of the whole ball's",
         threshold: "a larger λ, as no size is claimed",
         no_recipe: None,
@@ -139,6 +144,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "The boundary error",
+        figure: None,
         says: "mean square 1e-6",
         threshold: "1e-6 at every point of the branch, the paper's own",
         no_recipe: None,
@@ -146,7 +152,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         judge: boundary,
     },
     Claim {
-        topic: "Two holes (Fig. 7)",
+        topic: "Two holes",
+        figure: Some(7),
         says: "a solution past the first fold",
         threshold: "as for Fig. 5, at the last point. With no classical answer, λ is held against our own earlier run",
         no_recipe: None,

@@ -29,6 +29,8 @@ pub type Finding = (Verdict, String);
 
 pub struct Claim {
     pub topic: &'static str,
+    /// The number of the paper's figure that shows it.
+    pub figure: Option<u8>,
     pub says: &'static str,
     /// What a run must reach, and why that.
     pub threshold: &'static str,

@@ -158,7 +158,8 @@ fn metastable_states(runs: &[&RunResult]) -> Option<Finding> {
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
-        topic: "Noise and the spectrum (Fig. 1)",
+        topic: "Noise and the spectrum",
+        figure: Some(1),
         says: "noise smooths the bumps of the flow's power spectrum",
         threshold: "less variation of log power with noise than without, as no size is claimed",
         no_recipe: None,
@@ -166,7 +167,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         judge: smoothing,
     },
     Claim {
-        topic: "Four modes in 10-D (Fig. 2)",
+        topic: "Four modes in 10-D",
+        figure: Some(2),
         says: "L² errors from 3e-3 to 2.6e-2",
         threshold: "2.6e-2 on every mode, the paper's own worst",
         no_recipe: None,
@@ -175,6 +177,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "The essential variables",
+        figure: None,
         says: "the network finds x1 and x6 by itself",
         threshold: "the right modes, with under 1e-3 of their squared slope on any other axis: that is an L² error of about 3e-2, the paper's worst",
         no_recipe: None,
@@ -182,7 +185,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         judge: essential_axes,
     },
     Claim {
-        topic: "Annealing (Fig. 3)",
+        topic: "Annealing",
+        figure: Some(3),
         says: "a mode is followed to ε = 0.005",
         threshold: "L² error 0.1, as the paper gives pictures only, and a tenth is about what two pictures in colour can differ by unseen",
         no_recipe: None,
@@ -191,6 +195,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "Below ε = 0.005",
+        figure: None,
         says: "the network in the end escapes from the mode",
         threshold: "by ε = 0.001, the mode keeps under 90 % of itself over a twentieth of the way. The paper names no ε",
         no_recipe: None,
@@ -199,6 +204,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "The low-frequency mode",
+        figure: None,
         says: "L² error 2.4e-2; we take it to be the mode near −1.2 + 0.3i",
         threshold: "2.4e-2, the paper's own",
         no_recipe: None,
@@ -207,6 +213,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "Random targets",
+        figure: None,
         says: "they find modes without a search of the plane",
         threshold: "more than one known mode, as it speaks of several",
         no_recipe: Some(
@@ -217,6 +224,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "One multivalued network",
+        figure: None,
         says: "it is faster than a network for each mode",
         threshold: "less time to the suite's timed error than four networks together, on one thread. The paper gives no times",
         no_recipe: None,
@@ -230,7 +238,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         judge: together_or_apart,
     },
     Claim {
-        topic: "The mode at 0.203 (Fig. 4)",
+        topic: "The mode at 0.203",
+        figure: Some(4),
         says: "its eigenvalue is found to 2e-3, and its marginals match",
         threshold: "2e-3, the paper's own, and an L² error of 0.1 for its pictures: two other eigenvalues lie as near, so the eigenvalue alone shows little",
         no_recipe: None,
@@ -239,6 +248,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "The 45th eigenvalue",
+        figure: None,
         says: "it is 0.203",
         threshold: "2e-3, the paper's own",
         no_recipe: Some("the paper takes the number from a classical solver"),
@@ -247,6 +257,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
     Claim {
         topic: "Metastable states",
+        figure: None,
         says: "there are 32",
         threshold: "as many local minima of the potential",
         no_recipe: Some("it is a statement about the potential"),

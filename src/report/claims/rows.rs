@@ -51,7 +51,9 @@ fn answer(verdict: Verdict, recipe: &str) -> &'static str {
 
 #[derive(Serialize)]
 pub struct Row {
-    pub topic: &'static str,
+    pub topic: String,
+    /// Whether the paper draws it.
+    pub is_figure: bool,
     /// The suite whose section shows it.
     suite: &'static str,
     says: &'static str,
@@ -59,13 +61,6 @@ pub struct Row {
     pub ours: Cell,
     /// The paper's recipe, and then any variations on it.
     pub paper: Vec<Cell>,
-}
-
-impl Row {
-    /// Whether the paper draws it. The topic of such a claim ends with the figure's number.
-    pub fn is_figure(&self) -> bool {
-        self.topic.contains("(Fig. ")
-    }
 }
 
 impl Claim {
@@ -131,8 +126,10 @@ pub fn rows(runs: &[&Run], command: Command) -> Vec<Row> {
             Some(reason) => vec![Cell::without_run("no recipe", reason)],
             None => [cell(PAPER)].into_iter().chain(varied).collect(),
         };
-        let Claim { topic, says, threshold, suites, .. } = *claim;
-        Row { topic, suite: suites[0], says, threshold, ours: cell(TUNED), paper }
+        let Claim { topic, figure, says, threshold, suites, .. } = *claim;
+        let topic = figure.map_or(topic.into(), |number| format!("{topic} (Fig. {number})"));
+        let is_figure = figure.is_some();
+        Row { topic, is_figure, suite: suites[0], says, threshold, ours: cell(TUNED), paper }
     };
     let rows: Vec<Row> = modes::CLAIMS.iter().chain(branches::CLAIMS).map(row).collect();
     let bears = |row: &Row| is_run(&row.ours) || row.paper.iter().any(is_run);
