@@ -36,7 +36,6 @@ untimed() {
     for suite in suites/*.ron; do recipes "$(basename "$suite" .ron)" tuned; done
     for suite in suites/extra/{schrodinger-459,stepanov-low-frequency,stepanov-explore,annealing-1e-3}.ron; do echo "extra $suite"; done
     echo "dfdx stepanov --engine dfdx"
-    echo "field-quick field"
     recipes stepanov paper paper-norm
     for suite in stepanov-flow $schrodinger gelfand-{3d,4d,4d-hole,4d-two-holes}; do recipes "$suite" paper; done
     recipes stepanov walk-norm
@@ -48,16 +47,16 @@ untimed() {
     recipes stepanov walk-{target,periodic,soap,network} reading-{relative,unsquared,as-written}
     recipes annealing walk-{network,sine} paper-soap reading-relative
     recipes $schrodinger reading-relative
-    for suite in suites/field/*.ron; do recipes "$(basename "$suite" .ron)" tuned; done
 }
+
+# These are judged by their times, so they take turns. The board has run most of the field already.
+for seed in 1 2 3; do into "apart-seed-$seed" stepanov benches/apart/*.ron --threads 1 --seed $seed; done
+"$python" peers/board.py "$program" "$out/board"
+into board/eigenbench field
 
 export -f into
 export program out
 untimed | xargs -L 1 -P "$(getconf _NPROCESSORS_ONLN)" bash -c 'into "$@" --threads 1 || exit 255' into
-
-# These are judged by their times, so they take turns.
-for seed in 1 2 3; do into "apart-seed-$seed" stepanov benches/apart/*.ron --threads 1 --seed $seed; done
-"$python" peers/board.py "$program" "$out/board"
 
 # Drawing measures nothing, so today's program does it.
 rm -rf "$out/report"
