@@ -173,6 +173,11 @@ fn verdicts_follow_the_results() {
     assert!(page().contains("### Towards the four") && !page().contains("fewest changes that"));
     save("paper-norm", 1, json!(2e-2));
     assert!(page().contains("it gives the four Stepanov modes paper-norm"));
+    // Of two that work, the one with fewer changes is named.
+    save("walk-norm", 1, json!(2.5e-2));
+    assert!(page().contains("it gives the four Stepanov modes walk-norm"));
+    assert_eq!(page().matches("yes, fewest").count(), 1);
+    save("walk-norm", 1, json!(0.5));
     save("paper-norm", 2, json!(3e-2));
     assert!(!page().contains("fewest changes that"));
 }

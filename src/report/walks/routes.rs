@@ -14,8 +14,8 @@ pub struct Route {
     pub ours: &'static str,
     /// Recipes that are not on the way.
     pub asides: &'static [&'static str],
-    /// The recipe with the fewest changes that we found to reach the bound.
-    pub least: &'static str,
+    /// Recipes that may reach the bound, those with fewer changes first.
+    pub remedies: &'static [&'static str],
     /// Why the paper's recipe misses it.
     pub cause: &'static str,
 }
@@ -28,7 +28,7 @@ pub const ROUTES: [Route; 3] = [
         steps: &["walk-norm", "walk-target", "walk-periodic", "walk-soap", "walk-network"],
         ours: "with idle axes dropped, Sobol points, and damped steps whose rate falls to zero",
         asides: &["reading-unsquared", "reading-as-written", "reading-relative", "paper-norm"],
-        least: "paper-norm",
+        remedies: &["reading-relative", "walk-norm", "paper-norm"],
         cause: "The residual is divided by ‖φ‖² and the periodic penalty is not. So a function can shed the whole penalty by \
             shrinking, at a price of only γ_n, and it then meets its target without being periodic",
     },
@@ -39,7 +39,7 @@ pub const ROUTES: [Route; 3] = [
         steps: &["walk-periodic", "paper-periodic", "walk-network", "walk-sine"],
         ours: "with idle axes dropped, Sobol points, and damped steps whose rate falls to zero",
         asides: &["reading-relative", "paper-soap"],
-        least: "paper-periodic",
+        remedies: &["walk-periodic", "reading-relative", "paper-soap", "paper-periodic"],
         cause: "The mode's thin strips cross the faces of the box. A network of the bare coordinates must draw each piece \
             apart and join them by the penalty, and it loses the strips whatever the optimiser",
     },
@@ -57,7 +57,7 @@ pub const ROUTES: [Route; 3] = [
         ],
         ours: "with the levels counted and not aimed at, by one network per axis",
         asides: &["reading-relative"],
-        least: TUNED,
+        remedies: &[TUNED],
         cause: "There are two causes. First, no γ_n that we tried suits the penalty: under a small one the function shrinks and is \
             not periodic, and under a large one it stays spread out. Second, once training does find a mode, it is a simpler one \
             nearby. The neighbours of 0.2033 lie 0.001 and 0.002 away, far closer than the residual gets while the target is held",

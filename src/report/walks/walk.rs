@@ -74,10 +74,12 @@ impl<'a> Walk<'a> {
         trial.error(L2) <= self.route.bound
     }
 
-    /// The fewest changes, if they did reach the paper's figure.
+    /// The first of the route's remedies that did reach the paper's figure.
     fn least(&self) -> Option<&Trial<'a>> {
-        let mut trials = self.path.iter().chain(&self.asides);
-        trials.find(|trial| trial.recipe() == self.route.least && self.reaches(trial))
+        self.route.remedies.iter().find_map(|remedy| {
+            let mut trials = self.path.iter().chain(&self.asides);
+            trials.find(|trial| trial.recipe() == *remedy && self.reaches(trial))
+        })
     }
 
     pub fn remedy(&self) -> Option<String> {
@@ -91,7 +93,7 @@ impl<'a> Walk<'a> {
 
     fn row(&self, step: String, trial: &Trial) -> Vec<String> {
         let verdict = match self.reaches(trial) {
-            true if trial.recipe() == self.route.least => "yes, fewest",
+            true if self.least().map(Trial::recipe) == Some(trial.recipe()) => "yes, fewest",
             true => "yes",
             false => "no",
         };
