@@ -3,6 +3,7 @@
 It takes the ground state, or the stationary density, of any real operator on a periodic box.
 The mode is the exponential of the network, which keeps it from every other mode and from zero.
 Periodic inputs hold the boundary condition, and Adam is followed by L-BFGS.
+Integrals take a lattice rule, as the training points are too few for them.
 """
 
 import math
@@ -14,10 +15,13 @@ os.environ["DDE_BACKEND"] = "pytorch"
 import deepxde as dde
 import numpy as np
 import torch
-from exchange import Exchange, evaluate
+from exchange import Exchange, evaluate, lattice
 
 WIDTH, DEPTH, POINTS, RATE = 32, 3, 1024, 3e-3
 ADAM_STEPS, LBFGS_STEPS = 200, 1000
+# The sizes of two lattices: for the norm in each step, and for the final eigenvalue.
+NORM_POINTS, MEASURED_POINTS = 4093, 65537
+MEASURED_BATCHES = 16
 
 
 def main() -> None:
@@ -36,6 +40,7 @@ def main() -> None:
     places = np.random.default_rng(1).uniform(domain["from"], domain["to"], (POINTS, len(axes)))
     level = np.mean(evaluate(operator["c"], list(places.T))) + operator["g"] / length.prod()
     eigenvalue = dde.Variable(float(level))
+    norm_points = start + torch.tensor(length * lattice(NORM_POINTS, len(axes), seed=2))
 
     def residual(x: Any, u: Any) -> Any:
         """Over u, so that the mode's size does not matter."""
@@ -45,8 +50,9 @@ def main() -> None:
             evaluate(drift, coordinates, torch) * dde.grad.jacobian(u, x, j=axis)
             for axis, drift in enumerate(operator["F"])
         )
-        cubic = operator["g"] * u**2 / (length.prod() * (u**2).mean())
-        own = evaluate(operator["c"], coordinates, torch) + cubic
+        own = evaluate(operator["c"], coordinates, torch)
+        if operator["g"]:
+            own = own + operator["g"] * u**2 / (length.prod() * (network(norm_points) ** 2).mean())
         return operator["sign"] * moved / u + own - eigenvalue
 
     def periodic(x: Any) -> Any:
@@ -68,7 +74,15 @@ def main() -> None:
     dde.optimizers.set_LBFGS_options(maxiter=LBFGS_STEPS)
     model.compile("L-BFGS", external_trainable_variables=eigenvalue)
     model.train()
-    task.answer(eigenvalue.item(), model.predict(task.points))
+    value = eigenvalue.item()
+    # The trained value errs as much as the mode. A symmetric Rayleigh quotient errs less.
+    if problem["equation"] in ("Schrodinger", "GrossPitaevskii"):
+        fresh = domain["from"] + length * lattice(MEASURED_POINTS, len(axes), seed=3)
+        batches = np.array_split(fresh, MEASURED_BATCHES)
+        residuals = np.vstack([model.predict(batch, operator=residual) for batch in batches])
+        value += np.average(residuals, weights=model.predict(fresh) ** 2)
+    print(f"trained {eigenvalue.item()}, final {value}", flush=True)
+    task.answer(value, model.predict(task.points))
 
 
 if __name__ == "__main__":

@@ -11,11 +11,13 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
-from exchange import Exchange, evaluate
+from exchange import Exchange, evaluate, lattice
 from scipy import linalg, stats
 
 WIDTH, DEPTH, BATCH, STEPS, RATE = 32, 3, 1024, 6000, 1e-2
 MEASURED_BATCHES, MEASURED_BATCH = 16, 8192
+# A prime, and nearly as many as the measured batches hold.
+LATTICE_POINTS = 131071
 # In all of space, the points are normal with this deviation, and the envelope is as wide.
 DEVIATION = 1.0
 
@@ -88,9 +90,13 @@ class Solver:
             laplacian = jnp.trace(jax.hessian(self.modes, 1)(layers, x), axis1=1, axis2=2)
             return self.modes(layers, x), laplacian
 
-        sobol, compiled = stats.qmc.Sobol(self.dim, seed=2), jax.jit(jax.vmap(at))
-        x, weights = self.spread(sobol.random(MEASURED_BATCHES * MEASURED_BATCH))
-        parts = [compiled(batch) for batch in np.split(x, MEASURED_BATCHES)]
+        # On a periodic box, Sobol points err as much as the trained network, and a lattice less.
+        if self.face == "periodic":
+            unit = lattice(LATTICE_POINTS, self.dim, seed=2)
+        else:
+            unit = stats.qmc.Sobol(self.dim, seed=2).random(MEASURED_BATCHES * MEASURED_BATCH)
+        (x, weights), compiled = self.spread(unit), jax.jit(jax.vmap(at))
+        parts = [compiled(batch) for batch in np.array_split(x, MEASURED_BATCHES)]
         u, laplacian = (np.vstack(part).astype(float) for part in zip(*parts, strict=True))
         weighted = u * (weights / len(x))[:, None]
         mass = weighted.T @ u

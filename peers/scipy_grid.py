@@ -1,38 +1,41 @@
-"""SciPy's sparse eigensolver on a grid, with differences of order 8.
+"""SciPy's LOBPCG on a grid: spectral on a box, and differences of order 8 in all of space.
 
 It takes −qΔ + V on a periodic box, on a box with zero faces, or in all of space. The grid is
-refined until two answers agree within half the tolerance, or the next would be too large.
+refined until two answers agree within half the tolerance, or the next would be too large. Each
+grid starts from the modes of the one before.
 """
 
 import functools
-import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from exchange import Exchange, evaluate
-from scipy import sparse
-from scipy.ndimage import map_coordinates
-from scipy.sparse.linalg import LinearOperator, eigsh, lobpcg
+from scipy import linalg, sparse
+from scipy.sparse.linalg import lobpcg
 
-# The most nodes of a grid, and the most values of all modes together.
-MOST_NODES, MOST_VALUES = 3_000_000, 4_000_000
-SPARE_MODES = 3
-# Up to this dimension the matrix is factorised, and that allows fewer nodes.
-FACTORISED_DIM, MOST_FACTORISED = 2, 40_000
-SHIFT = 1.5
+# The most values of all modes together. LOBPCG keeps about 15 copies of them.
+MOST_VALUES = 50_000_000
+# Even, so that no node lies at the centre, where a potential may be singular.
+SIZES = (4, 6, 8, 10, 12, 14, 16, 20, 24, 32, 48, 64, 96, 128, 192)
+# Up to so many nodes the matrix is diagonalised in full.
+MOST_DENSE = 300
+# The size of the least eigenvalue scales the preconditioner, unless it is smaller than this.
+LEAST_SCALE = 0.01
+SPARE_MODES, MOST_ITERATIONS = 3, 200
 # The first derivative halfway between nodes, from the four on each side.
 STENCIL = np.array([1225 / 1024, -245 / 3072, 49 / 5120, -5 / 7168])
 # An infinite axis is x = CORE sinh t, cut off at REACH: fine at the origin, coarse far out.
 CORE, REACH = 0.002, 120.0
-# Nodes beyond each end. The error of a quintic spline at its edge falls by 0.43 with each.
-SPLINE_MARGIN = 6
+# A product with a matrix of up to so many rows costs little more than its pass through memory.
+MOST_MERGED = 64
+POINTS_AT_ONCE = 1024
 
 
 @dataclass
 class Line:
-    """One axis, with nodes at the middles of `size` equal cells of t."""
+    """One axis, with a node in each of `size` equal cells of t."""
 
     face: str
     start: float
@@ -44,30 +47,39 @@ class Line:
             self.end = math.asinh(REACH / CORE)
             self.start = -self.end
         self.step = (self.end - self.start) / self.size
-        t = self.start + self.step * (np.arange(self.size) + 0.5)
+        is_periodic = self.face == "periodic"
+        # Periodic sizes are odd, so the middle of one cell would be the centre.
+        t = self.start + self.step * (np.arange(self.size) + (0.25 if is_periodic else 0.5))
         self.nodes = CORE * np.sinh(t) if self.face == "infinite" else t
         self.roots = np.sqrt(self.stretch(t))
+        # Periodic waves are 1, sin, cos, sin 2, …; the others are sines that vanish at both ends.
+        order = np.arange(self.size) + 1
+        halves = order // 2 * 2 if is_periodic else order
+        self.wavenumbers = halves * math.pi / (self.end - self.start)
+        self.phases = order % 2 * math.pi / 2 if is_periodic else 0
+        self.analysis = np.linalg.inv(self.waves(self.nodes))
 
     def stretch(self, t: Any) -> Any:
         """dx/dt."""
         return CORE * np.cosh(t) if self.face == "infinite" else np.ones_like(t)
 
-    def place(self, x: Any) -> Any:
-        """Where x lies among the nodes, counted from 0."""
-        t = np.arcsinh(x / CORE) if self.face == "infinite" else x
-        return (t - self.start) / self.step - 0.5
+    def waves(self, x: Any) -> Any:
+        t = np.arcsinh(np.clip(x, -REACH, REACH) / CORE) if self.face == "infinite" else x
+        return np.sin(np.outer(t - self.start, self.wavenumbers) + self.phases)
 
-    def continued(self, nodes: Any) -> Any:
-        """The values at any node numbers from the own ones: periodic, or odd about each end."""
-        own = np.eye(self.size)
-        period = own if self.face == "periodic" else np.vstack([own, -own[::-1]])
-        return period[nodes % len(period)]
+    def interpolation(self, x: Any) -> Any:
+        """From the unknowns u √(dx/dt) to u at x, by the series of waves."""
+        return self.waves(x) @ self.analysis / self.roots
 
     def kinetic(self) -> Any:
-        """−d²/dx², symmetric in the unknowns u √(dx/dt)."""
+        """−d²/dx², symmetric in the unknowns."""
+        if self.face != "infinite":
+            return self.waves(self.nodes) * self.wavenumbers**2 @ self.analysis
+        # Beyond each end the values are continued as odd.
+        period = np.vstack([np.eye(self.size), -np.eye(self.size)[::-1]])
         edges = np.arange(self.size + 1)
         slope = sum(
-            weight * (self.continued(edges + far) - self.continued(edges - 1 - far))
+            weight * (period[(edges + far) % len(period)] - period[edges - 1 - far])
             for far, weight in enumerate(STENCIL)
         ) / (self.step * self.roots)
         weights = 1 / self.stretch(self.start + self.step * edges)
@@ -75,72 +87,100 @@ class Line:
         return slope.T @ (weights[:, None] * slope)
 
 
-def along(axis: int, matrix: Any, vectors: Any, size: int) -> Any:
-    """A line's matrix, applied along one axis of the grid."""
-    rows = vectors.reshape(size**axis, size, -1)
-    product = rows[..., 0] @ matrix.T if rows.shape[2] == 1 else matrix @ rows
-    return product.reshape(vectors.shape)
+def transform(matrices: list[Any], vectors: Any) -> Any:
+    """The Kronecker product of one matrix for each axis, applied to each column."""
+    merged, count = [matrices[0]], vectors.shape[1]
+    for matrix in matrices[1:]:
+        fits = len(merged[-1]) * len(matrix) <= MOST_MERGED
+        merged.append(np.kron(merged.pop(), matrix) if fits else matrix)
+    # Each product moves the first axis to the end, so the next axis needs no copy.
+    for matrix in merged:
+        vectors = vectors.reshape(matrix.shape[1], -1).T @ matrix.T
+    return vectors.reshape(count, -1).T
 
 
-def preconditioner(parts: list[Any]) -> Any:
-    """The inverse of 1 − qΔ, which is diagonal in the product of the lines' eigenvectors."""
-    levels, bases = zip(*map(np.linalg.eigh, parts), strict=True)
-    diagonal = 1 + functools.reduce(np.add.outer, levels).reshape(-1, 1)
-
-    def solve(vectors: Any) -> Any:
-        for axis, basis in enumerate(bases):
-            vectors = along(axis, basis.T, vectors, len(basis))
-        vectors = vectors / diagonal
-        for axis, basis in enumerate(bases):
-            vectors = along(axis, basis, vectors, len(basis))
-        return vectors
-
-    return solve
-
-
-def lowest(lines: list[Line], problem: dict[str, Any], count: int, tolerance: float) -> Any:
-    nodes = np.meshgrid(*(line.nodes for line in lines), indexing="ij", sparse=True)
-    shape = tuple(line.size for line in lines)
-    potential = np.broadcast_to(evaluate(problem["operator"]["c"], list(nodes)), shape).ravel()
-    parts = [float(problem["operator"]["Q"]) * line.kinetic() for line in lines]
-    random = np.random.default_rng(1)
-    if len(lines) <= FACTORISED_DIM:
-        kinetic = sparse.kronsum(parts[1], parts[0]) if len(lines) == 2 else parts[0]
-        matrix = sparse.csc_array(kinetic) + sparse.diags_array(potential)
-        # The shift must lie below the spectrum. A Coulomb point's depth says little of that.
-        shift = (0 if lines[0].face == "infinite" else potential.min()) - SHIFT
-        return eigsh(matrix, count, sigma=shift, v0=random.random(potential.size))
+def by_lobpcg(parts: list[Any], potential: Any, start: Any, scale: float, residual: float) -> Any:
+    """In the eigenvectors of the parts, where their sum S and (S + scale)⁻¹ are diagonal."""
+    levels, bases = map(list, zip(*map(np.linalg.eigh, parts), strict=True))
+    inverses = [basis.T for basis in bases]
+    diagonal = functools.reduce(np.add.outer, levels).reshape(-1, 1)
 
     def apply(vectors: Any) -> Any:
-        kinetic = sum(along(axis, part, vectors, len(part)) for axis, part in enumerate(parts))
-        return kinetic + (potential * vectors.T).T
+        moved = transform(inverses, potential[:, None] * transform(bases, vectors))
+        return moved + diagonal * vectors
 
-    if count == 1:
-        operator = LinearOperator((potential.size,) * 2, apply, dtype=float)
-        return eigsh(operator, 1, which="SA", v0=np.ones(potential.size), tol=tolerance)
-    # Lanczos can miss copies of a repeated level, which a block method does not.
-    start = random.normal(size=(potential.size, count + SPARE_MODES))
-    return lobpcg(
-        apply, start, M=preconditioner(parts), tol=tolerance**0.5 / 10, maxiter=200, largest=False
+    values, vectors = lobpcg(
+        apply,
+        transform(inverses, start),
+        M=lambda residuals: residuals / (diagonal + scale),
+        tol=residual,
+        maxiter=MOST_ITERATIONS,
+        largest=False,
     )
+    return values, transform(bases, vectors)
 
 
-def at_points(lines: list[Line], vector: Any, points: Any) -> Any:
-    """Quintic splines, through a grid that is continued beyond its ends."""
-    margin = SPLINE_MARGIN if lines[0].face != "periodic" else 0
-    values = vector.reshape([line.size for line in lines])
-    for line in lines:
-        wider = line.continued(np.arange(-margin, line.size + margin)) / line.roots
-        values = np.tensordot(values, wider, (0, 1))
-    places = [line.place(x) + margin for line, x in zip(lines, points.T, strict=True)]
-    return map_coordinates(values, places, order=5, mode="mirror" if margin else "grid-wrap")
+def split(problem: dict[str, Any], lines: list[Line]) -> tuple[list[Any], Any]:
+    """One matrix for each axis, and the rest of the potential.
+
+    A potential that grows along an axis joins its matrix, so that the preconditioner knows of it.
+    """
+    nodes = np.meshgrid(*(line.nodes for line in lines), indexing="ij", sparse=True)
+    potential = evaluate(problem["operator"]["c"], list(nodes))
+    rest, parts = np.broadcast_to(potential, [line.size for line in lines]).copy(), []
+    for axis, line in enumerate(lines):
+        others = tuple(other for other in range(len(lines)) if other != axis)
+        wall = np.maximum(rest.min(others, keepdims=True), 0)
+        rest -= wall
+        parts.append(float(problem["operator"]["Q"]) * line.kinetic() + np.diag(wall.ravel()))
+    return parts, rest.ravel()
 
 
-def sizes(dim: int, count: int) -> list[int]:
-    """Even, so that no node lies at the origin."""
-    most = MOST_FACTORISED if dim <= FACTORISED_DIM else min(MOST_NODES, MOST_VALUES // count)
-    growing = (4, 6, 8, 10, 12, 14, 16, 20, 24, 32, 48, 64, 96, 128, 192)
-    return list(itertools.takewhile(lambda size: size**dim <= most, growing))
+@dataclass
+class Solution:
+    lines: list[Line]
+    values: Any
+    vectors: Any
+
+    def on_grid(self, lines: list[Line]) -> Any:
+        pairs = zip(self.lines, lines, strict=True)
+        matrices = [new.roots[:, None] * old.interpolation(new.nodes) for old, new in pairs]
+        return transform(matrices, self.vectors)
+
+    def at_points(self, mode: int, points: Any) -> Any:
+        """With the axes in two halves, nearly all the work is one product of matrices."""
+        rows = [line.interpolation(x).T for line, x in zip(self.lines, points.T, strict=True)]
+        half, ones = len(rows) // 2, np.ones((1, len(points)))
+        left, right = (
+            functools.reduce(linalg.khatri_rao, part, ones) for part in (rows[:half], rows[half:])
+        )
+        return (left * (self.vectors[:, mode].reshape(len(left), -1) @ right)).sum(0)
+
+
+def block_size(count: int) -> int:
+    """LOBPCG is slow if its block ends within a repeated level, which the ground state is not."""
+    return count + SPARE_MODES if count > 1 else 1
+
+
+def lowest(problem: dict[str, Any], size: int, count: int, coarser: Solution | None) -> Solution:
+    domain = problem["domain"]
+    ends = zip(domain["lower"], domain["from"], domain["to"], strict=True)
+    lines = [Line(*axis, size) for axis in ends]
+    parts, potential = split(problem, lines)
+    block = block_size(count)
+    if potential.size <= MOST_DENSE:
+        matrix = functools.reduce(sparse.kronsum, reversed(parts)) + sparse.diags_array(potential)
+        values, vectors = linalg.eigh(sparse.csr_array(matrix).toarray())
+    else:
+        if coarser and coarser.values.size == block:
+            start, scale = coarser.on_grid(lines), max(abs(coarser.values).min(), LEAST_SCALE)
+        else:
+            start, scale = np.random.default_rng(1).random((potential.size, block)), 1
+        # An eigenvalue's error is the residual's square over a gap, for which the scale stands.
+        residual = min(problem["tolerances"].values()) ** 0.5 * min(scale, 1) / 10
+        values, vectors = by_lobpcg(parts, potential, start, scale, residual)
+    order = np.argsort(values)[:block]
+    return Solution(lines, values[order], vectors[:, order])
 
 
 def main() -> None:
@@ -150,22 +190,26 @@ def main() -> None:
     if problem["equation"] != "Schrodinger" or domain["kind"] != "box" or len(faces) > 1:
         task.decline("it is no Schrödinger problem on a box with one kind of face")
     count = find.get("index", find["count"])
-    grids = [size for size in sizes(problem["dim"], count) if size ** problem["dim"] > 2 * count]
+    # An odd size holds the cosine of each of its sines.
+    sizes = [size - 1 for size in SIZES] if faces == {"periodic"} else SIZES
+    most = MOST_VALUES // block_size(count)
+    grids = [size for size in sizes if 2 * count < size ** problem["dim"] <= most]
     if not grids:
         task.decline("no grid can hold it")
-    tolerance, earlier = min(problem["tolerances"].values()), np.inf
+    wanted = range(count - find["count"], count)
+    tolerance, earlier, solution = min(problem["tolerances"].values()), np.inf, None
     is_relative = "relative_eigenvalue" in problem["tolerances"]
     for size in grids:
-        ends = zip(domain["lower"], domain["from"], domain["to"], strict=True)
-        lines = [Line(*axis, size) for axis in ends]
-        values, vectors = lowest(lines, problem, count, tolerance)
-        wanted = np.argsort(values)[count - find["count"] : count]
-        values, vectors = values[wanted], vectors[:, wanted]
+        solution = lowest(problem, size, count, solution)
+        values = solution.values[wanted]
         print(size, values, flush=True)
         if np.all(abs(values - earlier) < tolerance / 2 * (abs(values) if is_relative else 1)):
             break
         earlier = values
-    task.answer(values, np.column_stack([at_points(lines, v, task.points) for v in vectors.T]))
+    assert solution
+    batches = np.array_split(task.points, math.ceil(len(task.points) / POINTS_AT_ONCE))
+    modes = [np.concatenate([solution.at_points(mode, x) for x in batches]) for mode in wanted]
+    task.answer(values, np.column_stack(modes))
 
 
 if __name__ == "__main__":
