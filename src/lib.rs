@@ -49,7 +49,7 @@ pub use problem::{
     Amplitudes, Axis, Boundary, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem,
     Target,
 };
-pub use solver::Status;
+pub use solver::{Method, Status};
 pub use store::outcome::{Functions, Outcome};
 pub use store::result::{Check, Eigenvalue, Entry, Point, Provenance, RunResult, TimeToAccuracy};
 pub use suite::file::Suite;

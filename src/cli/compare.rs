@@ -2,7 +2,7 @@
 
 use super::Exit;
 use super::terminal::print;
-use crate::campaign::compare::{Comparison, Line, Verdict, timing, whole_runs};
+use crate::campaign::compare::{Comparison, Line, Verdict, benchmarks, timing, whole_runs};
 use crate::report::Run;
 use crate::report::table::{Table, markdown_text};
 use crate::store::folder;
@@ -10,7 +10,7 @@ use crate::suite::options::Profile;
 use crate::text::error::Error;
 use crate::text::files;
 use clap::builder::RangedU64ValueParser;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,6 +24,9 @@ pub struct Arguments {
     /// Pairs of timings for each measure
     #[arg(long, default_value_t = 12, requires = "programs", value_parser = RangedU64ValueParser::<usize>::new().range(3..=1000))]
     rounds: usize,
+    /// Also time these two criterion programs, as `cargo bench --no-run` builds them
+    #[arg(long, value_names = ["OLD", "NEW"], num_args = 2, requires = "programs", conflicts_with = "replicate", action = clap::ArgAction::Set)]
+    benchmarks: Vec<PathBuf>,
     /// Time whole calls of `replicate` instead of steps: one for each of these, or the plain call if there are none
     #[arg(long, value_name = "SUITE|FILE.ron", num_args = 0.., requires = "programs", conflicts_with = "rounds")]
     replicate: Option<Vec<String>>,
@@ -51,11 +54,22 @@ fn saved(Arguments { old, new, .. }: &Arguments) -> Result<Comparison, Error> {
     ))
 }
 
+fn timed(programs: [&Path; 2], arguments: &Arguments) -> Result<Comparison, Error> {
+    let mut comparison = match &arguments.benchmarks[..] {
+        [old, new] => benchmarks::compare([old, new], arguments.rounds)?,
+        _ => Comparison::default(),
+    };
+    let Comparison { lines, notes } = timing::compare(programs, arguments.rounds)?;
+    comparison.lines.extend(lines);
+    comparison.notes.extend(notes);
+    Ok(comparison)
+}
+
 pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let programs = [arguments.old.as_path(), arguments.new.as_path()];
     let Comparison { lines, notes } = match &arguments.replicate {
         Some(suites) => whole_runs::compare(programs, suites, arguments.profile, arguments.calls)?,
-        None if arguments.programs => timing::compare(programs, arguments.rounds)?,
+        None if arguments.programs => timed(programs, arguments)?,
         None => saved(arguments)?,
     };
     let regressions = lines.iter().filter(|line| line.verdict == Verdict::Regression).count();

@@ -15,6 +15,7 @@ mod replicate;
 mod report;
 mod scan;
 mod score;
+mod signals;
 mod statement;
 mod sweep;
 mod task;

@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::options::{Selection, Training};
+use super::signals::{self, Patience};
 use super::terminal::{self, Display, complain, print, remark};
 use crate::report::{self, Run, tables};
 use crate::run::{Session, on_threads};
@@ -82,7 +83,7 @@ fn run_each(
 ) -> Result<(Exit, Vec<RunResult>), Error> {
     let mut exit = Exit::Success;
     let mut results = Vec::new();
-    for (at, (_, prepared)) in suites.iter().enumerate().take_while(|_| !terminal::interrupted()) {
+    for (at, (_, prepared)) in suites.iter().enumerate().take_while(|_| !signals::interrupted()) {
         let display = Display::new(&prepared.suite.name, quiet);
         let outcome = match Session::open(prepared, options, &display) {
             // An engine that is not there would fail every suite alike.
@@ -105,7 +106,7 @@ fn run_each(
 pub fn run(Arguments { selection, flags }: &Arguments) -> Result<Exit, Error> {
     let options = flags.training.options(flags.seed, flags.out.clone());
     let suites = selection.prepare(&options)?;
-    terminal::catch_interrupts();
+    terminal::catch_interrupts(Patience::Limited);
     let (exit, results) =
         on_threads(options.threads, || run_each(&suites, &options, flags.training.quiet))?;
     if results.len() > 1 {
@@ -114,7 +115,7 @@ pub fn run(Arguments { selection, flags }: &Arguments) -> Result<Exit, Error> {
     if !results.is_empty() && !flags.no_report {
         print(&format!("Report: {}\n", write_report(&flags.out)?.display()))?;
     }
-    Ok(if terminal::interrupted() { Exit::Interrupted } else { exit })
+    Ok(if signals::interrupted() { Exit::Interrupted } else { exit })
 }
 
 pub fn run_one(Single { suite, flags }: Single) -> Result<Exit, Error> {

@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::options::Training;
+use super::signals::{self, Patience};
 use super::terminal::{self, Display, print, remark};
 use crate::campaign::scan::{self, Range, Scan};
 use crate::report;
@@ -27,6 +28,9 @@ pub struct Arguments {
     /// Where the table, the figure and the run at each value go. The same command goes on from what is there
     #[arg(long, value_name = "DIR", default_value = "reports/scan")]
     out: PathBuf,
+    /// Save the table and the runs, but draw no figure
+    #[arg(long)]
+    no_report: bool,
 }
 
 /// Says why runs did not converge, and how to go on with a scan that is not at its end.
@@ -50,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let source = Source::named(&arguments.suite)?;
     let suite = source.read()?;
     let options = Options { resume: true, or_afresh: true, ..training.options(*seed, out.clone()) };
-    terminal::catch_interrupts();
+    terminal::catch_interrupts(Patience::Limited);
     let display = Display::new(&suite.name, training.quiet);
     let scan = scan::follow(&source, &suite, constant, values, &options, &display)?;
     drop(display);
@@ -60,11 +64,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     if !scan.points.is_empty() {
         print(&format!("\nTable: {}\n", out.join(scan::TABLE).display()))?;
     }
-    for path in report::scan::draw(&scan, out)? {
-        print(&format!("Figure: {}\n", path.display()))?;
+    if !arguments.no_report {
+        for path in report::scan::draw(&scan, out)? {
+            print(&format!("Figure: {}\n", path.display()))?;
+        }
     }
     let converged = scan.points.iter().filter(|point| point.converged()).count();
-    Ok(if terminal::interrupted() {
+    Ok(if signals::interrupted() {
         Exit::Interrupted
     } else {
         Exit::from_success(converged == values.len())

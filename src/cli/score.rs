@@ -3,6 +3,7 @@
 use super::Exit;
 use super::options::Posing;
 use super::replicate::show;
+use super::signals::Patience;
 use super::terminal::{self, Display, remark};
 use crate::entry::{Command, score_command, score_folder};
 use crate::text::error::Error;
@@ -43,7 +44,7 @@ pub fn run(
     let result = match (answer, &command[..]) {
         (Some(answer), _) => Some(score_folder(&posed, answer, out, &display)?),
         (None, [program, arguments @ ..]) => {
-            terminal::catch_interrupts();
+            terminal::catch_interrupts(Patience::Unlimited);
             let command = Command {
                 program: program.clone(),
                 arguments: arguments.into(),

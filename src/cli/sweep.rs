@@ -2,6 +2,7 @@
 
 use super::Exit;
 use super::options::{Selection, Training};
+use super::signals::{self, Patience};
 use super::terminal::{self, Display, print, remark};
 use crate::campaign::sweep::{Attempt, Seeds, Task, local, slurm};
 use crate::engine::Engines;
@@ -31,6 +32,9 @@ pub struct Arguments {
     /// Where the results go, in one folder per seed
     #[arg(long, value_name = "DIR", default_value = "reports/sweep")]
     out: PathBuf,
+    /// Save the results, but draw no report
+    #[arg(long)]
+    no_report: bool,
     /// The most tasks at a time; by default, enough to use every core
     #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     jobs: Option<usize>,
@@ -159,7 +163,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let tasks = arguments.tasks(&suites, &out)?;
     let logs = out.join(LOGS);
     files::create_folder(&logs)?;
-    terminal::catch_interrupts();
+    terminal::catch_interrupts(Patience::Unlimited);
     let display = Display::new("sweep", arguments.training.quiet);
     let audience: &dyn Audience =
         if arguments.training.quiet { &terminal::Hushed } else { &display };
@@ -173,9 +177,9 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let passed = runs.iter().filter(|run| run.result.passed()).count();
     let table = across::over_seeds(&runs.iter().collect::<Vec<_>>(), 1).plain();
     print(&format!("{table}\n{passed} of {} tasks passed\n", tasks.len()))?;
-    if !runs.is_empty() {
+    if !runs.is_empty() && !arguments.no_report {
         print(&format!("Report: {}\n", report::write(&runs, &arguments.out)?.display()))?;
     }
     let verdict = Exit::from_success(passed == tasks.len());
-    Ok(if terminal::interrupted() { Exit::Interrupted } else { verdict })
+    Ok(if signals::interrupted() { Exit::Interrupted } else { verdict })
 }

@@ -1,6 +1,7 @@
-//! Output, the progress bar and Ctrl-C.
+//! Output and the progress bar.
 
 use super::Exit;
+use super::signals::{self, Patience, interrupted};
 use crate::run::Audience;
 use crate::solver::Progress;
 use crate::text::error::Error;
@@ -8,10 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 const BAR_LENGTH: f64 = 10_000.0;
 
 /// Writes to standard output, and says whether anyone is still reading.
@@ -36,41 +35,10 @@ pub fn complain(error: &Error) -> Exit {
     Exit::BadInput
 }
 
-/// The first Ctrl-C, SIGTERM or hangup asks the run to save itself and stop, and the second ends the process.
-pub fn catch_interrupts() {
-    let handler = || {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(Exit::Interrupted as i32);
-        }
-    };
-    if let Err(error) = ctrlc::set_handler(handler) {
+pub fn catch_interrupts(patience: Patience) {
+    if let Err(error) = signals::catch(patience) {
         remark(&format!("warning: Ctrl-C will not save a checkpoint: {error}"));
     }
-    #[cfg(unix)]
-    catch_termination();
-}
-
-/// Treats SIGTERM and SIGHUP as Ctrl-C, unless the process was started with them ignored, as by `nohup`.
-/// ctrlc's own `termination` feature would override that.
-#[cfg(unix)]
-fn catch_termination() {
-    // SAFETY: zeros are a valid `sigaction`, and a null pointer only leaves the action as it is.
-    let action_on = |signal| unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action);
-        action
-    };
-    let on_ctrl_c = action_on(libc::SIGINT);
-    for signal in [libc::SIGTERM, libc::SIGHUP] {
-        if action_on(signal).sa_sigaction != libc::SIG_IGN {
-            // SAFETY: the action is one that is installed already.
-            unsafe { libc::sigaction(signal, &on_ctrl_c, std::ptr::null_mut()) };
-        }
-    }
-}
-
-pub fn interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
 }
 
 /// Shows one run: a bar on a terminal, and a line now and then in a log.

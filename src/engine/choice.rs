@@ -1,12 +1,11 @@
 //! Turns the user's choice into engines.
 
+use super::agreement::self_check;
 use super::cuda::{CudaEngine, driver, layout};
 use super::dfdx::DfdxEngine;
 use super::interface::{Engine, EngineError};
-use super::self_check::self_check;
 use super::simd::SimdEngine;
 use super::timed::Timed;
-use dfdx::tensor::Cpu;
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -114,11 +113,9 @@ impl Engines {
     #[cfg(feature = "dfdx-cuda")]
     fn dfdx_cuda(device: usize) -> Result<Self, EngineError> {
         let gpu = Some(driver::open(device)?.name()?);
-        let card = dfdx::tensor::Cuda::try_build(device, 0).map_err(|error| {
-            EngineError(format!("dfdx cannot open GPU {device}: {error}. Use --engine cuda"))
-        })?;
-        self_check(&mut DfdxEngine(card.clone()))?;
-        Ok(Self { gpu, ..Self::pair(DFDX_CUDA, DfdxEngine(card.clone()), DfdxEngine(card)) })
+        let mut single = DfdxEngine::on_card(device)?;
+        self_check(&mut single)?;
+        Ok(Self { gpu, ..Self::pair(DFDX_CUDA, single, DfdxEngine::on_card(device)?) })
     }
 
     #[cfg(not(feature = "dfdx-cuda"))]
@@ -137,9 +134,7 @@ impl Engines {
     pub fn open(request: Request) -> Result<Self, EngineError> {
         match request.choice {
             EngineChoice::Simd => Ok(Self::simd()),
-            EngineChoice::Dfdx => {
-                Ok(Self::pair(DFDX, DfdxEngine(Cpu::default()), DfdxEngine(Cpu::default())))
-            }
+            EngineChoice::Dfdx => Ok(Self::pair(DFDX, DfdxEngine::on_cpu(), DfdxEngine::on_cpu())),
             EngineChoice::DfdxCuda => Self::dfdx_cuda(request.device),
             EngineChoice::Cuda => Self::cuda(request),
             EngineChoice::Auto => Ok(Self::auto(request)),

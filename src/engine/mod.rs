@@ -2,19 +2,19 @@
 //!
 //! The boundary is [`Engine`]. Every cost and optimiser is written once, above it.
 
+mod agreement;
 mod choice;
 pub mod cuda;
 mod dfdx;
 mod interface;
 mod jets;
-mod self_check;
 pub mod simd;
 #[cfg(test)]
 pub mod tests;
 mod timed;
 
-#[cfg(test)]
 pub use self::dfdx::DfdxEngine;
+pub use agreement::Evaluation;
 pub use choice::{EngineChoice, Engines, Request};
 pub use interface::{Engine, EngineError, Pullback};
 pub use jets::Jets;

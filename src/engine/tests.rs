@@ -68,7 +68,7 @@ impl Case {
         rows
     }
 
-    fn everything<T: Real>(&self, engine: &mut dyn Engine<T>) -> [Vec<f64>; 3] {
+    pub fn everything<T: Real>(&self, engine: &mut dyn Engine<T>) -> [Vec<f64>; 3] {
         let outputs = engine.forward(&self.network(), &self.inputs()).unwrap();
         [flat(&outputs.rows), self.gradient(engine), flat(&self.jacobian(engine))]
     }
@@ -90,7 +90,8 @@ fn engines<T: Real + Dtype>() -> Vec<Box<dyn Engine<T>>>
 where
     Cpu: Device<T>,
 {
-    let mut engines: Vec<Box<dyn Engine<T>>> = vec![Box::new(DfdxEngine(Cpu::default()))];
+    let mut engines: Vec<Box<dyn Engine<T>>> =
+        vec![Box::new(DfdxEngine::on_cpu()), Box::new(DfdxEngine::on_cpu().without_tapes())];
     for instructions in InstructionSet::available() {
         engines.push(Box::new(SimdEngine::new(instructions)));
     }

@@ -1,4 +1,4 @@
-//! The forms that a trained answer takes.
+//! The forms that an answer takes.
 
 use super::model::Model;
 use crate::expression::Field;

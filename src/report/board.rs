@@ -1,8 +1,8 @@
 //! The board: the errors and times of several solvers, suite by suite.
 
-use super::Run;
 use super::claims::L2;
 use super::table::Table;
+use super::{Run, tables};
 use crate::figure::{Axis, Chart, Figure, Mark, Panel, Series};
 use crate::math::worst;
 use crate::solver::Status;
@@ -14,9 +14,12 @@ use crate::text::spreadsheet::{text_cell, to_csv};
 use std::collections::BTreeMap;
 
 const CAPTION: &str = "Error against time, so the lower left is best. A dot passed the suite's checks, and a cross failed them. \
-    The dashed line is the tightest tolerance. The table names the machine of each time, and who measured it.";
-const HEADER: [&str; 9] =
-    ["suite", "solver", "profile", "measure", "error", "L2 error", "seconds", "verdict", "machine"];
+    The dashed line is the mark that every solver must pass. Each time is that of a whole run, from reading the problem to \
+    the answer. The table names the machine of each time, and who measured it.";
+const HEADER: [&str; 10] = [
+    "suite", "solver", "profile", "measure", "error", "L2 error", "seconds", "verdict", "machine",
+    "method",
+];
 /// Where an error of zero is drawn on a log axis.
 const LEAST_ERROR: f64 = 1e-16;
 /// What fits into a legend.
@@ -49,10 +52,15 @@ impl<'a> Standing<'a> {
         }
     }
 
+    /// An entry is timed as a whole process, so ours must be too, where the result has that time.
+    fn seconds(&self) -> f64 {
+        self.result.wall_seconds.unwrap_or(self.result.seconds)
+    }
+
     fn row(&self, number: fn(f64) -> String, text: fn(&str) -> String) -> Vec<String> {
         let value =
             |check: Option<&Check>| check.map(|check| number(check.value)).unwrap_or_default();
-        let RunResult { suite, profile, seconds, .. } = self.result;
+        let (RunResult { suite, profile, .. }, seconds) = (self.result, self.seconds());
         vec![
             text(suite),
             text(&self.solver),
@@ -63,6 +71,7 @@ impl<'a> Standing<'a> {
             if seconds.is_nan() { String::new() } else { format!("{seconds:.2}") },
             self.result.verdict(),
             text(&self.result.machine()),
+            tables::method(self.result),
         ]
     }
 
@@ -71,14 +80,14 @@ impl<'a> Standing<'a> {
         let (own, other) = (self.result, ours.result);
         let is_closer =
             self.main.zip(ours.main).is_some_and(|(own, other)| own.value < other.value);
-        let is_sooner = own.passed() && (!other.passed() || own.seconds < other.seconds);
+        let is_sooner = own.passed() && (!other.passed() || self.seconds() < ours.seconds());
         own.entry.is_some() && own.problem_hash == other.problem_hash && (is_closer || is_sooner)
     }
 
     fn point(&self) -> Option<(f64, f64)> {
         let error = self.main?.value;
-        let is_drawn = self.result.seconds > 0.0 && error.is_finite();
-        is_drawn.then(|| (self.result.seconds, error.max(LEAST_ERROR)))
+        let is_drawn = self.seconds() > 0.0 && error.is_finite();
+        is_drawn.then(|| (self.seconds(), error.max(LEAST_ERROR)))
     }
 }
 
@@ -143,9 +152,12 @@ impl<'a> Board<'a> {
     fn panel(&self, suite: &str, measure: &str, standings: &[&Standing]) -> Panel {
         let times = || standings.iter().filter_map(|own| Some(own.point()?.0));
         let ends = [times().fold(f64::INFINITY, f64::min) / 2.0, worst(times()) * 2.0];
-        let tolerances = standings.iter().filter_map(|own| Some(own.main?.tolerance));
+        // Our own runs may be held to a tighter gate, which is no mark for the others.
+        let entries = standings.iter().filter(|own| own.result.entry.is_some());
+        let tolerances = entries.filter_map(|own| Some(own.main?.tolerance));
         let tolerance = tolerances.fold(f64::INFINITY, f64::min);
-        let line = Series::new("", Mark::Dashed, Series::REFERENCE, ends.map(|x| (x, tolerance)));
+        let mark = ends.map(|x| (x, tolerance)).into_iter().filter(|_| tolerance.is_finite());
+        let line = Series::new("", Mark::Dashed, Series::REFERENCE, mark);
         let marks = (0..self.solvers.len()).flat_map(|colour| self.marks(colour, standings));
         Chart::panel(
             suite,

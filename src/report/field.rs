@@ -1,7 +1,7 @@
 //! The table of the set `field`: our errors beside the published ones, which the suites' files hold.
 
-use super::Run;
 use super::table::Table;
+use super::{Run, tables};
 use crate::math::worst;
 use crate::store::result::RunResult;
 use crate::suite::file::{Published, Suite};
@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 
 /// How to read the table.
 pub const KEY: &str = "Each row is from the full profile if that was run. Its errors and its time are the worst over all modes \
-    and seeds. Where no published figure is given, we found none.";
+    and seeds. Only the method “network” trains one. Where no published figure is given, we found none.";
 
 /// A suite's finished runs in one profile. Of two with one seed, the newer release's counts.
 fn by_seed<'a>(runs: &[&'a Run], suite: &str, profile: Profile) -> Vec<&'a RunResult> {
@@ -29,7 +29,7 @@ fn by_seed<'a>(runs: &[&'a Run], suite: &str, profile: Profile) -> Vec<&'a RunRe
 /// The worst of each kind of error.
 fn errors(results: &[&RunResult]) -> String {
     let mut kinds: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
-    for check in results.iter().flat_map(|result| &result.checks) {
+    for check in results.iter().flat_map(|result| result.checks_of_answer()) {
         kinds.entry(check.kind()).or_default().push(check.value);
     }
     let shown = |(kind, values): (&str, Vec<f64>)| format!("{kind} {}", brief(worst(values)));
@@ -44,6 +44,7 @@ fn row(suite: Suite, runs: &[&Run]) -> Option<Vec<String>> {
     let Published { figure, source, remark, .. } = suite.published;
     let ours = [
         suite.name,
+        tables::method(judged),
         judged.profile.to_string(),
         results.len().to_string(),
         errors(&results),
@@ -61,6 +62,7 @@ pub fn table(runs: &[&Run]) -> Result<Table, Error> {
     }
     let header = [
         "suite",
+        "method",
         "profile",
         "seeds",
         "our error",

@@ -98,9 +98,13 @@ fn beyond(runs: &[&Run], board: Option<&Board>) -> Option<String> {
     let field = Set::Field.suites().into_iter().filter_map(|suite| leading(runs, suite.name));
     let field: Vec<&RunResult> = field.map(|run| &run.result).collect();
     let passed = field.iter().filter(|result| result.passed()).count();
+    let untrained = match field.iter().filter(|own| own.passed() && own.is_untrained()).count() {
+        0 => String::new(),
+        count => format!(", {count} of them without training a network"),
+    };
     let field = (!field.is_empty()).then(|| {
         format!(
-            "Of the field's problems, {passed} of the {} run pass their tolerances.",
+            "Of the field's problems, {passed} of the {} run pass their tolerances{untrained}.",
             field.len()
         )
     });

@@ -49,13 +49,13 @@ pub const EXHIBITS: [Exhibit; 8] = [
         figures: &[("modes", 1), ("annealed", 1)],
     },
     Exhibit {
-        title: "Fig. 4: the Schrödinger mode at 0.203, by one network per axis",
+        title: "Fig. 4: the Schrödinger mode at 0.203, by the spectral method, with no network",
         suite: "schrodinger-459",
         shows: "The five marginals, beside the exact factors",
         figures: &[("marginals", 1)],
     },
     Exhibit {
-        title: "Fig. 4, as its text counts: the 45th mode, by one network",
+        title: "Fig. 4, as its text counts: the 45th mode, by a network",
         suite: "schrodinger",
         shows: "The five marginals, beside the exact factors, and the mode's place in the spectrum",
         figures: &[("marginals", 1), ("spectrum", 1)],

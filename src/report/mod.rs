@@ -9,6 +9,7 @@ mod field;
 mod findings;
 mod gallery;
 pub mod inline;
+mod latex;
 mod map;
 mod page;
 mod race;

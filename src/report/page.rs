@@ -63,7 +63,9 @@ fn facts(run: &Run, command: String) -> Vec<(&'static str, String)> {
         return facts;
     }
     facts.extend(result.about_recipe.iter().map(|about| ("Recipe", about.clone())));
-    facts.extend(result.parameters.map(|count| ("Network", format!("{count} parameters"))));
+    facts.extend(result.method.map(|method| ("Method", method.to_string())));
+    let trained = result.parameters.filter(|_| !result.is_untrained());
+    facts.extend(trained.map(|count| ("Network", format!("{count} parameters"))));
     facts.extend([
         ("Run", format!("{steps} steps in {seconds:.1} s, fingerprint {fingerprint}")),
         ("Machine", result.machine()),

@@ -1,4 +1,4 @@
-//! A table of text, for a terminal, Markdown or LaTeX. Cells stay text in each.
+//! A table of text, for a terminal or Markdown. Cells stay text in each.
 
 use serde::{Deserialize, Serialize};
 
@@ -20,20 +20,6 @@ pub fn markdown_text(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-fn latex_text(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' | '^' => format!("\\{c}{{}}"),
-        '<' | '>' | '|' => format!("${c}$"),
-        'λ' => "$\\lambda$".into(),
-        '–' => "--".into(),
-        _ if c.is_control() => " ".into(),
-        _ => c.to_string(),
-    };
-    text.chars().map(escape).collect()
-}
-
 impl Table {
     /// Columns that are empty throughout are left out.
     pub fn new(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
@@ -48,7 +34,7 @@ impl Table {
         Self { header: used.iter().map(|column| header[*column].into()).collect(), rows }
     }
 
-    fn lines(&self, escape: fn(&str) -> String) -> Vec<Vec<String>> {
+    pub(super) fn lines(&self, escape: fn(&str) -> String) -> Vec<Vec<String>> {
         let lines: Vec<Vec<String>> = [&self.header]
             .into_iter()
             .chain(&self.rows)
@@ -84,21 +70,5 @@ impl Table {
             .filter(|_| !self.rows.is_empty())
             .map(|line| format!("| {} |\n", line.join(" | ")))
             .collect()
-    }
-
-    pub fn latex(&self, caption: &str) -> String {
-        if self.rows.is_empty() {
-            return String::new();
-        }
-        let lines: Vec<String> = self
-            .lines(latex_text)
-            .iter()
-            .map(|line| format!("{} \\\\\n", line.join(" & ")))
-            .collect();
-        let (caption, columns, head, body) =
-            (latex_text(caption), "l".repeat(self.header.len()), &lines[0], lines[1..].concat());
-        format!(
-            "\\begin{{table}}\n\\caption{{{caption}}}\n\\begin{{tabular}}{{{columns}}}\n\\hline\n{head}\\hline\n{body}\\hline\n\\end{{tabular}}\n\\end{{table}}\n\n"
-        )
     }
 }

@@ -1,6 +1,7 @@
 //! The tables of one result.
 
 use super::table::Table;
+use crate::solver::Method;
 use crate::store::result::{Check, Point, RunResult};
 use crate::text::error::Error;
 use crate::text::numbers::{brief, error_bar, show, show_complex};
@@ -15,11 +16,21 @@ fn measured(result: &RunResult, value: f64, show: fn(f64) -> String) -> String {
     if result.entry.is_some() && value.is_nan() { String::new() } else { show(value) }
 }
 
+/// An empty cell for a result that does not name its method.
+pub fn method(result: &RunResult) -> String {
+    result.method.map(|method| method.to_string()).unwrap_or_default()
+}
+
 /// A result in one line.
 pub fn heading(result: &RunResult) -> String {
     let RunResult { suite, solver, engine, steps, seconds, .. } = result;
     let effort = match result.entry {
-        None => format!("{engine}, {steps} steps, {seconds:.1} s"),
+        None => match result.method {
+            Some(Method::Spectral) => format!("spectral, {steps} rounds, {seconds:.1} s"),
+            Some(Method::ClosedForm) => format!("closed-form, {seconds:.1} s"),
+            Some(Method::Network) => format!("network on {engine}, {steps} steps, {seconds:.1} s"),
+            _ => format!("{engine}, {steps} steps, {seconds:.1} s"),
+        },
         Some(_) if seconds.is_nan() => solver.clone(),
         Some(_) => format!("{solver}, {seconds:.1} s"),
     };
@@ -110,6 +121,7 @@ pub fn summary(results: &[&RunResult]) -> Table {
             result.recipe.clone(),
             profile,
             seed,
+            method(result),
             result.engine.clone(),
             result.provenance.threads.to_string(),
             checks,
@@ -123,6 +135,7 @@ pub fn summary(results: &[&RunResult]) -> Table {
             "recipe",
             "profile",
             "seed",
+            "method",
             "engine",
             "threads",
             "checks passed",

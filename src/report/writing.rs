@@ -6,7 +6,7 @@ use super::gallery::{EXHIBITS, Exhibit};
 use super::inline::draw;
 use super::page::{Contents, Illustration, Picture, Section};
 use super::walks::Walk;
-use super::{Run, across, attachments, claims, field, findings, page, race, tables};
+use super::{Run, across, attachments, claims, field, findings, latex, page, race, tables};
 use crate::figure::Figure;
 use crate::store::folder;
 use crate::store::result::RunResult;
@@ -70,7 +70,8 @@ impl Writer<'_> {
     /// Writes `board.csv` and `board.tex`, and gives the board's part of the pages.
     fn board(&mut self, board: &Board) -> Result<Section, Error> {
         files::write(&self.out.join("board.csv"), board.to_csv()?)?;
-        files::write(&self.out.join("board.tex"), board.table().latex("The board"))?;
+        let for_print = latex::tables([("The board".into(), board.table())]);
+        files::write(&self.out.join("board.tex"), for_print)?;
         let illustrations = self.illustrate("board", &[board.figure()])?;
         Ok(Section { tables: vec![board.table()], illustrations, ..Section::default() })
     }
@@ -125,10 +126,10 @@ impl Writer<'_> {
         files::write(&self.out.join("errors.csv"), tables::errors_csv(&results)?)?;
         let table = |run: &&Run| {
             let RunResult { profile, seed, .. } = run.result;
-            tables::errors(&run.result)
-                .latex(&format!("{}, {profile} profile, seed {seed}", run.label()))
+            let caption = format!("{}, {profile} profile, seed {seed}", run.label());
+            (caption, tables::errors(&run.result))
         };
-        files::write(&self.out.join("errors.tex"), runs.iter().map(table).collect::<String>())
+        files::write(&self.out.join("errors.tex"), latex::tables(runs.iter().map(table)))
     }
 
     fn write(mut self, runs: &[Run]) -> Result<PathBuf, Error> {

@@ -14,3 +14,6 @@ pub trait Audience: Sync {
 pub struct Silent;
 
 impl Audience for Silent {}
+
+/// How long a run has, after a signal, to save itself and write its result.
+pub const TIME_TO_STOP: std::time::Duration = std::time::Duration::from_secs(10);

@@ -1,12 +1,13 @@
 //! Turns a solution into a result and the files that go with it.
 
-use super::judging;
+use super::{engine_check, judging};
 use crate::baseline;
+use crate::engine::Engines;
 use crate::figure;
 use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
-use crate::solver::{Found, Solution};
+use crate::solver::{Found, Method, Plan, Solution, Status};
 use crate::store::checkpoint::Checkpoint;
 use crate::store::folder;
 use crate::store::outcome::Outcome;
@@ -59,6 +60,29 @@ fn fingerprint(found: &Found, models: &[(Meaning, Ansatz)]) -> String {
     digest_of(&weights.chain(&computed).map(|value| value.to_bits()).collect::<Vec<_>>())
 }
 
+/// Adds dfdx's check of the engine to a trained result. If it fails, the run has not converged.
+pub fn check_engine(
+    result: &mut RunResult,
+    plan: &Plan,
+    found: &Found,
+    engines: &mut Engines,
+) -> Result<(), Error> {
+    if result.method != Some(Method::Network) {
+        return Ok(());
+    }
+    let Some(check) = engine_check::check(plan, found, result.seed, engines)? else {
+        return Ok(());
+    };
+    if !check.passed {
+        result.notes.push(engine_check::complaint(&check, &result.engine));
+        if result.status == Status::Converged {
+            result.status = Status::NotConverged;
+        }
+    }
+    result.checks.push(check);
+    Ok(())
+}
+
 /// The files are made only if they are `to_save`.
 pub fn conclude(
     prepared: &Prepared,
@@ -79,12 +103,13 @@ pub fn conclude(
     };
     let mut result = RunResult {
         recipe: recipe.into(),
+        method: Some(run.state.method()),
         parameters: run.state.parameters(),
         seed: identity.seed,
         engine: identity.engine.clone(),
         notes: [&prepared.notes[..], &solution.notes].concat(),
         wells: baseline::wells(&prepared.task),
-        checks: judging::checks(prepared, &solution.found, identity.seed)?,
+        checks: judging::checks(&prepared.gated(), &solution.found, identity.seed)?,
         fingerprint: fingerprint(&solution.found, &models),
         steps: solution.steps,
         seconds: run.seconds,

@@ -3,11 +3,12 @@
 mod audience;
 pub mod baselines;
 mod conclude;
+mod engine_check;
 mod judging;
 mod session;
 mod threads;
 mod watcher;
 
-pub use audience::{Audience, Silent};
+pub use audience::{Audience, Silent, TIME_TO_STOP};
 pub use session::{Session, run};
 pub use threads::on_threads;

@@ -1,11 +1,11 @@
 //! The course of a run, from the opening of its engines to its saved result.
 
-use super::conclude::conclude;
+use super::conclude::{check_engine, conclude};
 use super::watcher::Watcher;
 use super::{Audience, on_threads};
 use crate::engine::Engines;
 use crate::solver::{self, Found, Job, Plan, State};
-use crate::store::checkpoint::{Checkpoint, Identity};
+use crate::store::checkpoint::{Checkpoint, Identity, Successor};
 use crate::store::folder::{self, RunFolder};
 use crate::store::history::History;
 use crate::store::outcome::Outcome;
@@ -15,6 +15,7 @@ use crate::suite::prepared::Prepared;
 use crate::suite::recipe::Recipe;
 use crate::text::digest_of;
 use crate::text::error::Error;
+use std::time::Instant;
 
 /// A run whose engines are open.
 pub struct Session<'a> {
@@ -24,6 +25,7 @@ pub struct Session<'a> {
     engines: Engines,
     /// Whether another run may start from this one's modes, so that they are saved whole.
     hands_on: bool,
+    opened: Instant,
 }
 
 /// A run's outcome, and what the next of a series can start from.
@@ -39,11 +41,12 @@ impl<'a> Session<'a> {
         options: &'a Options,
         audience: &'a dyn Audience,
     ) -> Result<Self, Error> {
+        let opened = Instant::now();
         let channels = prepared.task.region()?.dim() + 2;
         let size = prepared.plan.eigen_width().map(|width| (width, channels));
         let engines = Engines::open(options.request(size))?;
         engines.warning.iter().for_each(|warning| audience.warn(warning));
-        Ok(Self { prepared, options, audience, engines, hands_on: false })
+        Ok(Self { prepared, options, audience, engines, hands_on: false, opened })
     }
 
     /// The name of the engine that really runs.
@@ -60,6 +63,10 @@ impl<'a> Session<'a> {
             seed: self.options.seed,
             engine: self.engine().into(),
         }
+    }
+
+    fn as_successor(&self) -> Successor<'a> {
+        Successor { identity: self.identity(), prepared: self.prepared }
     }
 
     /// What this very run left in the folder, if it is being resumed and had finished.
@@ -79,7 +86,9 @@ impl<'a> Session<'a> {
         previous: Option<&Found>,
     ) -> Result<Checkpoint, Error> {
         match folder.map(RunFolder::checkpoint).filter(|path| path.exists()) {
-            Some(path) if self.options.resume => return Checkpoint::load(&path, &self.identity()),
+            Some(path) if self.options.resume => {
+                return Checkpoint::load(&path, &self.as_successor());
+            }
             Some(_) => self
                 .audience
                 .warn("starting afresh, although --resume could go on from a checkpoint"),
@@ -106,7 +115,7 @@ impl<'a> Session<'a> {
     /// Trains from a checkpoint, checks the answer, and saves it if there is a folder.
     fn train(self, checkpoint: Checkpoint, folder: Option<&RunFolder>) -> Result<Link, Error> {
         let gpu = self.engines.gpu.clone().filter(|_| self.engine() != "simd");
-        let Self { prepared, options, audience, engines, hands_on } = self;
+        let Self { prepared, options, audience, engines, hands_on, opened } = self;
         let (mut engines, kernel_seconds) = engines.timed();
         let prepared = &prepared.with_recipe(&checkpoint.recipe)?;
         let is_resumed = checkpoint.seconds > 0.0;
@@ -125,6 +134,9 @@ impl<'a> Session<'a> {
             conclude(prepared, &solution, &checkpoint, &options.recipe, gpu, folder.is_some())?;
         outcome.result.kernel_share =
             (!is_resumed).then(|| kernel_seconds.get() / checkpoint.seconds);
+        check_engine(&mut outcome.result, &prepared.plan, &solution.found, &mut engines)?;
+        outcome.result.wall_seconds =
+            (!is_resumed).then(|| prepared.seconds + opened.elapsed().as_secs_f64());
         if hands_on {
             files.extend(start::encode(&solution.found).map(|bytes| (start::NAME, bytes)));
         }
@@ -143,7 +155,7 @@ impl<'a> Session<'a> {
         if self.options.or_afresh
             && let Some(path) =
                 folder.as_ref().map(RunFolder::checkpoint).filter(|path| path.exists())
-            && let Some(remark) = Checkpoint::set_aside_if_unfit(&path, &self.identity())?
+            && let Some(remark) = Checkpoint::set_aside_if_unfit(&path, &self.as_successor())?
         {
             self.audience.warn(&remark);
         }

@@ -111,14 +111,15 @@ impl Observer for Watcher<'_> {
         let has_new_point = points > std::mem::replace(&mut self.branch_points, points);
         let is_recorded = match state {
             State::Eigen(_) => due,
-            State::Product(_) => true,
+            State::Spectral(_) => true,
             _ => has_new_point,
         };
         if is_recorded {
             let (seconds, error) = (self.seconds(), self.error(state));
             self.checkpoint.history.record(progress, seconds, error);
         }
-        if self.updated.elapsed() >= self.period {
+        // Measuring a stopped run can outlast the time that a signal leaves it.
+        if self.updated.elapsed() >= self.period || self.audience.interrupted() {
             self.failure = self.save(state).err();
         }
     }

@@ -30,6 +30,19 @@ impl Choices {
         self.0.contains_key(name)
     }
 
+    /// All but one.
+    pub fn without(&self, name: &str) -> Self {
+        let mut rest = self.clone();
+        rest.0.remove(name);
+        rest
+    }
+
+    /// How many settings the two do not have alike.
+    pub fn distance(&self, other: &Self) -> usize {
+        let changed = self.0.iter().filter(|(name, value)| other.0.get(*name) != Some(value));
+        changed.count() + other.0.keys().filter(|name| !self.has(name)).count()
+    }
+
     /// One choice, if it has been made.
     pub fn get<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
         self.0.get(name)?.deserialized().ok()

@@ -3,20 +3,36 @@
 
 use super::choices::Choices;
 use super::job::{Advance, Ending, Job, Progress, SolveError};
+use super::kind::{Demand, Method};
 use super::modes::Modes;
-use super::{branch, eigen, flow, product};
+use super::{branch, eigen, flow, spectral};
 use crate::engine::Engines;
 use crate::network::Model;
-use crate::problem::{Invalid, Problem, Task};
+use crate::problem::{Find, Invalid, Problem, Task};
 use serde::{Deserialize, Serialize};
 
 /// A method, with every one of its settings chosen.
 #[derive(Clone)]
 pub enum Plan {
     Eigen(Box<eigen::Settings>),
-    Product(product::Settings),
+    Spectral(spectral::Settings),
     Branch(Box<branch::Settings>),
     Flow,
+}
+
+/// Refuses a level that is too high for a network to count up to, and says why the spectral method cannot step in.
+fn check_index(
+    task: &Task,
+    choices: &Choices,
+    obstacle: spectral::Obstacle,
+) -> Result<(), Invalid> {
+    /// Every mode up to the wanted one is an output of the network.
+    const MAX_INDEX: usize = 200;
+    let Some(Find::Index(index)) = task.find() else { return Ok(()) };
+    let cause = format!(
+        "{index} is over a network's limit of {MAX_INDEX}, and the spectral method does not apply: {obstacle}"
+    );
+    Invalid::unless(index <= MAX_INDEX || choices.has("aim"), "find", cause)
 }
 
 impl Plan {
@@ -26,11 +42,18 @@ impl Plan {
         Ok(match task.problem {
             Problem::Flow { .. } => choices.over(&Choices::default()).map(|_| Self::Flow)?,
             Problem::Gelfand { .. } => {
-                Self::Branch(Box::new(branch::Settings::new(task, choices, effort)?))
+                let is_spectral = choices.get("method") == Some(Demand::Spectral);
+                let cause = "the spectral method does not follow branches";
+                Invalid::unless(!is_spectral, "method", cause)?;
+                let choices = choices.without("method");
+                Self::Branch(Box::new(branch::Settings::new(task, &choices, effort)?))
             }
-            _ => match product::Settings::new(task, choices)? {
-                Some(settings) => Self::Product(settings),
-                None => Self::Eigen(Box::new(eigen::Settings::new(task, choices, effort)?)),
+            _ => match spectral::Settings::new(task, choices)? {
+                Ok(settings) => Self::Spectral(settings),
+                Err(obstacle) => {
+                    check_index(task, choices, obstacle)?;
+                    Self::Eigen(Box::new(eigen::Settings::new(task, choices, effort)?))
+                }
             },
         })
     }
@@ -39,19 +62,27 @@ impl Plan {
     pub fn choices(&self) -> Choices {
         match self {
             Self::Eigen(settings) => Choices::of(settings),
-            Self::Product(settings) => Choices::of(settings),
+            Self::Spectral(settings) => Choices::of(settings),
             Self::Branch(settings) => Choices::of(settings),
             Self::Flow => Choices::default(),
+        }
+    }
+
+    /// Whether it uses the engine for f64, and not that for f32.
+    pub fn is_double(&self) -> bool {
+        match self {
+            Self::Branch(settings) => settings.descent.is_empty(),
+            Self::Spectral(_) | Self::Flow => true,
+            Self::Eigen(_) => false,
         }
     }
 
     /// Which it trains on, given the names of the engines for f32 and f64.
     pub fn engine(&self, single: &'static str, double: &'static str) -> &'static str {
         match self {
-            Self::Branch(settings) if settings.descent.is_empty() => double,
-            Self::Product(_) => double,
             // A flow has no network, and is integrated on the CPU.
             Self::Flow => "simd",
+            _ if self.is_double() => double,
             _ => single,
         }
     }
@@ -70,7 +101,7 @@ impl Plan {
     pub fn summary(&self) -> Vec<(&'static str, String)> {
         match self {
             Self::Eigen(settings) => settings.summary(),
-            Self::Product(settings) => settings.summary(),
+            Self::Spectral(settings) => settings.summary(),
             Self::Branch(settings) => settings.summary(),
             Self::Flow => Vec::new(),
         }
@@ -89,7 +120,9 @@ pub trait Observer {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum State {
     Eigen(Box<eigen::Training>),
-    Product(product::Rounds),
+    /// Format 1 stores it under the name of its modes' form.
+    #[serde(rename = "Product")]
+    Spectral(spectral::Rounds),
     Branch(Box<branch::Continuation>),
     Descent(Box<branch::Descent>),
     Flow,
@@ -104,7 +137,7 @@ impl State {
     pub fn start(job: Job<Plan>) -> Result<Self, SolveError> {
         Ok(match job.plan {
             Plan::Eigen(plan) => Self::Eigen(Box::new(eigen::Training::start(with(job, plan))?)),
-            Plan::Product(_) => Self::Product(product::Rounds::default()),
+            Plan::Spectral(_) => Self::Spectral(spectral::Rounds::default()),
             Plan::Branch(plan) if plan.descent.is_empty() => Self::Branch(Box::default()),
             Plan::Branch(plan) => Self::Descent(Box::new(branch::Descent::start(with(job, plan))?)),
             Plan::Flow => Self::Flow,
@@ -133,7 +166,7 @@ impl State {
             (Self::Eigen(training), Plan::Eigen(plan)) => {
                 training.advance(with(job, plan), single.as_mut(), stop)?.map(Found::Modes)
             }
-            (Self::Product(rounds), Plan::Product(plan)) => {
+            (Self::Spectral(rounds), Plan::Spectral(plan)) => {
                 rounds.advance(with(job, plan), double.as_mut(), stop)?.map(Found::Modes)
             }
             (Self::Branch(continuation), Plan::Branch(plan)) => {
@@ -151,11 +184,21 @@ impl State {
         })
     }
 
-    /// The size of the network in training.
+    /// What has given the answer so far.
+    pub fn method(&self) -> Method {
+        match self {
+            Self::Eigen(training) if training.is_closed_form() => Method::ClosedForm,
+            Self::Eigen(_) | Self::Branch(_) | Self::Descent(_) => Method::Network,
+            Self::Spectral(_) => Method::Spectral,
+            Self::Flow => Method::Flow,
+        }
+    }
+
+    /// The size of the network in training, or of the spectral method's sums of sines.
     pub fn parameters(&self) -> Option<usize> {
         let model = match self {
             Self::Eigen(training) => &training.model,
-            Self::Product(rounds) => return Some(rounds.parameters()),
+            Self::Spectral(rounds) => return Some(rounds.parameters()),
             Self::Descent(descent) => &descent.model,
             _ => &self.branch().last()?.model(),
         };

@@ -74,6 +74,14 @@ impl Spacing {
     }
 }
 
+/// Whether an imaginary part is only the error of a real eigenvalue. A wide bar shows nothing of the kind, so the
+/// part must also be small beside the eigenvalue, or near 0 beside the distance between levels.
+pub fn is_on_the_real_axis(value: Complex64, error_bar: f64, spacing: f64) -> bool {
+    const NEGLIGIBLE: f64 = 1e-3;
+    let size = value.im.abs();
+    size <= error_bar && error_bar.is_finite() && size <= NEGLIGIBLE * value.norm().max(spacing)
+}
+
 pub const BEHIND_A_BARRIER: &str = "the potential falls without bound behind a barrier, so these are the levels of the well inside it";
 pub const NOT_NORMALISABLE: &str = "the stationary density cannot be normalised: the drift does not hold it together on this infinite domain. \
                                     Add a drift that confines, or bound the domain with `NoFlux` faces";
@@ -111,4 +119,17 @@ pub fn cut_short(axes: &[(usize, (f64, f64))]) -> Option<String> {
             ranges.join(", ")
         )
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wide_error_bar_does_not_make_an_eigenvalue_real() {
+        assert!(!is_on_the_real_axis(Complex64::new(-1.0011, 0.2159), 0.5, 1.0));
+        assert!(!is_on_the_real_axis(Complex64::new(-1.0, 1e-5), 1e-7, 1.0));
+        assert!(!is_on_the_real_axis(Complex64::new(-1.0, 1e-5), f64::NAN, 1.0));
+        assert!(is_on_the_real_axis(Complex64::new(1e-6, 1e-5), 1e-4, 1.0));
+    }
 }

@@ -4,6 +4,7 @@
 use crate::solver::State;
 use crate::store::history::History;
 use crate::suite::options::Profile;
+use crate::suite::prepared::Prepared;
 use crate::suite::recipe::Recipe;
 use crate::text::digest;
 use crate::text::error::{Error, newer_format};
@@ -25,25 +26,10 @@ pub struct Identity {
     pub engine: String,
 }
 
-impl Identity {
-    fn difference(&self, wanted: &Self) -> Option<String> {
-        [
-            (self.suite != wanted.suite, format!("the suite {:?}", self.suite)),
-            (
-                self.task_hash != wanted.task_hash && self.profile == wanted.profile,
-                "a different problem".into(),
-            ),
-            (self.seed != wanted.seed, format!("seed {}, not {}", self.seed, wanted.seed)),
-            (self.profile != wanted.profile, format!("the {} profile", self.profile)),
-            (self.written_recipe != wanted.written_recipe, "a different recipe".into()),
-            (
-                self.engine != wanted.engine,
-                format!("the {} engine, not {}", self.engine, wanted.engine),
-            ),
-        ]
-        .into_iter()
-        .find_map(|(differs, what)| differs.then_some(what))
-    }
+/// A run that would go on from a checkpoint.
+pub struct Successor<'a> {
+    pub identity: Identity,
+    pub prepared: &'a Prepared,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -57,6 +43,27 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
+    /// What it is from, if that is not the run that would go on from it.
+    fn difference(&self, Successor { identity: wanted, prepared }: &Successor) -> Option<String> {
+        let own = &self.identity;
+        [
+            (own.suite != wanted.suite, format!("the suite {:?}", own.suite)),
+            (
+                own.task_hash != wanted.task_hash && own.profile == wanted.profile,
+                "a different problem".into(),
+            ),
+            (own.seed != wanted.seed, format!("seed {}, not {}", own.seed, wanted.seed)),
+            (own.profile != wanted.profile, format!("the {} profile", own.profile)),
+            (!prepared.continues(&own.written_recipe, &self.recipe), "a different recipe".into()),
+            (
+                own.engine != wanted.engine,
+                format!("the {} engine, not {}", own.engine, wanted.engine),
+            ),
+        ]
+        .into_iter()
+        .find_map(|(differs, what)| differs.then_some(what))
+    }
+
     pub fn save(&self, path: &Path) -> Result<(), Error> {
         let mut body = Vec::new();
         ciborium::into_writer(self, &mut body).map_err(|error| Error::in_file(path, error))?;
@@ -66,14 +73,16 @@ impl Checkpoint {
         )
     }
 
-    pub fn load(path: &Path, wanted: &Identity) -> Result<Self, Error> {
+    pub fn load(path: &Path, wanted: &Successor) -> Result<Self, Error> {
         Self::read(path, wanted)?.map_err(|cause| {
-            Error::in_file(path, format!("{cause}. To start afresh, run without --resume"))
+            let remedy = "A whole one goes on under the flags that it began with, from its own suite or from the \
+                suite.ron beside it. To start afresh, run without --resume";
+            Error::in_file(path, format!("{cause}. {remedy}"))
         })
     }
 
     /// Renames a checkpoint that `load` would refuse as damaged or foreign, and says so.
-    pub fn set_aside_if_unfit(path: &Path, wanted: &Identity) -> Result<Option<String>, Error> {
+    pub fn set_aside_if_unfit(path: &Path, wanted: &Successor) -> Result<Option<String>, Error> {
         let Err(cause) = Self::read(path, wanted)? else { return Ok(None) };
         let aside = path.with_extension("old");
         std::fs::rename(path, &aside).map_err(Error::io("write", &aside))?;
@@ -81,7 +90,7 @@ impl Checkpoint {
     }
 
     /// The checkpoint, or why this run cannot go on from it.
-    fn read(path: &Path, wanted: &Identity) -> Result<Result<Self, String>, Error> {
+    fn read(path: &Path, wanted: &Successor) -> Result<Result<Self, String>, Error> {
         let bytes = files::read(path, 1 << 30)?;
         let (header, body) =
             bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').map_or(0, |end| end + 1));
@@ -97,7 +106,7 @@ impl Checkpoint {
         }
         Ok(match ciborium::from_reader::<Self, _>(body) {
             Err(error) => Err(format!("the checkpoint is damaged ({error})")),
-            Ok(checkpoint) => match checkpoint.identity.difference(wanted) {
+            Ok(checkpoint) => match checkpoint.difference(wanted) {
                 Some(what) => Err(format!("the checkpoint is from {what}")),
                 None => Ok(checkpoint),
             },

@@ -1,9 +1,8 @@
 //! The contents of `result.json`.
 
 pub use crate::score::Check;
-use crate::solver::Estimate;
-use crate::solver::Status;
 use crate::solver::branch::BranchPoint;
+use crate::solver::{Estimate, Method, Status};
 pub use crate::store::provenance::Provenance;
 use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::prepared::Prepared;
@@ -13,6 +12,8 @@ use serde::{Deserialize, Serialize};
 pub const FORMAT: u32 = 1;
 /// The `solver` of our own runs.
 pub const OWN_SOLVER: &str = "eigenbench";
+/// The name of the check that ends every trained run.
+pub const ENGINE_CHECK: &str = "final network: difference from dfdx";
 
 fn own_solver() -> String {
     OWN_SOLVER.into()
@@ -39,7 +40,10 @@ pub struct RunResult {
     /// What sets a named recipe apart.
     #[serde(default)]
     pub about_recipe: Option<String>,
-    /// The size of the network at the end of training.
+    /// What gave the answer. An entry has none, and nor has a result of the first two releases.
+    #[serde(default)]
+    pub method: Option<Method>,
+    /// The size of the network at the end of training, or of the spectral method's sums of sines.
     #[serde(default)]
     pub parameters: Option<usize>,
     pub profile: Profile,
@@ -65,6 +69,7 @@ pub struct RunResult {
     pub folds: Vec<Point>,
     /// The solutions at the values of λ that were asked for.
     pub solutions: Vec<Point>,
+    /// Those of the answer, and for a trained network one more, last: that of its engine against dfdx.
     pub checks: Vec<Check>,
     /// How the baseline was made, if there is one.
     pub baseline: Option<String>,
@@ -79,7 +84,11 @@ pub struct RunResult {
     /// NaN for an entry that states no time.
     #[serde(deserialize_with = "null_as_nan")]
     pub seconds: f64,
-    /// The share of that time in the engine's passes through the network, unless the run was resumed.
+    /// The time of the whole run, from the first look at the problem to its checks and the data of its figures,
+    /// unless it was resumed. `seconds` is the solver's part of it.
+    #[serde(default)]
+    pub wall_seconds: Option<f64>,
+    /// The share of `seconds` in the engine's passes through the network, unless the run was resumed.
     #[serde(default)]
     pub kernel_share: Option<f64>,
     /// When the suite's `timed_l2` error was first reached.
@@ -110,6 +119,7 @@ impl RunResult {
             entry: None,
             recipe: TUNED.into(),
             about_recipe: prepared.about.clone(),
+            method: None,
             parameters: None,
             profile: prepared.profile,
             seed: 0,
@@ -134,6 +144,7 @@ impl RunResult {
             suite_hash: prepared.suite_hash(),
             steps: 0,
             seconds: f64::NAN,
+            wall_seconds: None,
             kernel_share: None,
             time_to_accuracy: None,
             provenance: Provenance::default(),
@@ -151,10 +162,20 @@ impl RunResult {
         }
     }
 
+    /// The checks that say how right the answer is.
+    pub(crate) fn checks_of_answer(&self) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(|check| check.name != ENGINE_CHECK)
+    }
+
+    /// Whether it is known that no network was trained for it.
+    pub(crate) fn is_untrained(&self) -> bool {
+        matches!(self.method, Some(Method::Spectral | Method::ClosedForm))
+    }
+
     /// The outcome in a word or two.
     pub(crate) fn verdict(&self) -> String {
         match (self.status, self.passed()) {
-            (_, true) if self.checks.is_empty() => "converged".into(),
+            (_, true) if self.checks_of_answer().next().is_none() => "converged".into(),
             (_, true) if self.entry.iter().any(|entry| entry.partial) => "pass (in part)".into(),
             (_, true) => "pass".into(),
             _ if self.entry.is_some() => "FAIL".into(),
@@ -200,7 +221,7 @@ pub struct Eigenvalue {
     pub error_bar: f64,
     /// Its place from the bottom of the spectrum, counted from 1, for `Lowest` and `Index`.
     pub index: Option<usize>,
-    /// ‖Aφ − λφ‖/‖φ‖.
+    /// ‖Aφ − λφ‖/‖φ‖, discounted where a wall or a singular point would swell it without moving λ.
     #[serde(deserialize_with = "null_as_nan")]
     pub residual: f64,
     /// The standard error that the finite number of points leaves.

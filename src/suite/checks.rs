@@ -59,12 +59,14 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
 /// Refuses a check that could never be made, so that none is skipped in silence.
 pub fn validate(suite: &Suite) -> Result<(), Invalid> {
     let applicable = applicable(suite)?;
-    for (name, value) in suite.tolerances.given() {
-        Invalid::outside(0.0..=1e6, name, value)?;
-        let cause = format!(
-            "`{name}` cannot be judged for this problem and baseline. To check known values, use `expect`"
-        );
-        Invalid::unless(applicable.contains(&name), "tolerances", cause)?;
+    for (field, tolerances) in [("tolerances", &suite.tolerances), ("gate", &suite.gate)] {
+        for (name, value) in tolerances.given() {
+            Invalid::outside(0.0..=1e6, name, value)?;
+            let cause = format!(
+                "`{name}` cannot be judged for this problem and baseline. To check known values, use `expect`"
+            );
+            Invalid::unless(applicable.contains(&name), field, cause)?;
+        }
     }
     let Some(expect) = &suite.expect else { return Ok(()) };
     Invalid::outside(0.0..=1.0, "tolerance", expect.tolerance.unwrap_or(0.0))?;
@@ -93,14 +95,16 @@ pub fn validate(suite: &Suite) -> Result<(), Invalid> {
 
 /// Takes away the baseline, and the tolerances that need one.
 pub fn drop_baseline(suite: &mut Suite) {
-    let Tolerances { pohozaev, boundary, boundary_square, order, roughness, .. } = suite.tolerances;
-    suite.tolerances = Tolerances {
-        pohozaev,
-        boundary,
-        boundary_square,
-        order,
-        roughness,
-        ..Tolerances::default()
-    };
+    for tolerances in [&mut suite.tolerances, &mut suite.gate] {
+        let Tolerances { pohozaev, boundary, boundary_square, order, roughness, .. } = *tolerances;
+        *tolerances = Tolerances {
+            pohozaev,
+            boundary,
+            boundary_square,
+            order,
+            roughness,
+            ..Tolerances::default()
+        };
+    }
     suite.baseline = None;
 }

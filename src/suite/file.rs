@@ -44,6 +44,9 @@ pub struct Suite {
     pub(crate) baseline: Option<Method>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) tolerances: Tolerances,
+    /// Tighter tolerances for the suite's own recipe alone. Other solvers are scored by `tolerances`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) gate: Tolerances,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) expect: Option<Expect>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -220,6 +223,7 @@ impl Suite {
             recipe: Recipe::default(),
             baseline: None,
             tolerances: Tolerances::default(),
+            gate: Tolerances::default(),
             expect: None,
             published: Published::default(),
             quick: Changes::default(),

@@ -44,6 +44,7 @@ pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
     let mut suite = Suite {
         recipe: changes.recipe,
         tolerances: changes.tolerances,
+        gate: if options.recipe == TUNED { suite.gate.clone() } else { Default::default() },
         quick: Changes::default(),
         full: Changes::default(),
         recipes: Default::default(),

@@ -7,15 +7,19 @@ use crate::suite::checks;
 use crate::suite::file::Suite;
 use crate::suite::identity::problem_hash;
 use crate::suite::narrowing::narrowed;
-use crate::suite::options::{Options, Profile};
+use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::recipe::Recipe;
 use crate::suite::source::Source;
 use crate::text::digest_of;
 use crate::text::error::Error;
 use crate::text::syntax;
+use std::time::Instant;
 
 /// How much longer than `quick` the default budgets of `full` are.
 const FULL_EFFORT: usize = 4;
+
+const EARLIER_SETTINGS: &str = "the recipe or its defaults have changed since the checkpoint was saved. The run went on \
+    under the checkpoint's own settings, which suite.ron beside the result lists, and is judged by today's tolerances";
 
 #[derive(Clone)]
 pub struct Prepared {
@@ -31,6 +35,10 @@ pub struct Prepared {
     pub as_built_in: bool,
     /// What the result must say about how the suite was changed.
     pub notes: Vec<String>,
+    /// The other recipes of a built-in suite, each with its profile's changes made. None for a user's file.
+    other_recipes: Option<Vec<Recipe>>,
+    /// The time that it took to check the problem and to plan.
+    pub seconds: f64,
 }
 
 fn aim_at(task: &mut Task, aim: &[Target]) -> Result<(), Invalid> {
@@ -63,6 +71,14 @@ fn task_of(suite: &Suite) -> Result<Task, Invalid> {
     Ok(task)
 }
 
+/// The recipes of a suite that `options` did not choose.
+fn other_recipes(suite: &Suite, options: &Options) -> Vec<Recipe> {
+    let names = suite.recipes.keys().map(String::as_str).chain([TUNED]);
+    let recipe = |name: &str| narrowed(suite, &Options { recipe: name.into(), ..options.clone() });
+    let others = names.filter(|name| *name != options.recipe).flat_map(recipe);
+    others.map(|suite| suite.recipe).collect()
+}
+
 impl Prepared {
     /// Without its baseline.
     fn resolve(written: &Suite, options: &Options) -> Result<Self, Invalid> {
@@ -91,24 +107,53 @@ impl Prepared {
             about,
             as_built_in: false,
             notes,
+            other_recipes: None,
+            seconds: 0.0,
         })
     }
 
     pub fn new(source: &Source, suite: &Suite, options: &Options) -> Result<Self, Error> {
+        let start = Instant::now();
         let prepared = Self::resolve(suite, options).map_err(|invalid| source.locate(&invalid))?;
         Ok(Self {
             baseline: source.baseline(&prepared.suite)?,
             as_built_in: source.is_built_in() && options.set.is_empty(),
+            other_recipes: source.is_built_in().then(|| other_recipes(suite, options)),
+            seconds: start.elapsed().as_secs_f64(),
             ..prepared
         })
     }
 
-    /// The same, trained by a recipe that was written out earlier.
-    pub fn with_recipe(&self, recipe: &Recipe) -> Result<Self, Error> {
-        if *recipe == Recipe::of(&self.plan)? {
+    /// Whether this is the recipe of a run that began with one as `written`, and `resolved` with its defaults.
+    ///
+    /// A saved suite holds the resolved one. A built-in recipe may have changed from one release to the next, and a
+    /// checkpoint does not name it, so it is taken to be whichever of today's it is most like.
+    pub fn continues(&self, written: &Recipe, resolved: &Recipe) -> bool {
+        let own = &self.suite.recipe;
+        let distance = |recipe: &Recipe| recipe.choices().distance(&written.choices());
+        let is_nearest =
+            |others: &Vec<Recipe>| others.iter().all(|other| distance(own) <= distance(other));
+        own == written || own == resolved || self.other_recipes.as_ref().is_some_and(is_nearest)
+    }
+
+    /// The same, trained by a recipe that was written out earlier. If that is not today's, a note says so.
+    pub fn with_recipe(&self, earlier: &Recipe) -> Result<Self, Error> {
+        let today = Recipe::of(&self.plan)?;
+        if *earlier == today {
             return Ok(self.clone());
         }
-        Ok(Self { plan: Plan::new(&self.task, &recipe.choices(), 1)?, ..self.clone() })
+        let plan = Plan::new(&self.task, &earlier.choices(), 1)?;
+        let has_changed = Recipe::of(&plan)? != today;
+        let notes = self.notes.iter().cloned().chain(has_changed.then(|| EARLIER_SETTINGS.into()));
+        let as_built_in = self.as_built_in && !has_changed;
+        Ok(Self { plan, notes: notes.collect(), as_built_in, ..self.clone() })
+    }
+
+    /// The same, with the suite's `gate` in place of the tolerances that other solvers are held to.
+    pub fn gated(&self) -> Self {
+        let mut gated = self.clone();
+        gated.suite.tolerances = self.suite.gate.over(&self.suite.tolerances);
+        gated
     }
 
     /// Whether the suite's problem has been edited since its baseline was made.

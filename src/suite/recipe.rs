@@ -6,7 +6,7 @@ use crate::solver::branch::Leg;
 use crate::solver::eigen::Penalty;
 use crate::solver::eigen::stage::Stage;
 use crate::solver::sampling::{SamplerKind, Sequence};
-use crate::solver::{Choices, OptimiserKind, Plan};
+use crate::solver::{Choices, Demand, OptimiserKind, Plan};
 use serde::{Deserialize, Serialize};
 
 macro_rules! settings {
@@ -81,7 +81,7 @@ settings! {
     goal: f64,
     /// If there are any, the branch is followed by the paper's descent instead, in plain steps of max u.
     descent: Vec<Leg>,
-    /// Solve a sum over the axes with one network per axis.
+    /// Whether to solve a sum over the axes by the spectral method.
     separate: bool,
     /// Fit the network's window, weight and inputs to the coefficients.
     adapt: bool,
@@ -94,6 +94,8 @@ settings! {
     end_early: bool,
     /// How the penalty for `raw` inputs is read.
     penalty: Penalty,
+    /// Insist on a method. `Network` trains even where a harmonic start is exact.
+    method: Demand,
 }
 
 impl Recipe {

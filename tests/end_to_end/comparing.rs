@@ -88,3 +88,28 @@ fn whole_calls_are_timed_and_one_that_fails_is_a_regression() {
         .says("the median of the 2 ratios");
     compare(&["missing.ron"]).exits(2).says("missing.ron");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_slower_criterion_benchmark_is_a_regression() {
+    use std::os::unix::fs::PermissionsExt;
+    let desk = Desk::new();
+    for (file, names, time) in [("old", "step gone", "1,000,000"), ("new", "step", "1,300,000")] {
+        let script = format!(
+            "#!/bin/sh\nif [ $2 = --list ]; then printf '%s: benchmark\\n' {names}; \
+             else echo 'test step ... bench:   {time} ns/iter (+/- 1,000)'; fi\n"
+        );
+        desk.write(file, script);
+        std::fs::set_permissions(desk.path(file), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    let compare = |benchmarks: &str| {
+        let mut command =
+            desk.command(&format!("compare --rounds 3 --benchmarks {benchmarks} --programs"));
+        Reply::of(command.args([PROGRAM; 2]).output().unwrap())
+    };
+    let reply =
+        compare("./old ./new").exits(1).says("only one of the two has the benchmark `gone`");
+    let line = reply.out.lines().find(|line| line.starts_with("criterion: step")).unwrap();
+    assert!(line.contains("1.300") && line.ends_with("REGRESSION"), "{line}");
+    compare("./old /bin/true").exits(2).says("lists no benchmarks");
+}

@@ -1,24 +1,19 @@
 //! The accuracy gates: every built-in suite is trained for real and judged against its baseline.
 
+use crate::bounds;
 use crate::support::*;
 
-/// Floats are judged by their tolerances. The snapshot holds what must not change unnoticed: which
-/// checks there are, their baselines, their tolerances and their verdicts.
+/// The snapshot holds what must not change unnoticed: the method, which checks there are, their baselines, their
+/// tolerances, and a bound on each measured error.
 fn gate(name: &str) -> Desk {
     let desk = Desk::new();
     desk.run(&format!("replicate {name} --out out --quiet")).exits(0);
     let result = desk.result(&format!("out/{name}"));
-    let mut table = format!("status: {}\n", result["status"].as_str().unwrap());
-    for check in result["checks"].as_array().unwrap() {
-        let (value, tolerance) =
-            (check["value"].as_f64().unwrap(), check["tolerance"].as_f64().unwrap());
-        let (name, baseline) =
-            (check["name"].as_str().unwrap(), check["baseline"].as_str().unwrap_or("-"));
-        table += &format!(
-            "{name:50} {baseline:24} at most {tolerance:<8e} {}\n",
-            if value <= tolerance { "pass" } else { "FAIL" }
-        );
-    }
+    let path = project(&format!("tests/end_to_end/snapshots/end_to_end__gates__{name}.snap"));
+    let stored = std::fs::read_to_string(path).unwrap_or_default();
+    let [status, method] = ["status", "method"].map(|field| result[field].as_str().unwrap());
+    let checks = bounds::table(result["checks"].as_array().unwrap(), &stored);
+    let table = format!("status: {status}\nmethod: {method}\n{checks}");
     insta::assert_snapshot!(name, table);
     let page = desk.read("out/report.md");
     let figures: Vec<&str> =
@@ -115,11 +110,55 @@ fn helium() {
 }
 
 #[test]
+fn henon_heiles() {
+    gate("henon-heiles");
+}
+
+#[test]
+fn hlz_cubic() {
+    gate("hlz-cubic");
+}
+
+#[test]
+fn stepanov_mixed() {
+    gate("stepanov-mixed");
+}
+
+#[test]
+fn every_built_in_suite_has_a_gate() {
+    let listing = Desk::new().run("list all").exits(0).out;
+    let names: Vec<&str> =
+        listing.lines().skip(1).filter_map(|line| line.split(' ').next()).collect();
+    assert!(names.len() >= 18, "{listing}");
+    for name in names {
+        assert!(include_str!("gates.rs").contains(&format!("gate({name:?})")), "{name}");
+    }
+}
+
+#[test]
+fn a_suites_gate_binds_our_solver_and_not_an_entry() {
+    let desk = Desk::new();
+    desk.run("run hlz-schrodinger --out out --no-report").exits(0);
+    let ours = desk.result("out/hlz-schrodinger");
+    assert!(ours["checks"][0]["tolerance"].as_f64().unwrap() <= 1e-10, "{ours}");
+    let answer = serde_json::json!({
+        "solver": "rough",
+        "problem_hash": ours["problem_hash"],
+        "eigenvalues": [{"re": ours["eigenvalues"][0]["re"].as_f64().unwrap() + 5e-6, "im": 0}],
+    });
+    desk.write("answer/answer.json", answer.to_string());
+    desk.run("score hlz-schrodinger answer --out scored").exits(0);
+    assert_eq!(desk.result("scored/hlz-schrodinger")["checks"][0]["tolerance"], 1e-5);
+}
+
+#[test]
 fn training_cut_short_turns_the_gate_red() {
     let desk = Desk::with(&edited(&built_in("stepanov"), "recipe: (", "recipe: (steps: 400, "));
     desk.run("run suite.ron").exits(1).says("FAIL");
     let checks = desk.result("reports/latest/stepanov")["checks"].clone();
-    assert!(checks.as_array().unwrap().iter().all(|check| check["passed"] == false), "{checks}");
+    let (engine, answer) = checks.as_array().unwrap().split_last().unwrap();
+    assert!(answer.iter().all(|check| check["passed"] == false), "{checks}");
+    assert_eq!(engine["passed"], true);
 }
 
 #[test]
@@ -136,7 +175,8 @@ fn a_wrong_sign_in_the_drift_turns_the_gate_red() {
     desk.run("run suite.ron --out out --max-steps 0")
         .exits(1)
         .says("changed since its baseline was made");
-    assert_eq!(desk.result("out/stepanov")["checks"].as_array().unwrap().len(), 1);
+    let checks = desk.result("out/stepanov")["checks"].clone();
+    assert!(checks[0]["passed"] == false && checks[1]["name"] == ENGINE_CHECK, "{checks}");
 
     // With the hash forged, the sign is as wrong as a slip in the solver would make it.
     let stored = std::fs::read_to_string(project("baselines/stepanov.ron")).unwrap();

@@ -85,3 +85,28 @@ fn on_the_shim_a_new_nvrtc_is_found_behind_an_old_one() {
         "{alone}"
     );
 }
+
+#[test]
+#[ignore = "needs the host shim: just test-cuda-shim"]
+fn on_the_shim_a_card_that_goes_wrong_after_its_self_check_fails_the_run() {
+    let loose = "width: 4, depth: 1, batch: 64, steps: 6, spare: 0, accuracy: 1, extensions: 0, restarts: 0";
+    let desk = Desk::with(&edited(WELL, "width: 12, depth: 2, batch: 192, steps: 900", loose));
+    let check = |fault: &str| {
+        let mut command = desk.command("run suite.ron --engine cuda --out out --no-report");
+        let reply = Reply::of(command.env("SHIM_FAULT", fault).output().unwrap());
+        let result = desk.result("out/well");
+        assert_eq!(result["checks"][1]["name"], ENGINE_CHECK);
+        (result["checks"][1]["passed"] == true, reply.err.contains("cannot be trusted"), result)
+    };
+    assert!(matches!(check(""), (true, false, _)));
+    assert!(
+        matches!(check("drifting"), (false, true, result) if result["status"] == "not-converged")
+    );
+}
+
+#[test]
+#[ignore = "needs NVRTC from pip on PYTHONPATH: just test-cuda-compile"]
+fn with_nvrtc_from_pip_doctor_names_its_place() {
+    let doctor = Desk::new().command("doctor").env_remove("LD_LIBRARY_PATH").output().unwrap();
+    Reply::of(doctor).exits(0).says("/nvidia/");
+}

@@ -1,6 +1,7 @@
 //! The program and the library, used as a user would. One binary, so that it is linked once.
 
 mod bad_input;
+mod bounds;
 mod branches;
 mod browser;
 mod commands;
@@ -11,13 +12,17 @@ mod entries;
 mod formats;
 mod gates;
 mod gpu;
+mod latex;
 mod manual;
+mod methods;
 mod paper;
 mod problems;
 mod resuming;
 mod scanning;
 mod scoring;
 mod sets;
+#[cfg(unix)]
+mod signals;
 mod support;
 mod sweeping;
 mod verdicts;

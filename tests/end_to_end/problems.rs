@@ -1,13 +1,14 @@
 //! Users' problems with known answers, solved with the defaults. `just test-long` adds the slow ones.
 
 use crate::support::*;
+use serde_json::Value;
 
 #[test]
 fn the_fast_problems_reach_their_answers() {
     let desk = Desk::new();
     desk.copy(&project("tests/problems/fast"), "problems");
     desk.run("replicate --suites problems --out out").exits(0);
-    assert_eq!(desk.read("out/errors.csv").matches(",true\n").count(), 13);
+    assert_eq!(desk.read("out/errors.csv").matches(",true\n").count(), 15);
 
     // The drum's double eigenvalue has orthogonal modes, each of mean square 1.
     let grid: String = (0..1600)
@@ -41,6 +42,65 @@ fn solved(folder: &str) -> Desk {
     desk.copy(&project(folder), "problems");
     desk.run("replicate --suites problems --out out").exits(0);
     desk
+}
+
+/// What only the spectral method solves: three singular ends, and a target far up a dense spectrum.
+const BEYOND_THE_NETWORK: [&str; 4] =
+    ["flat-hydrogen", "hydrogen-half-line", "hydrogen-radial", "wide-box"];
+
+/// Trains a network for each problem of these folders that `is_chosen` and that the defaults give to the spectral
+/// method. Returns how many there were, and those that did not converge. The others must be right to the default
+/// `accuracy`, since the files' own tolerances are for the spectral method.
+fn by_a_network(folders: &[&str], is_chosen: impl Fn(&str) -> bool) -> (usize, Vec<String>) {
+    let desk = Desk::new();
+    folders.iter().for_each(|folder| desk.copy(&project(&format!("tests/problems/{folder}")), "."));
+    let files = std::fs::read_dir(desk.path("")).unwrap().map(|file| file.unwrap().file_name());
+    let mut names: Vec<String> =
+        files.filter_map(|file| Some(file.to_str()?.strip_suffix(".ron")?.into())).collect();
+    names.retain(|name| {
+        is_chosen(name) && desk.run(&format!("check {name}.ron")).out.contains("spectral,")
+    });
+    names.sort();
+    let fails = |name: &&String| {
+        let suite = desk.read(&format!("{name}.ron"));
+        desk.write("suite.ron", edited(&suite, "problem:", "recipe: (method: Network), problem:"));
+        println!("{}", desk.run("run suite.ron --out out --no-report").out);
+        let result = desk.result(&format!("out/{name}"));
+        let checks = result["checks"].as_array().unwrap();
+        let is_right = |(check, value): (&Value, &Value)| {
+            let size = value["re"].as_f64().unwrap().hypot(value["im"].as_f64().unwrap());
+            check["value"].as_f64().unwrap() <= 1e-3 * size.max(1.0)
+        };
+        let has_converged = result["status"] == "converged";
+        assert!(
+            result["method"] == "network" && checks[checks.len() - 1]["passed"] == true,
+            "{result}"
+        );
+        assert!(
+            !has_converged
+                || checks.iter().zip(result["eigenvalues"].as_array().unwrap()).all(is_right),
+            "{result}"
+        );
+        !has_converged
+    };
+    (names.len(), names.iter().filter(fails).cloned().collect())
+}
+
+#[test]
+fn a_network_solves_the_quick_sums_over_axes_too() {
+    let outcome =
+        by_a_network(&["fast", "forms", "rough"], |name| !BEYOND_THE_NETWORK.contains(&name));
+    assert_eq!(outcome, (18, Vec::new()));
+}
+
+#[test]
+#[ignore = "takes minutes: just test-long"]
+fn a_network_solves_every_sum_over_axes_or_says_that_it_has_not() {
+    let (count, failed) = by_a_network(&["fast", "forms", "rough", "slow"], |_| true);
+    assert!(
+        count >= 33 && failed.iter().all(|name| BEYOND_THE_NETWORK.contains(&name.as_str())),
+        "{failed:?}"
+    );
 }
 
 #[test]

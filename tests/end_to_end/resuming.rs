@@ -50,23 +50,6 @@ fn max_steps_stops_and_resume_goes_on() {
     }
 }
 
-#[cfg(unix)]
-#[test]
-fn a_signal_saves_and_exits_with_130_and_a_folder_takes_one_run() {
-    for signal in ["INT", "TERM"] {
-        let desk = Desk::with(&edited(WELL, "steps: 900", "steps: 90000000"));
-        let child = desk.start("run suite.ron --out out");
-        wait_until(|| desk.path("out/well/checkpoint.bin").exists());
-        desk.run("run suite.ron --out out").exits(2).says("another run is using this folder");
-        std::process::Command::new("sh")
-            .args(["-c", &format!("kill -{signal} {}", child.id())])
-            .status()
-            .unwrap();
-        Reply::of(child.wait_with_output().unwrap()).exits(130);
-        assert_eq!(desk.result("out/well")["status"], "stopped");
-    }
-}
-
 #[test]
 fn a_checkpoint_that_does_not_fit_is_refused() {
     let desk = Desk::with(WELL);
@@ -75,6 +58,8 @@ fn a_checkpoint_that_does_not_fit_is_refused() {
     desk.run("run suite.ron --out out --resume --engine dfdx").exits(2).says("engine");
     desk.write("other.ron", edited(WELL, "0*x1", "x1"));
     desk.run("run other.ron --out out --resume").exits(2).says("a different problem");
+    desk.write("other.ron", edited(WELL, "width: 12", "width: 13"));
+    desk.run("run other.ron --out out --resume").exits(2).says("a different recipe");
     let whole = std::fs::read(desk.path("out/well/checkpoint.bin")).unwrap();
     let mut flipped = whole.clone();
     flipped[whole.len() / 2] ^= 1;

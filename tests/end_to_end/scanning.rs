@@ -141,3 +141,12 @@ fn a_scan_follows_a_fold() {
     desk.run("scan suite.ron --vary a=1:2:2 --out out --threads 1").exits(0);
     assert_column(&desk, "fold_lambda1", &[2.0, 1.0]);
 }
+
+#[test]
+fn no_report_leaves_the_table_and_draws_nothing() {
+    let desk = Desk::with(
+        r#"(name: "rod", constants: {"g": 0}, problem: Schrodinger(domain: Box(dim: 1, from: 0, to: 1), diffusion: 1, potential: "g", find: Lowest(1)))"#,
+    );
+    desk.run("scan suite.ron --vary g=0:1:2 --out out --no-report").exits(0);
+    assert!(desk.path("out/scan.csv").exists() && !desk.path("out/scan.svg").exists());
+}

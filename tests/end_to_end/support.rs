@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_eigenbench");
 
+pub const ENGINE_CHECK: &str = "final network: difference from dfdx";
+
 /// Small suites of every kind, each done in about a second.
 pub const WELL: &str = r#"(
     name: "well",

@@ -113,7 +113,7 @@ impl Comparison {
             "errors are judged by their tolerances alone, and times not at all",
         );
         let other_machine = differ("machines", machine(old), machine(new), "times are not judged");
-        for check in &old.checks {
+        for check in old.checks_of_answer() {
             let counterpart = new.checks.iter().find(|other| other.name == check.name);
             let verdict = if other_problem {
                 Verdict::NotJudged

@@ -68,7 +68,7 @@ fn interval(pairs: &[[f64; 2]]) -> [f64; 3] {
 }
 
 /// Times side 0 and side 1 in pairs: `rounds` of them, and more while the answer is open.
-fn alternate(
+pub(super) fn alternate(
     rounds: usize,
     mut time: impl FnMut(usize) -> Result<f64, Error>,
 ) -> Result<Vec<[f64; 2]>, Error> {
@@ -85,7 +85,7 @@ fn alternate(
     Ok(pairs)
 }
 
-fn line(suite: &str, pairs: &[[f64; 2]]) -> Line {
+pub(super) fn line(suite: &str, pairs: &[[f64; 2]]) -> Line {
     let [ratio, low, high] = interval(pairs);
     let typical = |side: usize| {
         format!(

@@ -2,15 +2,15 @@
 
 use super::attempt::Attempt;
 use super::task::Task;
-use crate::run::Audience;
+use crate::run::{Audience, TIME_TO_STOP};
 use crate::text::error::Error;
 use std::fs::File;
 use std::process::{Child, Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(50);
-/// Ctrl-C reaches the workers too, and they get this many polls to save their checkpoints.
-const POLLS_TO_SAVE: usize = 100;
+/// A worker that is told to stop ends by itself within [`TIME_TO_STOP`]. It is killed if it takes this much longer.
+const LATE: Duration = Duration::from_secs(2);
 
 /// A process that does not outlive the sweep.
 struct Worker(Child);
@@ -18,6 +18,16 @@ struct Worker(Child);
 impl Worker {
     fn has_ended(&mut self) -> bool {
         !matches!(self.0.try_wait(), Ok(None))
+    }
+
+    /// Passes on a request to stop, which may have been sent to the sweep alone. Elsewhere than on Unix, Ctrl-C
+    /// reaches every process of a console.
+    fn ask_to_stop(&self) {
+        #[cfg(unix)]
+        if let Ok(process) = libc::pid_t::try_from(self.0.id()) {
+            // SAFETY: a plain system call, on a child that has not been waited for and so still owns its number.
+            unsafe { libc::kill(process, libc::SIGTERM) };
+        }
     }
 
     /// What ended it, if it did not exit by itself.
@@ -54,9 +64,9 @@ fn start(task: &Task) -> Result<Worker, Error> {
 pub fn run(attempts: &mut [Attempt], jobs: usize, audience: &dyn Audience) -> Result<(), Error> {
     let total = attempts.len();
     let mut waiting = attempts.iter_mut();
-    let mut running = Vec::new();
+    let mut running: Vec<(Worker, &mut Attempt)> = Vec::new();
     let mut done = 0;
-    let mut polls_left = POLLS_TO_SAVE;
+    let mut deadline: Option<Instant> = None;
     loop {
         while running.len() < jobs
             && !audience.interrupted()
@@ -64,10 +74,13 @@ pub fn run(attempts: &mut [Attempt], jobs: usize, audience: &dyn Audience) -> Re
         {
             running.push((start(attempt.task)?, attempt));
         }
-        if running.is_empty() || polls_left == 0 {
+        if running.is_empty() || deadline.is_some_and(|deadline| Instant::now() > deadline) {
             return Ok(());
         }
-        polls_left -= usize::from(audience.interrupted());
+        if audience.interrupted() && deadline.is_none() {
+            running.iter().for_each(|(worker, _)| worker.ask_to_stop());
+            deadline = Some(Instant::now() + TIME_TO_STOP + LATE);
+        }
         std::thread::sleep(POLL);
         for (mut worker, attempt) in running.extract_if(.., |(worker, _)| worker.has_ended()) {
             attempt.ended_by = worker.killer();

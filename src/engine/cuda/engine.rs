@@ -27,7 +27,8 @@ struct Buffer(CudaSlice<f32>);
 impl Buffer {
     fn reserve(&mut self, len: usize) -> Result<&mut CudaSlice<f32>, EngineError> {
         if self.0.len() < len {
-            self.0 = self.0.stream().alloc_zeros(len)?;
+            // SAFETY: any bits are a float, and the kernels write each entry before they read it.
+            self.0 = unsafe { self.0.stream().alloc(len) }?;
         }
         Ok(&mut self.0)
     }

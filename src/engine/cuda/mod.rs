@@ -6,6 +6,7 @@ pub mod driver;
 mod engine;
 pub mod layout;
 pub mod nvrtc;
+mod packages;
 #[cfg(test)]
 mod tests;
 

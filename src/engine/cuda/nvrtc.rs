@@ -1,9 +1,11 @@
 //! NVIDIA's run-time compiler. We load it ourselves, since cudarc takes the first `libnvrtc.so` that it
 //! finds, even one of CUDA 11 with a newer one in reach.
 
+use super::packages;
 use crate::engine::EngineError;
 use libloading::{Library, Symbol};
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::path::Path;
 use std::ptr::{null, null_mut};
 use std::sync::LazyLock;
 
@@ -16,7 +18,7 @@ const VERSIONED_FILES: [&str; 2] = if cfg!(windows) {
     ["libnvrtc.so.12", "libnvrtc.so.13"]
 };
 
-const REMEDY: &str = "Install the toolkit of CUDA 12 or later, or the PyPI package nvidia-cuda-nvrtc-cu12, and put its lib folder on LD_LIBRARY_PATH";
+const REMEDY: &str = "Run `pip install nvidia-cuda-nvrtc-cu12`, or install the toolkit of CUDA 12 or later and put its lib folder on LD_LIBRARY_PATH";
 
 // The signatures of nvrtc.h. Each function returns 0 on success.
 type Program = *mut c_void;
@@ -56,8 +58,20 @@ fn succeed(status: c_int) -> Result<(), String> {
     if status == 0 { Ok(()) } else { Err(format!("error {status}")) }
 }
 
+/// NVRTC loads a second library when it first compiles, and would not find it off the system's search path.
+fn builtins_beside(file: &Path) -> Vec<Library> {
+    let beside = file.parent().and_then(|folder| folder.read_dir().ok());
+    let files = beside.into_iter().flatten().flatten();
+    let builtins =
+        files.filter(|file| file.file_name().to_string_lossy().contains("nvrtc-builtins"));
+    // SAFETY: a library of this name, beside NVRTC, is NVRTC's own.
+    builtins.filter_map(|file| unsafe { Library::new(file.path()) }.ok()).collect()
+}
+
 pub struct Nvrtc {
     library: Library,
+    /// Kept open for NVRTC, which asks for them by name alone.
+    _builtins: Vec<Library>,
     /// The name under which it was found.
     pub file: String,
     /// Major and minor.
@@ -74,7 +88,12 @@ impl Nvrtc {
     fn search() -> Result<Self, EngineError> {
         let files = VERSIONED_FILES.map(String::from).into_iter();
         let mut cause = "the NVRTC library was not found".to_string();
-        for nvrtc in files.chain(cudarc::get_lib_name_candidates("nvrtc")).filter_map(Self::open) {
+        // Python is asked only if the system's own search fails.
+        let in_packages = std::iter::once_with(|| packages::find(&VERSIONED_FILES)).flatten();
+        let files = files
+            .chain(cudarc::get_lib_name_candidates("nvrtc"))
+            .chain(in_packages.map(|path| path.to_string_lossy().into_owned()));
+        for nvrtc in files.filter_map(Self::open) {
             let (major, minor) = nvrtc.version;
             if major >= OLDEST_MAJOR {
                 return Ok(nvrtc);
@@ -90,7 +109,12 @@ impl Nvrtc {
         unsafe {
             let library = Library::new(&file).ok()?;
             succeed(library.get::<Version>("nvrtcVersion").ok()?(&mut major, &mut minor)).ok()?;
-            Some(Self { library, file, version: (major, minor) })
+            Some(Self {
+                library,
+                _builtins: builtins_beside(Path::new(&file)),
+                file,
+                version: (major, minor),
+            })
         }
     }
 

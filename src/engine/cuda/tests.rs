@@ -14,10 +14,24 @@ proptest! {
     fn on_a_card_the_kernel_matches_dfdx(case in cases()) {
         // With 3 thread blocks, the tiles do not share out evenly and each block takes several.
         let mut cuda = CudaEngine::open(0).unwrap().with_max_grid(3);
-        let mut dfdx = DfdxEngine(dfdx::tensor::Cpu::default());
+        let mut dfdx = DfdxEngine::on_cpu();
         let outputs = |engine: &mut dyn Engine<f32>| flat(&engine.forward(&case.network(), &case.inputs()).unwrap().rows);
         assert_close(&outputs(&mut cuda), &outputs(&mut dfdx), 1e-4);
         assert_close(&case.gradient(&mut cuda), &case.gradient::<f32>(&mut dfdx), 1e-4);
+    }
+
+    #[cfg(feature = "dfdx-cuda")]
+    #[test]
+    #[ignore = "needs a GPU"]
+    fn on_a_card_dfdx_matches_itself_on_the_cpu_and_repeats_every_bit(case in cases()) {
+        let (mut card, mut cpu) = (DfdxEngine::on_card(0).unwrap(), DfdxEngine::on_cpu());
+        for (found, expected) in case.everything::<f32>(&mut card).iter().zip(case.everything::<f32>(&mut cpu)) {
+            assert_close(found, &expected, 1e-4);
+        }
+        for (found, expected) in case.everything::<f64>(&mut card).iter().zip(case.everything::<f64>(&mut cpu)) {
+            assert_close(found, &expected, 1e-12);
+        }
+        prop_assert_eq!(case.gradient::<f32>(&mut card), case.gradient::<f32>(&mut card));
     }
 }
 

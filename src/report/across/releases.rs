@@ -10,7 +10,7 @@ use crate::store::result::{Check, RunResult};
 fn closest_call(result: &RunResult) -> f64 {
     // A ratio that must stay under 1 is a fact about the problem, not an error that could shrink.
     let graded = |check: &&Check| 0.0 < check.tolerance && check.tolerance < 0.5;
-    worst(result.checks.iter().filter(graded).map(|check| check.value / check.tolerance))
+    worst(result.checks_of_answer().filter(graded).map(|check| check.value / check.tolerance))
 }
 
 /// `None` unless some suite was run by more than one release.

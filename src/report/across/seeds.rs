@@ -83,7 +83,7 @@ pub fn figure(runs: &[&Run]) -> Figure {
                 .collect::<Vec<_>>()
         };
         let ratios = by_seed(&|result| {
-            result.checks.iter().map(|check| check.value / check.tolerance).collect()
+            result.checks_of_answer().map(|check| check.value / check.tolerance).collect()
         });
         let (label, series) = if ratios.is_empty() {
             let residuals = by_seed(&|result| {

@@ -94,8 +94,8 @@ fn together_or_apart(runs: &[&RunResult]) -> Option<Finding> {
 }
 
 fn random_targets(runs: &[&RunResult]) -> Option<Finding> {
-    let known = runs[0].checks.iter().filter(|check| check.passed).count();
-    let (found, sought) = (runs[0].eigenvalues.len(), runs[0].checks.len());
+    let known = runs[0].checks_of_answer().filter(|check| check.passed).count();
+    let (found, sought) = (runs[0].eigenvalues.len(), runs[0].checks_of_answer().count());
     let text = format!("{found} distinct modes, among them {known} of the {sought} known ones");
     Some((Verdict::met_if(runs[0].status == Status::Converged && known > 1), text))
 }

@@ -64,6 +64,18 @@ pub struct Row {
 }
 
 impl Claim {
+    /// What the paper says that a network can do is not shown by a run that trained none.
+    fn finding(&self, results: &[&RunResult]) -> Option<Finding> {
+        let untrained = results.iter().find(|result| result.is_untrained());
+        Some(match ((self.judge)(results)?, untrained.and_then(|result| result.method)) {
+            ((Verdict::Met, text), Some(method)) => (
+                Verdict::Missed,
+                format!("only by the {method} method, which trains no network: {text}"),
+            ),
+            (finding, _) => finding,
+        })
+    }
+
     /// The findings of each seed that has a finished run of every suite.
     fn findings<'a>(
         &self,
@@ -83,7 +95,7 @@ impl Claim {
             // Of two runs with one seed, only the newer release's counts.
             let used: Vec<&Run> = self.suites.iter().map(partner).collect::<Option<_>>()?;
             let results: Vec<&RunResult> = used.iter().map(|run| &run.result).collect();
-            std::ptr::eq(used[0], *first).then(|| Some(((self.judge)(&results)?, used)))?
+            std::ptr::eq(used[0], *first).then(|| Some((self.finding(&results)?, used)))?
         };
         runs.iter().filter_map(of_seed).collect()
     }

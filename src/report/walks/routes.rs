@@ -1,7 +1,6 @@
 //! Which recipes make up each walk. The suites' files say what each recipe changes.
 
 use crate::report::claims::{PICTURE, STEPANOV_ERROR};
-use crate::suite::options::TUNED;
 
 pub struct Route {
     pub suite: &'static str,
@@ -55,9 +54,9 @@ pub const ROUTES: [Route; 3] = [
             "walk-network",
             "walk-longer",
         ],
-        ours: "with the levels counted and not aimed at, by one network per axis",
+        ours: "with no network: the spectral method counts the levels of each axis",
         asides: &["reading-relative"],
-        remedies: &[TUNED],
+        remedies: &["walk-network", "walk-longer"],
         cause: "There are two causes. First, no γ_n that we tried suits the penalty: under a small one the function shrinks and is \
             not periodic, and under a large one it stays spread out. Second, once training does find a mode, it is a simpler one \
             nearby. The neighbours of 0.2033 lie 0.001 and 0.002 away, far closer than the residual gets while the target is held",

@@ -8,7 +8,7 @@ use crate::engine::EngineError;
 use crate::math::{BLOCK, Row};
 use crate::network::{Ansatz, Lift, Model, Reduced};
 use crate::solver::evaluator::Evaluator;
-use crate::solver::modes::Modes;
+use crate::solver::modes::{Estimate, Modes, is_on_the_real_axis};
 use crate::solver::sampling::{Block, Normal, Sampler, Sequence};
 use faer::Mat;
 use num_complex::Complex64;
@@ -107,12 +107,11 @@ pub fn finish(modes: &mut Modes, survey: &Survey, posed: &Posed) -> Result<(), E
         values.iter().map(|mode| scale(mode, &weights, &favours, survey.is_stationary)).collect();
 
     // A real operator's mode for a real eigenvalue is real, or has a real part that is a mode too.
+    let is_real_value = |estimate: &Estimate| {
+        is_on_the_real_axis(estimate.value, estimate.error_bar, survey.balance.scale)
+    };
     let is_real = posed.operator.imaginary.is_none()
-        && (survey.is_stationary
-            || modes
-                .eigenvalues
-                .iter()
-                .all(|estimate| estimate.value.im.abs() <= estimate.error_bar));
+        && (survey.is_stationary || modes.eigenvalues.iter().all(is_real_value));
     let [old, new] =
         [modes.complex, modes.complex && !is_real].map(|complex| 1 + usize::from(complex));
     let entry = |i: usize, j: usize| {
@@ -123,7 +122,9 @@ pub fn finish(modes: &mut Modes, survey: &Survey, posed: &Posed) -> Result<(), E
     model.mix(Mat::from_fn(model.functions(), scales.len() * new, entry).as_ref());
     if modes.complex && is_real {
         modes.complex = false;
-        modes.eigenvalues.iter_mut().for_each(|estimate| estimate.value.im = 0.0);
+        for estimate in modes.eigenvalues.iter_mut().filter(|estimate| is_real_value(estimate)) {
+            estimate.value.im = 0.0;
+        }
         // Dropping the imaginary part of a repeated eigenvalue's mode changes its norm.
         return finish(modes, survey, posed);
     }

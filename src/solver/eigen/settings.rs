@@ -8,6 +8,7 @@ use crate::math::{BLOCK, significant};
 use crate::network::{Activation, Shape};
 use crate::problem::{Find, Invalid, Operator, Problem, Region, Target, Task};
 use crate::solver::choices::Choices;
+use crate::solver::kind::Demand;
 use crate::solver::limits::{self, MAX_STEPS};
 use crate::solver::optimiser::OptimiserKind;
 use crate::solver::sampling::{SamplerKind, Sequence};
@@ -48,6 +49,7 @@ pub struct Settings {
     pub reduce: bool,
     pub end_early: bool,
     pub penalty: Penalty,
+    pub method: Option<Demand>,
     /// What the defaults were chosen from. The network's inputs and first sampler come from it too.
     #[serde(skip)]
     pub(super) survey: Arc<Survey>,
@@ -58,8 +60,6 @@ const MAX_COUNTED: usize = 40;
 const MAX_SPARE: usize = 100;
 /// An `accuracy` under this changes the last of the default stages.
 const DEMANDING: f64 = 1e-4;
-/// Every mode up to the wanted one is an output of the network.
-const MAX_INDEX: usize = 200;
 
 fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
     Stage {
@@ -163,6 +163,7 @@ impl Settings {
             reduce: survey.reduction.is_some(),
             end_early: false,
             penalty: Penalty::default(),
+            method: None,
             survey: survey.clone(),
         }
     }
@@ -201,12 +202,6 @@ impl Settings {
     }
 
     pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
-        if let (Some(Find::Index(index)), false) = (task.find(), choices.has("aim")) {
-            let cause = format!(
-                "{index} is over the limit of {MAX_INDEX}, which only a sum over the axes may pass"
-            );
-            Invalid::unless(index <= MAX_INDEX, "find", cause)?;
-        }
         // A recipe that lists its stages was written for the network as it is, or saved by an earlier release.
         let adapt = choices.get("adapt").unwrap_or(!choices.has("stages"));
         let gaussian = match choices.get::<SamplerKind>("sampler") {

@@ -41,7 +41,7 @@ impl Training {
         }
         let assessment = self.step(job, &stage, engine)?;
         self.settling.watch(&assessment.residuals, stage.release_below, &mut self.groups);
-        let is_exact = self.is_exact(&assessment);
+        let is_exact = self.is_exact(job, &assessment);
         self.steps += 1;
         self.step_in_stage += 1;
         if stage.anneal && (self.step_in_stage * LEGS) % stage.steps < LEGS {
@@ -52,10 +52,6 @@ impl Training {
             && !self.groups.is_empty()
             && self.groups.iter().all(|group| group.released);
         if is_exact {
-            self.notes.push(
-                "the well is harmonic, so the start is exact and the network was not trained"
-                    .into(),
-            );
             (self.stage, self.step_in_stage) = (job.plan.stages.len(), 0);
         } else if self.shortcut.is_none() {
             if self.step_in_stage >= stage.steps || (all_released && !stage.anneal) {

@@ -10,6 +10,9 @@ use crate::solver::eigen::verdict::{Cure, Fault};
 use crate::solver::job::{Ending, SolveError, Status};
 use crate::solver::modes::{BEHIND_A_BARRIER, Modes, cut_short};
 
+const CLOSED_FORM: &str =
+    "the well is harmonic, so the start is exact and the network was not trained";
+
 pub(super) type Solution = Ending<Box<Modes>>;
 
 impl Training {
@@ -51,6 +54,7 @@ impl Training {
             remarks = vec![restore(&mut modes, reduction)];
         }
         remarks.extend(survey.frame.meets_barrier().then(|| BEHIND_A_BARRIER.into()));
+        remarks.extend(self.is_closed_form().then(|| CLOSED_FORM.into()));
         let notes = self
             .notes
             .iter()

@@ -227,15 +227,10 @@ impl Training {
         }
         let escape = job.task.anneal.as_ref().and_then(|anneal| self.path.escape(&anneal.constant));
         faults.extend(escape.map(|text| Fault::new(Cure::NewStart, text)));
-        // The thin layer of a surface swells the plain residual without bound.
         let has_surfaces = posed.surfaces.are_in(&own.region);
         let estimate = |assessed: &Assessed| Estimate {
             error_bar: assessed.error_bar(),
-            residual: if has_surfaces {
-                assessed.inspection.residual
-            } else {
-                assessed.estimate.residual
-            },
+            residual: assessed.residual(has_surfaces),
             ..assessed.estimate
         };
         let modes = Modes {

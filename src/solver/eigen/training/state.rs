@@ -1,7 +1,7 @@
 //! The state of a training run, and its start.
 
 use crate::math::random::{Purpose, Random};
-use crate::network::Model;
+use crate::network::{Model, Network};
 use crate::solver::eigen::annealing::Path;
 use crate::solver::eigen::moments::Measurement;
 use crate::solver::eigen::posed::Posed;
@@ -137,6 +137,13 @@ impl Training {
                 ..last
             }
         })
+    }
+
+    /// Whether the harmonic start was tried and kept as it is: the network's outputs begin as zeros, and still are.
+    pub fn is_closed_form(&self) -> bool {
+        let Network { shape, weights } = &self.model.network;
+        let is_untouched = weights[shape.layer(shape.depth).range()].iter().all(|own| *own == 0.0);
+        self.model.start.is_some() && self.steps > 0 && !self.diverged && is_untouched
     }
 
     /// How much of the annealing is behind.

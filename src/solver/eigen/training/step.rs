@@ -138,8 +138,9 @@ impl Training {
     }
 
     /// Whether the harmonic start is the answer already, as it is for a quadratic potential.
-    pub(super) fn is_exact(&self, assessment: &Assessment) -> bool {
-        self.model.start.is_some() && self.steps == 0 && assessment.cost.sqrt() < EXACT
+    pub(super) fn is_exact(&self, job: Job, assessment: &Assessment) -> bool {
+        let may_skip_training = job.plan.method.is_none() && self.model.start.is_some();
+        may_skip_training && self.steps == 0 && assessment.cost.sqrt() < EXACT
     }
 
     pub(super) fn step(
@@ -167,7 +168,7 @@ impl Training {
         if self.diverged {
             return Ok(assessment);
         }
-        if self.is_exact(&assessment) {
+        if self.is_exact(job, &assessment) {
             return Ok(assessment);
         }
         let rate = job.plan.rate * stage.rate_at(self.step_in_stage);

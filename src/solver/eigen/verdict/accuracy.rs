@@ -60,6 +60,14 @@ impl Assessed<'_> {
         RIM_TO_ERROR * self.inspection.rim * self.typical()
     }
 
+    /// The residual to report. The thin layer of a surface, a steep wall or a singular point swells the plain one
+    /// without bound, however right the eigenvalue, so there it is the one that the verdict rests on.
+    pub fn residual(&self, has_surfaces: bool) -> f64 {
+        const SWOLLEN: f64 = 10.0;
+        let (plain, discounted) = (self.estimate.residual, self.inspection.residual);
+        if has_surfaces || plain > SWOLLEN * discounted { discounted } else { plain }
+    }
+
     pub fn error_bar(&self) -> f64 {
         self.error_by_residual()
             + self.error_by_window()

@@ -1,0 +1,137 @@
+//! The end of every trained run: dfdx evaluates the final network, as a check of the engine that trained it.
+
+use crate::engine::{DfdxEngine, EngineError, Engines, Evaluation, Jets, SimdEngine};
+use crate::math::random::{Purpose, Random};
+use crate::math::worst;
+use crate::network::{Model, Network};
+use crate::score::Check;
+use crate::solver::sampling::{Block, Sampler, Sequence};
+use crate::solver::trial::Trial;
+use crate::solver::{Found, Plan};
+use crate::store::result::ENGINE_CHECK;
+
+/// Far above the rounding of f32 and of f64 in a deep network, and far below what a wrong formula gives.
+const SINGLE_TOLERANCE: f64 = 1e-3;
+const DOUBLE_TOLERANCE: f64 = 1e-8;
+/// Where a network's terms nearly cancel, f32 loses more. This multiple of what dfdx itself then loses is allowed.
+const ROUNDINGS: f64 = 30.0;
+const LOOSEST: f64 = 0.1;
+
+/// The final model, and a block of points like those that it was trained on.
+fn subject(found: &Found, seed: u64) -> Option<(Model, Vec<Block>)> {
+    let key = Random::new(seed, Purpose::Checking, 0).bits();
+    match found {
+        Found::Modes(modes) => {
+            let model = modes.model.models().first()?.clone();
+            // The sampler of a reduced model is for the stated coordinates, not for the model's own.
+            let is_own = modes.model.region().dim() == model.region.dim();
+            let sampler = if is_own { &modes.sampler } else { &Sampler::Uniform };
+            let blocks = sampler.draw(&model.region, &[], Sequence::Sobol, key, 1);
+            (!modes.eigenvalues.is_empty()).then_some((model, blocks))
+        }
+        Found::Branch(points) => {
+            let (model, focus) = points.last().map(|point| (point.model(), point.focus()))?;
+            let blocks = focus.collocation(&model.region, Sequence::Sobol, key, 1);
+            Some((model, blocks))
+        }
+        Found::Flow(_) => None,
+    }
+}
+
+/// `simd` in f64 measures every answer, whichever engine trained it, so it is held to dfdx too.
+fn check_network(
+    engines: &mut Engines,
+    is_double: bool,
+    network: &Network,
+    inputs: &Jets<f64>,
+) -> Result<Check, EngineError> {
+    let mut dfdx = DfdxEngine::on_cpu();
+    let expected = Evaluation::new::<f64>(&mut dfdx, network, inputs)?;
+    let measured = Evaluation::new(&mut SimdEngine::<f64>::default(), network, inputs)?;
+    let (trained, tolerance) = if is_double {
+        (Evaluation::new(engines.double.as_mut(), network, inputs)?, DOUBLE_TOLERANCE)
+    } else {
+        let rounding =
+            Evaluation::new::<f32>(&mut dfdx, network, inputs)?.difference_from(&expected);
+        let tolerance = SINGLE_TOLERANCE.max(ROUNDINGS * rounding).min(LOOSEST);
+        (Evaluation::new(engines.single.as_mut(), network, inputs)?, tolerance)
+    };
+    let difference = worst([trained, measured].map(|own| own.difference_from(&expected)));
+    Ok(Check::new(ENGINE_CHECK, difference, tolerance))
+}
+
+/// None if the run has left no network, as when it diverged.
+pub fn check(
+    plan: &Plan,
+    found: &Found,
+    seed: u64,
+    engines: &mut Engines,
+) -> Result<Option<Check>, EngineError> {
+    let Some((model, blocks)) = subject(found, seed) else { return Ok(None) };
+    let inputs = Trial::<f64>::laplacian(&model, &blocks).inputs;
+    check_network(engines, plan.is_double(), &model.network, &inputs).map(Some)
+}
+
+/// What a failed check means for the run.
+pub fn complaint(check: &Check, engine: &str) -> String {
+    format!(
+        "the {engine} engine and dfdx differ by {:.1e} on the final network, so the answer cannot be trusted. \
+         Try another --engine, and please report this",
+        check.value
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::{Engine, EngineChoice, Pullback, Request};
+    use crate::math::{Real, Row};
+    use crate::network::{Activation, Shape};
+
+    /// `simd`, with its gradient multiplied by a number.
+    struct Faulty(f64);
+
+    impl<T: Real> Engine<T> for Faulty {
+        fn forward(&mut self, network: &Network, inputs: &Jets<T>) -> Result<Jets<T>, EngineError> {
+            SimdEngine::default().forward(network, inputs)
+        }
+
+        fn gradient(
+            &mut self,
+            network: &Network,
+            inputs: &Jets<T>,
+            pullback: Pullback<T>,
+        ) -> Result<Vec<f64>, EngineError> {
+            let gradient = SimdEngine::default().gradient(network, inputs, pullback)?;
+            Ok(gradient.into_iter().map(|entry| self.0 * entry).collect())
+        }
+
+        fn jacobian(
+            &mut self,
+            network: &Network,
+            inputs: &Jets<T>,
+            cotangents: &Jets<T>,
+            rows: &mut [Row<T>],
+        ) -> Result<(), EngineError> {
+            SimdEngine::default().jacobian(network, inputs, cotangents, rows)
+        }
+    }
+
+    #[test]
+    fn an_engine_that_is_slightly_wrong_fails_and_so_does_nan() {
+        let mut random = Random::new(1, Purpose::Checking, 0);
+        let shape =
+            Shape { inputs: 2, width: 9, depth: 4, outputs: 2, activation: Activation::Sine };
+        let (network, mut inputs) =
+            (Network::orthogonal(shape, 1.0, &mut random), Jets::zeros(1, 2, 4));
+        inputs.rows.fill_with(|| Row::from_fn(|_| random.normal()));
+        let passes = |factor: f64, is_double: bool| {
+            let simd = Engines::open(Request { choice: EngineChoice::Simd, ..Request::default() });
+            let (single, double) = (Box::new(Faulty(factor)), Box::new(Faulty(factor)));
+            let mut engines = Engines { single, double, ..simd.unwrap() };
+            check_network(&mut engines, is_double, &network, &inputs).unwrap().passed
+        };
+        assert!(passes(1.0, false) && passes(1.0, true));
+        assert!(!passes(1.003, false) && !passes(1.0 + 1e-7, true) && !passes(f64::NAN, false));
+    }
+}

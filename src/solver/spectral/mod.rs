@@ -1,0 +1,31 @@
+//! The spectral method, for operators that are sums over their axes. Each axis is solved by Rayleigh–Ritz on a
+//! fixed basis of sines, and a mode is a product of one function per axis. Nothing is trained.
+//!
+//! `line` splits the operator. `survey` looks at each axis: `mesh` resolves its coefficients, `census` counts
+//! its levels and `window` finds where its modes live. `design` lays out a basis there, `ritz` solves for the
+//! coefficients, and `measure` takes the eigenvalues from the finished functions. `rounds` repeats that with ever
+//! larger bases, and `verdict` judges.
+//!
+//! A sum of sines has the form of a network with one hidden layer, and is stored and evaluated as one.
+
+mod answer;
+mod assembly;
+mod census;
+mod design;
+mod factor;
+mod landmarks;
+mod line;
+mod measure;
+mod mesh;
+mod nodes;
+mod question;
+mod ritz;
+mod rounds;
+mod settings;
+mod sums;
+mod survey;
+mod verdict;
+mod window;
+
+pub use rounds::Rounds;
+pub use settings::{Obstacle, Settings};

@@ -1,0 +1,138 @@
+//! When the spectral method applies, and its one setting.
+
+use super::design::{Outline, WIDENING};
+use super::line::Sum;
+use super::question::{self, Axis};
+use crate::problem::{Find, Invalid, Operator, Task};
+use crate::solver::choices::Choices;
+use crate::solver::kind::Demand;
+use crate::solver::limits;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+pub type Job<'a> = crate::solver::job::Job<'a, Settings>;
+
+/// The largest basis of the first round. It resolves the 1000th level of a box.
+const MAX_FIRST_WIDTH: f64 = 1500.0;
+/// A round's time grows as the cube of its basis, and is a few seconds for this one.
+const AFFORDABLE_WIDTH: f64 = 1020.0;
+
+#[derive(Clone, Serialize)]
+pub struct Settings {
+    #[serde(flatten)]
+    asked: Asked,
+    #[serde(skip)]
+    pub(super) parts: Arc<Parts>,
+}
+
+/// The problem, split and surveyed.
+pub struct Parts {
+    pub sum: Sum,
+    pub find: Find,
+    /// One for each line of the sum.
+    pub axes: Vec<Axis>,
+    pub is_bounded: bool,
+    width: f64,
+}
+
+/// The choices that the method takes.
+#[derive(Clone, Serialize, Deserialize)]
+struct Asked {
+    accuracy: f64,
+    separate: bool,
+    method: Option<Demand>,
+}
+
+/// Why the method is not used.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum Obstacle {
+    #[error("the recipe describes a network")]
+    Recipe,
+    #[error("it has neither `Explore` nor `anneal`")]
+    Question,
+    #[error("it needs a linear operator on a box that is a sum over the axes")]
+    NoSum,
+    #[error("an axis would need more than {MAX_FIRST_WIDTH} basis functions")]
+    TooFine,
+}
+
+impl Parts {
+    fn new(task: &Task) -> Result<Result<Self, Obstacle>, Invalid> {
+        let Some(find) = task
+            .find()
+            .filter(|find| task.anneal.is_none() && !matches!(find, Find::Explore { .. }))
+        else {
+            return Ok(Err(Obstacle::Question));
+        };
+        let operator = Operator::new(task, 0.0)?;
+        let Some(sum) = Sum::of(&operator) else { return Ok(Err(Obstacle::NoSum)) };
+        let Some(axes) = question::axes(&sum, &find)? else { return Ok(Err(Obstacle::TooFine)) };
+        let width = |(line, axis): (_, &Axis)| {
+            Outline::new(line, &axis.survey, axis.energy, 0)
+                .map_or(f64::NAN, |outline| outline.width())
+        };
+        let width = crate::math::worst(sum.lines.iter().zip(&axes).map(width));
+        let parts = Self { sum, find, axes, is_bounded: operator.region.is_bounded(), width };
+        Ok((width <= MAX_FIRST_WIDTH).then_some(parts).ok_or(Obstacle::TooFine))
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.sum.lines.iter().zip(&self.axes).all(|(line, axis)| axis.is_symmetric(line))
+    }
+
+    /// An error bar needs a second round, however dear that is.
+    pub fn largest_basis(&self) -> f64 {
+        /// A later round also follows the modes deeper into a wall.
+        const ROOM: f64 = 1.03;
+        AFFORDABLE_WIDTH.max(ROOM * WIDENING * self.width)
+    }
+}
+
+/// The setting that demands the method (true) or forbids it (false), if the recipe has one.
+fn demand(choices: &Choices) -> Result<Option<(&'static str, bool)>, Invalid> {
+    let by_method = choices.get::<Demand>("method").map(|method| method == Demand::Spectral);
+    let by_separate = choices.get::<bool>("separate");
+    let agree = by_method.zip(by_separate).is_none_or(|(a, b)| a == b);
+    Invalid::unless(agree, "separate", "contradicts `method`. Leave it out")?;
+    Ok(by_method
+        .map(|wanted| ("method", wanted))
+        .or(by_separate.map(|wanted| ("separate", wanted))))
+}
+
+impl Settings {
+    /// An obstacle is an error only if the recipe demands the method.
+    pub fn new(task: &Task, choices: &Choices) -> Result<Result<Self, Obstacle>, Invalid> {
+        let demand = demand(choices)?;
+        let asked = choices.over(&Asked { accuracy: 1e-3, separate: true, method: None });
+        if demand.map_or(asked.is_err(), |(_, is_wanted)| !is_wanted) {
+            return Ok(Err(Obstacle::Recipe));
+        }
+        let asked = asked.map_err(|error| Invalid {
+            cause: "has no meaning for the spectral method".into(),
+            ..error
+        })?;
+        limits::check_accuracy(asked.accuracy)?;
+        match (Parts::new(task)?, demand) {
+            (Err(obstacle), Some((setting, _))) => Err(Invalid::new(
+                setting,
+                format!("the spectral method does not apply: {obstacle}"),
+            )),
+            (parts, _) => Ok(parts.map(|parts| Self { asked, parts: Arc::new(parts) })),
+        }
+    }
+
+    pub fn accuracy(&self) -> f64 {
+        self.asked.accuracy
+    }
+
+    pub fn summary(&self) -> Vec<(&'static str, String)> {
+        let basis = format!(
+            "up to {:.0} sines on each axis at first, and more until the eigenvalues settle",
+            self.parts.width
+        );
+        vec![
+            ("method", "spectral, one axis at a time: nothing is trained".into()),
+            ("basis", basis),
+        ]
+    }
+}
