@@ -20,10 +20,14 @@ replicate *arguments:
 replicate-cuda *arguments:
     cargo run --release --features dfdx-cuda -- replicate --engine dfdx-cuda "$@"
 
-# Make reports/reference from one commit, which takes hours; needs Python 3.11. A second call goes on where the first stopped
-reference out="target/reference": _peers
+# Build target/gpu-kit, which tries both CUDA engines on a machine with a card and no Rust; needs Linux, Python 3 and g++
+gpu-kit:
+    kit/build {{ target }}
+
+# Make reports/reference from one commit, which takes hours. A second call goes on where the first stopped
+reference out="target/reference":
     cargo build --release
-    JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= benches/reference.sh {{ target }}/release/eigenbench {{ target }}/peers/bin/python "$1"
+    CUDA_VISIBLE_DEVICES= benches/reference.sh {{ target }}/release/eigenbench "$1"
 
 # The accuracy gates and every other quick test
 test:
@@ -32,11 +36,13 @@ test:
 # Several seeds of both profiles and of every known problem. A second call goes on where the first stopped
 test-long out="target/long":
     {{ eigenbench }} sweep --seeds 1-5 --out "$1/quick"
+    {{ eigenbench }} replicate --engine dfdx --resume --out "$1/dfdx"
     {{ eigenbench }} sweep --seeds 1-3 --suites tests/problems --out "$1/problems"
     {{ eigenbench }} sweep --seeds 1-5 --profile full --out "$1/full"
     {{ eigenbench }} sweep field --seeds 1-3 --out "$1/field-quick"
     {{ eigenbench }} sweep field --seeds 1-3 --profile full --out "$1/field-full"
     {{ eigenbench }} sweep --seeds 1 --suites suites/extra --out "$1/extra"
+    cargo test --release --test end_to_end every_sum_over_axes -- --ignored --nocapture
     cargo test --release --test generated draws_many -- --ignored --nocapture
 
 # The CUDA tests and a suite on a real card; fails where there is none
@@ -51,13 +57,18 @@ test-neon:
 # The CUDA kernel and its host code on the host shim, plain and under both sanitizers; needs g++
 test-cuda-shim:
     tests/cuda_shim/run cargo test on_a_card -- --ignored
+    SHIM_POOLS=no tests/cuda_shim/run cargo test --lib on_a_card_the_kernel -- --ignored
     tests/cuda_shim/run cargo test on_the_shim -- --ignored
     SHIM_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all" tests/cuda_shim/run cargo test --lib on_a_card_the_kernel -- --ignored
     SHIM_FLAGS="-fsanitize=thread" tests/cuda_shim/run setarch -R cargo test --lib on_a_card_the_kernel -- --ignored
 
-# Compile the kernel for real architectures; needs NVRTC on LD_LIBRARY_PATH and ptxas on PATH
+# Build the GPU kit, and run it on the host shim
+test-gpu-kit: gpu-kit
+    GPU_KIT="$(realpath {{ target }}/gpu-kit)" tests/cuda_shim/run cargo test --test gpu_kit -- --ignored
+
+# Compile the kernel for real architectures; needs `pip install nvidia-cuda-nvrtc-cu12`, and ptxas on PATH
 test-cuda-compile:
-    cargo test --lib with_nvrtc -- --ignored
+    cargo test with_nvrtc -- --ignored
 
 # Compile dfdx's own kernels for a card below sm_80; needs nvcc 12.2 or later on PATH
 test-dfdx-kernels:
@@ -77,6 +88,10 @@ test-semver:
 # The reference report in headless Chromium, at laptop and phone widths
 test-browser:
     cargo test in_chromium -- --ignored
+
+# The error tables in pdfLaTeX
+test-latex:
+    cargo test in_latex -- --ignored
 
 # rustfmt, clippy and cargo check
 lint:
@@ -98,10 +113,12 @@ bench-peer *arguments: _python
     cargo build --release
     JAX_PLATFORMS=cpu {{ target }}/python/bin/python benches/peer.py {{ target }}/release/eigenbench "$@"
 
-# Score the three peers, run eigenbench on the same problems, and draw the board; needs Python 3.11. A second call goes on where the first stopped
+# Score the three peers, run eigenbench on the same problems, and draw reports/board; needs Python 3.11. A second call goes on where the first stopped
 board out="target/board": _peers
     cargo build --release
     JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= {{ target }}/peers/bin/python peers/board.py {{ target }}/release/eigenbench "$1"
+    rm -rf reports/board
+    {{ target }}/release/eigenbench report "$1" --brief --out reports/board
 
 _peers:
     test -d {{ target }}/peers || python3 -m venv {{ target }}/peers
@@ -124,9 +141,14 @@ _python:
     test -d {{ target }}/python || python3 -m venv {{ target }}/python
     {{ target }}/python/bin/python -m pip install --quiet --disable-pip-version-check -r benches/requirements.txt -r python/requirements.txt
 
-# Build a git revision beside the working tree, and time their steps in alternation
+# Build a git revision beside the working tree, and time their criterion benchmarks and their steps in alternation
 compare revision: (_revision revision)
-    {{ compare }}
+    #!/usr/bin/env bash
+    set -euo pipefail
+    benchmark() { cargo bench --bench step --no-run --message-format json-render-diagnostics "$@" | grep -F '"kind":["bench"]' | grep -o '"executable":"[^"]*' | cut -d '"' -f 4; }
+    old=$(benchmark --manifest-path {{ target }}/compare/source/Cargo.toml --target-dir {{ target }}/compare)
+    new=$(benchmark)
+    {{ compare }} --benchmarks "$old" "$new"
 
 # The same for whole jobs: `replicate`, the revision's own tests/problems, and two `full` suites; about 15 minutes
 compare-jobs revision: (_revision revision)

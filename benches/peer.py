@@ -1,7 +1,12 @@
-"""Time eigenbench's gradient step beside two JAX versions of it. Run by `just bench-peer`."""
+"""Time eigenbench's gradient step beside two JAX versions of it.
+
+`just bench-peer` runs it on the CPU, and the GPU kit on a card.
+"""
 
 import argparse
+import importlib.util
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -13,7 +18,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import folx
 import jax
 import jax.numpy as jnp
 from jax import Array
@@ -26,10 +30,9 @@ Step = Callable[[], tuple[Array, Layers]]
 
 # Rounding in f32 through 16 layers stays far below this.
 AGREEMENT = 1e-3
-OURS = "simd"
-# Each of our timings, and the flags of `eigenbench bench` for it.
-VARIANTS = {
-    OURS: [],
+# Each of our timings, and the flags of `eigenbench bench` for it. The ratios are to the first.
+ON_A_CPU = {
+    "simd": [],
     "simd, one thread": ["--threads", "1"],
     "simd, avx2": ["--instructions", "avx2"],
     "simd, batch 256": ["--batch", "256"],
@@ -39,6 +42,7 @@ VARIANTS = {
     "simd, N = 100": ["--dim", "100"],
     "dfdx": ["--engine", "dfdx"],
 }
+ON_A_GPU = {"cuda": ["--engine", "cuda"], "dfdx-cuda": ["--engine", "dfdx-cuda"]}
 
 
 @dataclass
@@ -62,6 +66,8 @@ def network(layers: Layers, x: Array) -> Array:
 
 
 def folx_jets(layers: Layers, points: Array, drift: Array, eps: float) -> tuple[Array, Array]:
+    import folx
+
     def at(x: Array, velocity: Array) -> tuple[Array, Array]:
         out = folx.forward_laplacian(partial(network, layers))(x)
         return out.x, eps * out.laplacian + velocity @ out.jacobian.dense_array
@@ -125,11 +131,15 @@ def time_jax(step: Step) -> dict[str, Any]:
     return {"step_ms": 1e3 * statistics.median(times)}
 
 
-def run_bench(program: Path, flags: list[str]) -> dict[str, Any] | None:
+def bench_command(program: Path, batch: int, flags: list[str]) -> list[str]:
+    settings = {"--engine": "simd", "--batch": str(batch)}
+    settings.update(zip(flags[::2], flags[1::2], strict=True))
+    return [str(program), "bench", *(word for pair in settings.items() for word in pair)]
+
+
+def run_bench(command: list[str]) -> dict[str, Any] | None:
     """None if this machine cannot run the variant."""
-    engine = [] if "--engine" in flags else ["--engine", "simd"]
-    command = [str(program), "bench", "--json", *engine, *flags]
-    reply = subprocess.run(command, capture_output=True, text=True, check=False)
+    reply = subprocess.run([*command, "--json"], capture_output=True, text=True, check=False)
     if reply.returncode != 0:
         print(reply.stderr, end="", file=sys.stderr)
         return None
@@ -137,55 +147,71 @@ def run_bench(program: Path, flags: list[str]) -> dict[str, Any] | None:
     return timing
 
 
-def export(program: Path, engine: str) -> Case:
+def export(command: list[str]) -> Case:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "case.json"
-        subprocess.run([program, "bench", "--engine", engine, "--export", path], check=True)
+        subprocess.run([*command, "--export", path], check=True)
         return Case(**json.loads(path.read_text(encoding="utf-8")))
 
 
-def report(rounds: list[dict[str, Any]]) -> None:
+def spread(values: list[float], digits: int) -> str:
+    low, middle, high = min(values), statistics.median(values), max(values)
+    return f"{middle:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+
+
+def report(rounds: list[dict[str, Any]], ours: str) -> None:
     """Each ratio is taken within a round, and shown as its median and range over the rounds."""
-
-    def spread(values: list[float], digits: int) -> str:
-        low, middle, high = min(values), statistics.median(values), max(values)
-        return f"{middle:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
-
-    print(f"\n| step | ms | time over {OURS}'s | % of the FMA peak |\n|---|---|---|---|")
+    print(f"\n| step | ms | time over {ours}'s | % of the CPU's FMA peak |\n|---|---|---|---|")
     for name in [name for name in rounds[0] if all(one[name] for one in rounds)]:
         timings = [one[name] for one in rounds]
         times = [timing["step_ms"] for timing in timings]
-        ratios = [one[name]["step_ms"] / one[OURS]["step_ms"] for one in rounds]
+        ratios = [one[name]["step_ms"] / one[ours]["step_ms"] for one in rounds]
         shares = [100 * one["gflops"] / one["peak_gflops"] for one in timings if "gflops" in one]
         share = spread(shares, 0) if shares else ""
-        print(f"| {name} | {statistics.median(times):.1f} | {spread(ratios, 2)} | {share} |")
-    ours = rounds[0][OURS]
-    peak = statistics.median(one[OURS]["peak_gflops"] for one in rounds)
-    print(f"\nFMA peak: {peak:.0f} GFLOP/s, {ours['instruction_set']}, {ours['threads']} threads")
+        print(f"| {name} | {statistics.median(times):.2f} | {spread(ratios, 2)} | {share} |")
+    first = rounds[0][ours]
+    peak = statistics.median(one[ours]["peak_gflops"] for one in rounds)
+    print(f"\nFMA peak: {peak:.0f} GFLOP/s, {first['instruction_set']}, {first['threads']} threads")
     print(f"JAX {jax.__version__} on {jax.default_backend()}, {len(rounds)} rounds")
+
+
+def use_gpu() -> None:
+    # JAX would take most of the card's memory, and multiply with fewer digits than f32 has.
+    os.environ["XLA_PYTHON_CLIENT_PREALLOCATE"] = "false"
+    jax.config.update("jax_default_matmul_precision", "highest")
+    if jax.default_backend() != "gpu":
+        sys.exit("JAX sees no GPU, so nothing was timed")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="a release build of eigenbench")
     parser.add_argument("--rounds", type=int, default=9, choices=range(1, 100), metavar="N")
+    parser.add_argument("--batch", type=int, default=1024, metavar="N")
+    parser.add_argument("--gpu", action="store_true", help="time the CUDA engines and JAX on a GPU")
     arguments = parser.parse_args()
+    if arguments.gpu:
+        use_gpu()
+    command = partial(bench_command, arguments.program, arguments.batch)
+    variants = ON_A_GPU if arguments.gpu else ON_A_CPU
 
-    case, dfdx = export(arguments.program, "simd"), export(arguments.program, "dfdx")
-    check("dfdx", case, dfdx.cost, jnp.array(dfdx.gradient))
-    peers = {
-        "JAX, folx": compiled_step(case, folx_jets),
-        "JAX, hand-written jets": compiled_step(case, hand_jets),
-    }
+    case = export(command([]))
+    for name in [name for name, flags in variants.items() if "--engine" in flags]:
+        other = export(command(variants[name]))
+        check(name, case, other.cost, jnp.array(other.gradient))
+    peers = {"JAX, hand-written jets": compiled_step(case, hand_jets)}
+    if importlib.util.find_spec("folx"):
+        peers["JAX, folx"] = compiled_step(case, folx_jets)
     for name, step in peers.items():
         cost, gradient = step()
         check(name, case, float(cost), jnp.concatenate([layer.ravel() for layer in gradient]))
 
     timers: dict[str, Callable[[], dict[str, Any] | None]] = {
         **{name: partial(time_jax, step) for name, step in peers.items()},
-        **{name: partial(run_bench, arguments.program, flags) for name, flags in VARIANTS.items()},
+        **{name: partial(run_bench, command(flags)) for name, flags in variants.items()},
     }
-    report([{name: timer() for name, timer in timers.items()} for _ in range(arguments.rounds)])
+    rounds = [{name: timer() for name, timer in timers.items()} for _ in range(arguments.rounds)]
+    report(rounds, next(iter(variants)))
 
 
 if __name__ == "__main__":
