@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Makes every run of the reference report in OUT, and then the report in reports/reference. `just reference` calls it.
 #
-# Usage: reference.sh PROGRAM PYTHON OUT, from the project's folder. PYTHON must have the peers' packages.
+# Usage: reference.sh PROGRAM OUT, from the project's folder.
 set -euo pipefail
-built=$1 python=$2 out=$3
+built=$1 out=$2
 
 # The first call keeps a copy of the program, so that all runs are from one commit however often this is resumed.
 program=$out/eigenbench
@@ -49,10 +49,9 @@ untimed() {
     recipes $schrodinger reading-relative
 }
 
-# These are judged by their times, so they take turns. The board has run most of the field already.
+# These are judged by their times, so they take turns.
 for seed in 1 2 3; do into "apart-seed-$seed" stepanov benches/apart/*.ron --threads 1 --seed $seed; done
-"$python" peers/board.py "$program" "$out/board"
-into board/eigenbench field
+into field field
 
 export -f into
 export program out

@@ -14,7 +14,7 @@ DIMENSIONS = (1, 2, 4, 5, 6, 8)
 TIME_LIMIT = 600
 # The built-in suites that each peer can express, and a grid hold.
 SUITES = {
-    "scipy_grid": ["box-5d", "hydrogen-2d"],
+    "scipy_grid": ["box-5d", "hlz-schrodinger", "hydrogen-2d"],
     "jax_rayleigh": ["box-5d", "hlz-schrodinger", "hlz-cubic", "henon-heiles", "helium"],
     "deepxde_pinn": ["hlz-schrodinger", "hlz-cubic", "hlz-fokker-planck"],
 }
