@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import threading
 import warnings
 
 from tqdm import tqdm
@@ -16,12 +17,22 @@ BAR = "{percentage:3.0f} % |{bar}| {desc}, {elapsed}"
 End = tuple[list[_native.Solved], _native.Display | None]
 
 
+class _Bar(tqdm):  # type: ignore[type-arg]
+    """tqdm's own bar leaves a watching thread behind, and a fork may find its lock taken."""
+
+    monitor_interval = 0
+
+
+# tqdm's own lock comes from multiprocessing, and making it settles the program's start method.
+_Bar.set_lock(threading.RLock())
+
+
 def _is_watched() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
 def _follow(job: _native.Job, progress: bool) -> End:
-    with tqdm(total=1, desc="starting", bar_format=BAR, leave=False, disable=not progress) as bar:
+    with _Bar(total=1, desc="starting", bar_format=BAR, leave=False, disable=not progress) as bar:
         while True:
             end = job.wait(POLL_MILLISECONDS)
             for warning in job.warnings():

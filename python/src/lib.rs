@@ -135,8 +135,8 @@ impl Task {
 }
 
 #[pyfunction]
-fn command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| internal::main_as(program, arguments))
+fn command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> PyResult<u8> {
+    py.detach(|| internal::Job::complete(|| internal::main_as(program, arguments))).map_err(raise)
 }
 
 #[pymodule]

@@ -4,7 +4,7 @@ use super::order::Order;
 use super::solved::{Display, Solved};
 use crate::campaign::scan;
 use crate::report;
-use crate::run::{self, Audience};
+use crate::run::{self, Audience, on_threads};
 use crate::solver::Progress;
 use crate::store::folder;
 use crate::suite::options::Options;
@@ -60,16 +60,28 @@ fn solve(order: &Order, options: Options, audience: &Mailbox) -> Result<Finished
     Ok(Finished { runs: vec![Solved::new(outcome, figures)], scan: None })
 }
 
-fn carry_out(order: &Order, audience: &Mailbox) -> Result<Finished, Error> {
-    let options = order.options()?;
-    let Some((constant, values)) = &order.vary else { return solve(order, options, audience) };
+fn follow(
+    order: &Order,
+    (constant, values): &(String, Vec<f64>),
+    options: &Options,
+    audience: &Mailbox,
+) -> Result<Finished, Error> {
     let scan = order.with_suite(|source, suite| {
-        scan::follow(source, suite, constant, values, &options, audience)
+        scan::follow(source, suite, constant, values, options, audience)
     })?;
     options.out.iter().try_for_each(|out| report::scan::draw(&scan, out).map(drop))?;
     let display = Display::of_scan(&scan);
     let runs = scan.points.into_iter().map(|point| Solved::new(point.outcome, Vec::new()));
     Ok(Finished { runs: runs.collect(), scan: Some(display) })
+}
+
+/// A run has threads of its own, but the checking and planning before it do not.
+fn carry_out(order: &Order, audience: &Mailbox) -> Result<Finished, Error> {
+    let options = order.options()?;
+    on_threads(options.threads, || match &order.vary {
+        Some(vary) => follow(order, vary, &options, audience),
+        None => solve(order, options, audience),
+    })
 }
 
 pub struct Job {
@@ -86,6 +98,11 @@ impl Job {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
         thread.map_err(|error| Error::Other(format!("cannot start a thread: {error}")))?;
         Ok(Self { mailbox, end: Mutex::new(end) })
+    }
+
+    /// Does other work on threads that end with it, and waits for it.
+    pub fn complete<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
+        on_threads(None, || Ok(work()))
     }
 
     /// None if it is still going on after this time.

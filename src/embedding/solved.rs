@@ -4,10 +4,14 @@ use crate::campaign::scan::Scan;
 use crate::figure::{Figure, Panel};
 use crate::report::table::Table;
 use crate::report::{self, inline, tables};
+use crate::run::on_threads;
 use crate::store::folder;
 use crate::store::outcome::Outcome;
 use crate::text::error::Error;
 use std::path::Path;
+
+/// A caller may ask for a few points many times, and should not pay for a thread on every core each time.
+const FEW_POINTS: usize = 256;
 
 /// What a terminal or a notebook shows.
 #[derive(Clone)]
@@ -37,7 +41,9 @@ impl Display {
     }
 
     pub fn html(&self) -> Result<String, Error> {
-        inline::html(&self.heading, &self.notes, &self.tables, &self.figures)
+        on_threads(Some(1), || {
+            inline::html(&self.heading, &self.notes, &self.tables, &self.figures)
+        })
     }
 }
 
@@ -60,12 +66,14 @@ impl Solved {
 
     /// The run that was saved in `OUT/<name>`.
     pub fn read(run: &Path) -> Result<Self, Error> {
-        let result = folder::read_result(run)?;
-        let outcome = match result.entry {
-            Some(_) => Outcome { result, models: Vec::new() },
-            None => Outcome::read(run)?,
-        };
-        Ok(Self::new(outcome, folder::read_figures(run)?.figures))
+        on_threads(Some(1), || {
+            let result = folder::read_result(run)?;
+            let outcome = match result.entry {
+                Some(_) => Outcome { result, models: Vec::new() },
+                None => Outcome::read(run)?,
+            };
+            Ok(Self::new(outcome, folder::read_figures(run)?.figures))
+        })
     }
 
     /// The text of `result.json`.
@@ -85,7 +93,8 @@ impl Solved {
             None => self.outcome.modes()?,
         };
         let columns = functions.names().len();
-        let rows = functions.at(points)?.into_iter();
+        let threads = (points.len() <= FEW_POINTS).then_some(1);
+        let rows = on_threads(threads, || functions.at(points))?.into_iter();
         Ok((columns, rows.flat_map(|row| row.unwrap_or_else(|| vec![f64::NAN; columns])).collect()))
     }
 }

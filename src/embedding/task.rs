@@ -3,7 +3,7 @@
 use super::order::Order;
 use super::solved::Solved;
 use crate::entry::{Answer, Posed, score_answer};
-use crate::run::Silent;
+use crate::run::{Silent, on_threads};
 use crate::store::outcome::Outcome;
 use crate::text::error::Error;
 use num_complex::Complex64;
@@ -13,12 +13,12 @@ pub struct Task(Posed);
 
 impl Task {
     pub fn new(order: &Order) -> Result<Self, Error> {
-        Posed::new(order.prepare(&order.options()?)?).map(Self)
+        on_threads(None, || Posed::new(order.prepare(&order.options()?)?)).map(Self)
     }
 
     /// The text of `problem.json`.
     pub fn description(&self) -> Result<String, Error> {
-        self.0.description()
+        on_threads(Some(1), || self.0.description())
     }
 
     pub fn points(&self) -> &[Vec<f64>] {
@@ -39,7 +39,7 @@ impl Task {
             .map_err(|cause| Error::Other(format!("the answer is wrong: {cause}")))?;
         let answer =
             Answer { modes: modes.map(|modes| modes.iter().map(complex).collect()), ..answer };
-        let result = score_answer(&self.0, &answer, out, &Silent)?;
+        let result = on_threads(None, || score_answer(&self.0, &answer, out, &Silent))?;
         Ok(Solved::new(Outcome { result, models: Vec::new() }, Vec::new()))
     }
 }
