@@ -4,11 +4,19 @@ import dataclasses
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, MappingView
+from types import MappingProxyType
 
 import numpy as np
 
 WHOLE_NUMBERS = ("dim", "count", "index")
+
+
+def _lasting(given: object) -> object:
+    """An iterator can be read only once, and neither it nor a view of a dict can be pickled."""
+    if isinstance(given, Iterator | MappingView) and isinstance(given, Iterable):
+        return list(given)
+    return dict(given) if isinstance(given, MappingProxyType) else given
 
 
 class Form:
@@ -18,6 +26,11 @@ class Form:
         for field in WHOLE_NUMBERS:
             if not isinstance(given := getattr(self, field, 0), numbers.Integral):
                 raise TypeError(f"{field} must be a whole number, not {given!r}")
+        self._keep_fields()
+
+    def _keep_fields(self) -> None:
+        for field, given in vars(self).items():
+            object.__setattr__(self, field, _lasting(given))
 
     def to_ron(self) -> str:
         """This, as a suite file writes it."""

@@ -43,6 +43,7 @@ class Problem(_ron.Form):
     tolerance: float | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for field, kinds in KINDS.items():
             given = getattr(self, field, None)
             if hasattr(self, field) and not isinstance(given, kinds):

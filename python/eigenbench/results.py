@@ -1,6 +1,7 @@
 """What a run, a scan or a scoring found."""
 
 import json
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -56,16 +57,17 @@ def _branch(points: list[dict[str, Any]]) -> Branch:
     return Branch(*(_column(points, key) for key in ("amplitude", "lambda", "residual")))
 
 
-class _Shown:
+class _Shown(ABC):
     """Prints as its tables, and in a notebook shows its figures too."""
 
-    _display: _native.Display
+    @abstractmethod
+    def _display(self) -> _native.Display: ...
 
     def __repr__(self) -> str:
-        return self._display.plain()
+        return self._display().plain()
 
     def _repr_html_(self) -> str:
-        return self._display.html()
+        return self._display().html()
 
 
 class Result(_Shown):
@@ -88,7 +90,6 @@ class Result(_Shown):
 
     def __init__(self, solved: _native.Solved) -> None:
         self._solved = solved
-        self._display = solved.display()
         self.data: dict[str, Any] = json.loads(solved.result())
         found, checks = self.data["eigenvalues"], self.data["checks"]
         self.status: str = self.data["status"]
@@ -107,6 +108,9 @@ class Result(_Shown):
         self.passed: bool = self.status == "converged" and all(c.passed for c in self.checks)
         self.notes: list[str] = self.data["notes"]
         self.seconds: float = float(_column([self.data], "seconds")[0])
+
+    def _display(self) -> _native.Display:
+        return self._solved.display()
 
     def _values(self, points: ArrayLike, amplitude: float | None) -> Reals:
         # The first release did not record the axes.
@@ -142,12 +146,15 @@ class Scan(_Shown):
     """
 
     def __init__(self, values: Reals, results: list[Result], display: _native.Display) -> None:
-        self._display = display
+        self._overview = display
         self.values: Reals = values[: len(results)]
         self.results: list[Result] = results
         self.converged: NDArray[np.bool_] = np.array([r.status == "converged" for r in results])
         self.eigenvalues: Complexes = _padded([r.eigenvalues for r in results], complex)
         self.error_bars: Reals = _padded([r.error_bars for r in results], float)
+
+    def _display(self) -> _native.Display:
+        return self._overview
 
 
 def load(folder: Path) -> Result:

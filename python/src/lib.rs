@@ -1,6 +1,7 @@
 //! `eigenbench._native`, which `_native.pyi` describes. Arrays cross as the bytes of their doubles, row by row.
 
 use eigenbench::internal;
+use pyo3::PyTypeInfo;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::ffi::OsString;
@@ -27,11 +28,30 @@ fn bytes<'a>(numbers: impl IntoIterator<Item = &'a f64>) -> Vec<u8> {
     numbers.into_iter().flat_map(|number| number.to_ne_bytes()).collect()
 }
 
-#[pyclass(frozen)]
+/// What pickle keeps of an object: a function that makes it again, and that function's arguments.
+type Reduced<'py> = (Bound<'py, PyAny>, (Vec<u8>,));
+
+fn reduced<T: PyTypeInfo>(
+    py: Python<'_>,
+    pack: impl FnOnce() -> Result<Vec<u8>, eigenbench::Error> + Send,
+) -> PyResult<Reduced<'_>> {
+    Ok((py.get_type::<T>().getattr("unpack")?, (py.detach(pack).map_err(raise)?,)))
+}
+
+#[pyclass(frozen, module = "eigenbench._native")]
 struct Display(internal::Display);
 
 #[pymethods]
 impl Display {
+    #[staticmethod]
+    fn unpack(py: Python, packed: &[u8]) -> PyResult<Self> {
+        py.detach(|| internal::Display::unpack(packed)).map(Self).map_err(raise)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        reduced::<Self>(py, || self.0.pack())
+    }
+
     fn plain(&self) -> String {
         self.0.plain()
     }
@@ -41,7 +61,7 @@ impl Display {
     }
 }
 
-#[pyclass(frozen)]
+#[pyclass(frozen, module = "eigenbench._native")]
 struct Solved(internal::Solved);
 
 #[pymethods]
@@ -49,6 +69,15 @@ impl Solved {
     #[staticmethod]
     fn read(py: Python, folder: PathBuf) -> PyResult<Self> {
         py.detach(|| internal::Solved::read(&folder)).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn unpack(py: Python, packed: &[u8]) -> PyResult<Self> {
+        py.detach(|| internal::Solved::unpack(packed)).map(Self).map_err(raise)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        reduced::<Self>(py, || self.0.pack())
     }
 
     fn result(&self) -> PyResult<String> {
@@ -72,7 +101,7 @@ impl Solved {
     }
 }
 
-#[pyclass(frozen)]
+#[pyclass(frozen, module = "eigenbench._native")]
 struct Job(internal::Job);
 
 #[pymethods]
@@ -104,7 +133,7 @@ impl Job {
     }
 }
 
-#[pyclass(frozen)]
+#[pyclass(frozen, module = "eigenbench._native")]
 struct Task(internal::Task);
 
 #[pymethods]
@@ -112,6 +141,15 @@ impl Task {
     #[new]
     fn new(py: Python, order: &str) -> PyResult<Self> {
         py.detach(|| internal::Task::new(&internal::Order::parse(order)?)).map(Self).map_err(raise)
+    }
+
+    #[staticmethod]
+    fn unpack(py: Python, packed: &[u8]) -> PyResult<Self> {
+        py.detach(|| internal::Task::unpack(packed)).map(Self).map_err(raise)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        reduced::<Self>(py, || self.0.pack())
     }
 
     fn description(&self) -> PyResult<String> {

@@ -5,6 +5,7 @@
 
 mod job;
 mod order;
+mod packing;
 mod solved;
 mod task;
 

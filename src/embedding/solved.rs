@@ -1,5 +1,6 @@
 //! A result, for a program that shows and evaluates it.
 
+use super::packing::{pack, unpack};
 use crate::campaign::scan::Scan;
 use crate::figure::{Figure, Panel};
 use crate::report::table::Table;
@@ -8,13 +9,14 @@ use crate::run::on_threads;
 use crate::store::folder;
 use crate::store::outcome::Outcome;
 use crate::text::error::Error;
+use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 /// A caller may ask for a few points many times, and should not pay for a thread on every core each time.
 const FEW_POINTS: usize = 256;
 
 /// What a terminal or a notebook shows.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Display {
     heading: String,
     notes: Vec<String>,
@@ -31,6 +33,14 @@ impl Display {
             tables: vec![report::scan::table(scan)],
             figures: vec![Figure::new("scan", "", charts)],
         }
+    }
+
+    pub fn pack(&self) -> Result<Vec<u8>, Error> {
+        pack(self)
+    }
+
+    pub fn unpack(bytes: &[u8]) -> Result<Self, Error> {
+        unpack(bytes)
     }
 
     pub fn plain(&self) -> String {
@@ -74,6 +84,16 @@ impl Solved {
             };
             Ok(Self::new(outcome, folder::read_figures(run)?.figures))
         })
+    }
+
+    /// All of it, with the trained models, so that it needs no folder.
+    pub fn pack(&self) -> Result<Vec<u8>, Error> {
+        on_threads(Some(1), || pack(&(&self.outcome.result, &self.outcome.models, &self.display)))
+    }
+
+    pub fn unpack(bytes: &[u8]) -> Result<Self, Error> {
+        let (result, models, display) = on_threads(Some(1), || unpack(bytes))?;
+        Ok(Self { outcome: Outcome { result, models }, display })
     }
 
     /// The text of `result.json`.
