@@ -177,7 +177,8 @@ fn command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> PyResult<u
     py.detach(|| internal::Job::complete(|| internal::main_as(program, arguments))).map_err(raise)
 }
 
-#[pymodule]
+// Without this, pyo3 would declare the module fit for a free-threaded Python, which has not been tested.
+#[pymodule(gil_used = true)]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("Error", module.py().get_type::<Error>())?;
     module.add_class::<Display>()?;
