@@ -1,12 +1,17 @@
-//! A program written against the released commit 5f526ed. It builds every public struct and variant with
-//! exactly its released fields, and calls every public function. It must compile and pass as it stands.
+//! A program written against the released commits 5f526ed and 4f834af. It builds every public struct and variant
+//! with exactly its released fields, and calls every public function. It must compile and pass as it stands.
+//!
+//! cargo-semver-checks compares no types, and knows only the standard traits. The constants at the end hold those.
 
 use eigenbench::{
-    Amplitudes, Check, Coefficient, Diffusion, Domain, Eigenvalue, EngineChoice, Error, Find,
-    Functions, Hole, Options, Outcome, PerAxis, Point, Problem, Profile, Provenance, RunResult,
-    Status, Suite, Target, TimeToAccuracy,
+    Amplitudes, Axis, Boundary, Check, Coefficient, Diffusion, Domain, Eigenvalue, EngineChoice,
+    Entry, Error, Find, Functions, Hole, Options, Outcome, PerAxis, Point, Problem, Profile,
+    Provenance, RunResult, Scan, ScanPoint, Status, Suite, Target, TimeToAccuracy,
 };
+use num_complex::Complex64;
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
+use std::fmt::Display;
 use std::path::PathBuf;
 
 fn fixture(path: &str) -> PathBuf {
@@ -258,3 +263,211 @@ fn plain_values_keep_their_names() {
     assert_eq!(Coefficient::from("2*pi").to_string(), "2*pi");
     assert_eq!(Provenance::default().gpu, None);
 }
+
+fn interval(axis: Axis, potential: Coefficient, find: Find) -> Problem {
+    Problem::SturmLiouville {
+        domain: Domain::Axes(vec![axis]),
+        stiffness: Diffusion::Scalar(1.0.into()),
+        potential,
+        weight: 1.0.into(),
+        find,
+    }
+}
+
+fn free(domain: Domain) -> Problem {
+    let diffusion = Diffusion::Diagonal(PerAxis::All(1.0.into()));
+    Problem::Schrodinger { domain, diffusion, potential: 0.0.into(), find: Find::Lowest(1) }
+}
+
+#[test]
+fn the_second_release_s_forms_are_those_of_a_file() -> Result<(), Error> {
+    let (unit, lowest) = (|| Axis::new(0.0, "1"), || Find::Lowest(1));
+    let faces = |axis: Axis| interval(axis, 0.0.into(), lowest());
+    let space = || Domain::Space { dim: 1 };
+    let one = || Diffusion::Scalar(1.0.into());
+    let (from, to) = (PerAxis::All((-1.0).into()), PerAxis::All(1.0.into()));
+    let problems = [
+        faces(unit().named("s").lower(Boundary::Neumann).upper(Boundary::Robin(1.0.into()))),
+        faces(unit().lower(Boundary::Zero).upper(Boundary::NoFlux)),
+        faces(unit().ends(Boundary::Periodic)),
+        interval(
+            unit(),
+            Coefficient::complex("x", 1.0),
+            Find::Near(vec![Target { re: 10.0, im: 1.0 }]),
+        ),
+        Problem::SturmLiouville {
+            domain: Domain::Axes(vec![unit().lower(Boundary::Natural)]),
+            stiffness: Diffusion::Scalar("x".into()),
+            potential: 0.0.into(),
+            weight: "x".into(),
+            find: lowest(),
+        },
+        free(Domain::ScaledBall { dim: 2, radius: 2.0.into(), holes: Vec::new() }),
+        free(Domain::Shape { dim: 2, from, to, inside: "r < 1".into() }),
+        Problem::FokkerPlanck {
+            domain: space(),
+            diffusion: one(),
+            drift: vec![Coefficient::each("-x[i]")],
+            find: Find::Stationary,
+        },
+        Problem::Langevin {
+            domain: space(),
+            potential: "x^2".into(),
+            temperature: 1.0.into(),
+            find: lowest(),
+        },
+        Problem::GrossPitaevskii {
+            domain: space(),
+            diffusion: one(),
+            potential: "x^2".into(),
+            interaction: 1.0.into(),
+        },
+    ];
+    for problem in problems {
+        let suite = Suite::new("form", problem);
+        let read = Suite::parse(&ron::to_string(&suite).unwrap())?;
+        assert_eq!(json!(read), json!(suite));
+    }
+    Ok(())
+}
+
+#[test]
+fn a_scan_follows_a_constant_through_lists_definitions_and_tables() -> Result<(), Error> {
+    let potential = "c + shifts[2] + rise + level(x) + slope";
+    let suite =
+        Suite::new("string", interval(Axis::new(0.0, "pi"), potential.into(), Find::Lowest(1)))
+            .constant("c", 0.0)
+            .list("shifts", [0.0, 1.0])
+            .define("rise", "2 - x")
+            .curve("level", [0.0, 1.0, 2.0, 4.0].map(|x| (x, 4.0)))
+            .polynomial("slope", [(vec![1], 1.0)]);
+    let Scan { constant, points, .. } = eigenbench::scan(&suite, "c", &[0.0, 0.5], &options())?;
+    assert_eq!((constant.as_str(), points.len()), ("c", 2));
+    for ScanPoint { value, outcome: Outcome { result, .. }, .. } in points {
+        let Eigenvalue { re, error_bar, .. } = result.eigenvalues[0];
+        assert!((re - 8.0 - value).abs() < 1e-3 && error_bar < 1e-2);
+        assert_eq!((result.solver.as_str(), result.axes), ("eigenbench", vec!["x1".to_string()]));
+        assert!(result.entry.is_none());
+    }
+    Ok(())
+}
+
+#[test]
+fn an_entry_keeps_its_fields() {
+    let file = json!({"command": "solver --fast", "partial": true});
+    let entry: Entry = serde_json::from_value(file.clone()).unwrap();
+    assert_eq!(fields!(entry, Entry { command: Option<String>, partial: bool }), file);
+}
+
+/// Compiles only if the fields of a struct or a variant have these types. A tuple's fields are 0, 1, …
+macro_rules! typed {
+    ($($kind:ty: $form:path { $($field:tt: $type:ty),* })*) => {$($(
+        #[allow(unreachable_patterns, reason = "a struct has no other form")]
+        const _: fn($kind) -> Option<$type> = |value| match value {
+            $form { $field: field, .. } => Some(field),
+            _ => None,
+        };
+    )*)*};
+}
+
+typed! {
+    Problem: Problem::Kolmogorov {
+        domain: Domain, diffusion: Diffusion, drift: Vec<Coefficient>, reaction: Coefficient, find: Find
+    }
+    Problem: Problem::Schrodinger { domain: Domain, diffusion: Diffusion, potential: Coefficient, find: Find }
+    Problem: Problem::Gelfand {
+        domain: Domain, nonlinearity: Coefficient, amplitude: Amplitudes, solutions_at: Vec<f64>
+    }
+    Problem: Problem::Flow {
+        domain: Domain, drift: Vec<Coefficient>, noise: Coefficient, start: Option<Vec<f64>>, duration: f64,
+        time_step: f64
+    }
+    Problem: Problem::SturmLiouville {
+        domain: Domain, stiffness: Diffusion, potential: Coefficient, weight: Coefficient, find: Find
+    }
+    Problem: Problem::FokkerPlanck { domain: Domain, diffusion: Diffusion, drift: Vec<Coefficient>, find: Find }
+    Problem: Problem::Langevin { domain: Domain, potential: Coefficient, temperature: Coefficient, find: Find }
+    Problem: Problem::GrossPitaevskii {
+        domain: Domain, diffusion: Diffusion, potential: Coefficient, interaction: Coefficient
+    }
+    Domain: Domain::Periodic { dim: usize, from: PerAxis, to: PerAxis }
+    Domain: Domain::Box { dim: usize, from: PerAxis, to: PerAxis }
+    Domain: Domain::Ball { dim: usize, holes: Vec<Hole> }
+    Domain: Domain::ScaledBall { dim: usize, radius: Coefficient, holes: Vec<Hole> }
+    Domain: Domain::Axes { 0: Vec<Axis> }
+    Domain: Domain::Space { dim: usize }
+    Domain: Domain::Shape { dim: usize, from: PerAxis, to: PerAxis, inside: Coefficient }
+    Boundary: Boundary::Robin { 0: Coefficient }
+    PerAxis: PerAxis::All { 0: Coefficient }
+    PerAxis: PerAxis::Each { 0: Vec<Coefficient> }
+    Diffusion: Diffusion::Scalar { 0: Coefficient }
+    Diffusion: Diffusion::Matrix { 0: Vec<Vec<Coefficient>> }
+    Diffusion: Diffusion::Diagonal { 0: PerAxis }
+    Find: Find::Near { 0: Vec<Target> }
+    Find: Find::Explore { count: usize, re: (f64, f64), im: (f64, f64) }
+    Find: Find::Lowest { 0: usize }
+    Find: Find::Index { 0: usize }
+    Error: Error::Input { file: String, line: Option<usize>, cause: String }
+    Error: Error::Io { action: &'static str, path: PathBuf, source: std::io::Error }
+    Error: Error::Other { 0: String }
+    Hole: Hole { centre: Vec<Coefficient>, radius: Coefficient }
+    Target: Target { re: f64, im: f64 }
+    Amplitudes: Amplitudes { from: f64, to: f64, at: Vec<f64> }
+    Outcome: Outcome { result: RunResult }
+    RunResult: RunResult { solver: String, entry: Option<Entry>, axes: Vec<String> }
+    Eigenvalue: Eigenvalue { error_bar: f64 }
+    Scan: Scan { constant: String, points: Vec<ScanPoint> }
+    ScanPoint: ScanPoint { value: f64, outcome: Outcome }
+}
+
+type Fallible<T> = Result<T, Error>;
+type Rows = Vec<Option<Vec<f64>>>;
+type Monomials = Vec<(Vec<usize>, f64)>;
+
+const _: fn(&Suite, &Options) -> Fallible<Outcome> = eigenbench::solve;
+const _: fn(&Suite, &str, &[f64], &Options) -> Fallible<Scan> = eigenbench::scan;
+const _: fn(&str, Problem) -> Suite = Suite::new;
+const _: fn(&str) -> Fallible<Suite> = Suite::parse;
+const _: fn(Suite, &str) -> Fallible<Suite> = Suite::recipe;
+const _: fn(Suite, &str, f64) -> Suite = Suite::constant;
+const _: fn(Suite, &str, Vec<f64>) -> Suite = Suite::list;
+const _: fn(Suite, &str, Vec<(f64, f64)>) -> Suite = Suite::curve;
+const _: fn(Suite, &str, Monomials) -> Suite = Suite::polynomial;
+const _: fn(Axis, &str) -> Axis = Axis::named;
+const _: [fn(Axis, Boundary) -> Axis; 3] = [Axis::lower, Axis::upper, Axis::ends];
+const _: fn(&RunResult) -> bool = RunResult::passed;
+const _: fn(&Outcome) -> Fallible<Functions<'_>> = Outcome::modes;
+const _: fn(&Outcome, f64) -> Fallible<Functions<'_>> = Outcome::solution;
+const _: fn(&Functions<'static>) -> usize = Functions::dim;
+const _: fn(&Functions<'static>) -> Vec<String> = Functions::names;
+const _: fn(&Functions<'static>, &[Vec<f64>]) -> Fallible<Rows> = Functions::at;
+
+/// Compiles only if the functions that take any path or coefficient still do.
+const fn takes_any<P: AsRef<std::path::Path>, C: Into<Coefficient>>() {
+    let _: fn(P) -> Fallible<Suite> = Suite::read;
+    let _: fn(P) -> Fallible<Outcome> = Outcome::read;
+    let _: fn(Suite, &str, C) -> Suite = Suite::define;
+    let _: fn(C, C) -> Axis = Axis::new;
+    let _: fn(C, C) -> Coefficient = Coefficient::complex;
+    let _: fn(C) -> Coefficient = Coefficient::each;
+}
+
+const fn is_stored<T: Serialize + DeserializeOwned>() {}
+const fn is_shown<T: Display>() {}
+const fn is_error<T: std::error::Error>() {}
+const fn converts<From, To: TryFrom<From>>() {}
+
+const _: () = {
+    takes_any::<PathBuf, f64>();
+    is_stored::<(Suite, Problem, Domain, Axis, Boundary, Hole, PerAxis, Diffusion, Coefficient)>();
+    is_stored::<(Find, Target, Amplitudes, Profile, Status)>();
+    is_stored::<(RunResult, Entry, Eigenvalue, Point, Check, Provenance, TimeToAccuracy)>();
+    is_shown::<Coefficient>();
+    is_shown::<Profile>();
+    is_shown::<Status>();
+    is_error::<Error>();
+    converts::<Coefficient, Diffusion>();
+};
+const _: fn(Coefficient) -> PerAxis = PerAxis::from;
+const _: fn(Complex64) -> Target = Target::from;
+const _: fn(&str, bool) -> Result<Profile, String> = clap::ValueEnum::from_str;
