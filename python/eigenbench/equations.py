@@ -28,6 +28,7 @@ class Problem(_ron.Form):
         define: Named functions of the coordinates.
         tables: Named functions that are given by numbers.
         recipe: Settings of training, such as `{"width": 64, "accuracy": 1e-5}`.
+            `{"method": "Network"}` or `{"method": "Spectral"}` demands that method.
         anneal: A constant that moves during training.
         expect: Known eigenvalues, which are checked, and against which a task is scored.
         tolerance: Of those, relative to max(1, |λ|). By default 1e-3.

@@ -75,6 +75,8 @@ class Result(_Shown):
 
     Attributes:
         status: "converged", "not-converged", "diverged" or "stopped".
+        method: "network", "spectral", "closed-form" or "flow". None for another solver's answer,
+            and for a run that was saved without it.
         passed: Whether it converged and every check holds.
         eigenvalues: Those that were asked for.
         error_bars: How far from each the true one may lie.
@@ -93,6 +95,7 @@ class Result(_Shown):
         self.data: dict[str, Any] = json.loads(solved.result())
         found, checks = self.data["eigenvalues"], self.data["checks"]
         self.status: str = self.data["status"]
+        self.method: str | None = self.data.get("method")
         self.eigenvalues: Complexes = (_column(found, "re") + 1j * _column(found, "im")).astype(
             np.complex128
         )

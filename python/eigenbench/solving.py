@@ -30,7 +30,7 @@ def solve(
     progress: bool | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Trains for a problem, and checks the answer as its suite says.
+    """Solves a problem, and checks the answer as its suite says. `method` says how it was solved.
 
     Other threads go on meanwhile. Ctrl-C stops the run, and with `out` leaves a checkpoint.
 
