@@ -2,7 +2,6 @@ set positional-arguments
 
 eigenbench := "cargo run --release --"
 target := quote(env("CARGO_TARGET_DIR", "target"))
-released := "5f526ed"
 compare := eigenbench + " compare --programs " + target + "/compare/release/eigenbench " + target + "/release/eigenbench"
 
 # Without it, dfdx's kernels do not compile for cards below sm_80.
@@ -80,10 +79,9 @@ test-slurm:
     cargo test --test end_to_end --no-run
     tests/slurm/run cargo test --test end_to_end on_slurm -- --ignored
 
-# Hold the library's interface to the released commit; needs Python 3.11 or later
-test-semver:
-    python3 -B -m unittest discover tests/semver
-    python3 -B tests/semver/check.py {{ released }}
+# Hold the library and the Python package to the released commits; needs Python 3.11 and cargo-semver-checks
+test-semver: _python
+    {{ target }}/python/bin/python -B -m pytest -q -p no:cacheprovider tests/semver
 
 # The reference report in headless Chromium, at laptop and phone widths
 test-browser:
@@ -124,12 +122,13 @@ _peers:
     test -d {{ target }}/peers || python3 -m venv {{ target }}/peers
     {{ target }}/peers/bin/python -m pip install --quiet --disable-pip-version-check -r peers/requirements.txt
 
-# Build the wheel, install it in a fresh environment, and test it there
+# Build the manylinux wheel, install it in a fresh environment, and test it there
 test-python: _python
     rm -rf {{ target }}/wheel && python3 -m venv {{ target }}/wheel
-    {{ target }}/python/bin/maturin build --release --out {{ target }}/wheel
+    # maturin looks for zig through the python3 on PATH.
+    . {{ target }}/python/bin/activate && maturin build --release --zig --compatibility manylinux2014 --out {{ target }}/wheel
     {{ target }}/wheel/bin/python -m pip install --quiet --disable-pip-version-check {{ target }}/wheel/*.whl -r python/requirements.txt
-    {{ target }}/wheel/bin/python -B -m pytest -q -p no:cacheprovider
+    EIGENBENCH_WHEEL="$(ls {{ target }}/wheel/*.whl)" {{ target }}/wheel/bin/python -B -m pytest -q -p no:cacheprovider
 
 # ruff on all Python, and mypy on all but the package's tests
 lint-python: _python

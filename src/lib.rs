@@ -100,6 +100,7 @@ pub mod internal {
     pub use crate::embedding::{Display, Finished, Job, Order, Solved, Task};
     pub use crate::engine::simd::InstructionSet;
     pub use crate::engine::{Engines, Request, SimdEngine};
+    pub use crate::run::on_threads;
 }
 
 /// Property tests are seeded, so that a failure repeats.

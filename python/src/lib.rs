@@ -174,7 +174,8 @@ impl Task {
 
 #[pyfunction]
 fn command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> PyResult<u8> {
-    py.detach(|| internal::Job::complete(|| internal::main_as(program, arguments))).map_err(raise)
+    py.detach(|| internal::on_threads(None, || Ok(internal::main_as(program, arguments))))
+        .map_err(raise)
 }
 
 // Without this, pyo3 would declare the module fit for a free-threaded Python, which has not been tested.

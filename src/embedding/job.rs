@@ -100,11 +100,6 @@ impl Job {
         Ok(Self { mailbox, end: Mutex::new(end) })
     }
 
-    /// Does other work on threads that end with it, and waits for it.
-    pub fn complete<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Error> {
-        on_threads(None, || Ok(work()))
-    }
-
     /// None if it is still going on after this time.
     pub fn wait(&self, time: Duration) -> Result<Option<Finished>, Error> {
         match locked(&self.end).recv_timeout(time) {

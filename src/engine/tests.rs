@@ -215,3 +215,14 @@ fn a_plane_wave_has_its_closed_form() {
         assert_close(&gradient[2..], &[total(cos * -50.0), total(sin * -25.0), 0.0], 1e-13);
     }
 }
+
+#[test]
+fn dfdx_gives_the_same_bits_on_any_number_of_threads() {
+    let shape = Shape { inputs: 3, width: 8, depth: 3, outputs: 2, activation: Activation::Swish };
+    let case = Case { shape, channels: 5, blocks: 23, seed: 1 };
+    let on = |threads: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| case.everything::<f32>(&mut DfdxEngine::on_cpu()))
+    };
+    assert!([2, 7, 30].map(on).iter().all(|results| *results == on(1)));
+}

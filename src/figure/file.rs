@@ -2,7 +2,7 @@
 
 use super::{Figure, branch, flow, modes, training};
 use crate::score::Record;
-use crate::solver::Found;
+use crate::solver::{Found, Plan};
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
 use serde::{Deserialize, Serialize};
@@ -25,7 +25,9 @@ impl Figures {
 pub fn build(prepared: &Prepared, found: &Found, history: &[Record]) -> Result<Figures, Error> {
     Ok(Figures::new(match found {
         Found::Modes(found) => {
-            modes::figures(prepared, found)?.into_iter().chain(training::figure(history)).collect()
+            let training =
+                training::figure(history).filter(|_| !matches!(prepared.plan, Plan::Spectral(_)));
+            modes::figures(prepared, found)?.into_iter().chain(training).collect()
         }
         Found::Branch(found) => branch::figures(prepared, found)?,
         Found::Flow(found) => flow::figures(&prepared.task, found),

@@ -74,6 +74,13 @@ impl Spacing {
     }
 }
 
+/// A steep wall or a singular point swells the `plain` residual without bound, however right the eigenvalue. The
+/// residual is then reported with those places `discounted`.
+pub fn reported_residual(plain: f64, discounted: f64) -> f64 {
+    const SWOLLEN: f64 = 10.0;
+    if plain > SWOLLEN * discounted { discounted } else { plain }
+}
+
 /// Whether an imaginary part is only the error of a real eigenvalue. A wide bar shows nothing of the kind, so the
 /// part must also be small beside the eigenvalue, or near 0 beside the distance between levels.
 pub fn is_on_the_real_axis(value: Complex64, error_bar: f64, spacing: f64) -> bool {

@@ -14,6 +14,8 @@ use std::path::Path;
 
 const FORMAT: u32 = 1;
 const MAGIC: &str = "eigenbench-checkpoint";
+const DAMAGED: &str = "the checkpoint is damaged";
+const GOING_ON: &str = "To go on with it, give the flags that it began with, and its own suite or the suite.ron beside it. ";
 
 /// What must be the same for a run to go on from a checkpoint.
 #[derive(Clone, Serialize, Deserialize)]
@@ -75,9 +77,11 @@ impl Checkpoint {
 
     pub fn load(path: &Path, wanted: &Successor) -> Result<Self, Error> {
         Self::read(path, wanted)?.map_err(|cause| {
-            let remedy = "A whole one goes on under the flags that it began with, from its own suite or from the \
-                suite.ron beside it. To start afresh, run without --resume";
-            Error::in_file(path, format!("{cause}. {remedy}"))
+            let going_on = if cause.starts_with(DAMAGED) { "" } else { GOING_ON };
+            Error::in_file(
+                path,
+                format!("{cause}. {going_on}To start afresh, run without --resume"),
+            )
         })
     }
 
@@ -102,10 +106,10 @@ impl Checkpoint {
             return Err(Error::in_file(path, cause));
         }
         if !matches!(words[..], [MAGIC, _, checksum] if checksum == digest(body)) {
-            return Ok(Err("the checkpoint is damaged".into()));
+            return Ok(Err(DAMAGED.into()));
         }
         Ok(match ciborium::from_reader::<Self, _>(body) {
-            Err(error) => Err(format!("the checkpoint is damaged ({error})")),
+            Err(error) => Err(format!("{DAMAGED} ({error})")),
             Ok(checkpoint) => match checkpoint.difference(wanted) {
                 Some(what) => Err(format!("the checkpoint is from {what}")),
                 None => Ok(checkpoint),

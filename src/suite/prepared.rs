@@ -36,7 +36,7 @@ pub struct Prepared {
     /// What the result must say about how the suite was changed.
     pub notes: Vec<String>,
     /// The other recipes of a built-in suite, each with its profile's changes made. None for a user's file.
-    other_recipes: Option<Vec<Recipe>>,
+    pub other_recipes: Option<Vec<Recipe>>,
     /// The time that it took to check the problem and to plan.
     pub seconds: f64,
 }

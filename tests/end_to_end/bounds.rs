@@ -3,9 +3,10 @@
 //! Another processor rounds otherwise, and moves an error as another seed would. So the error itself cannot be
 //! stored. A stored bound stands while it holds the error without being idle, and a new one is printed otherwise.
 
+use crate::support::ENGINE_CHECK;
 use serde_json::Value;
 
-const BEFORE_BOUND: &str = " under ";
+const BEFORE_BOUND: &str = " at most ";
 /// A new bound is at least this many times the error.
 const ROOM: f64 = 5.0;
 /// A bound this many times the error would let a large loss pass.
@@ -42,6 +43,10 @@ pub fn table(checks: &[Value], snapshot: &str) -> String {
         let stored = rest.and_then(|rest| rest.split(' ').next()?.parse().ok());
         let alike = checks.iter().filter(|other| kind(other) == kind(check));
         let typical = alike.map(|other| number(&other["value"])).fold(0.0, f64::max);
+        // The engine's check is of rounding alone, and has no bound but its tolerance.
+        if name(check) == ENGINE_CHECK {
+            return format!("{start} {}\n", if check["passed"] == true { "pass" } else { "FAIL" });
+        }
         let tolerance = number(&check["tolerance"]);
         let bound = bound(number(&check["value"]), typical, tolerance, stored);
         format!("{start}{BEFORE_BOUND}{bound:<8e} tolerance {tolerance:e}\n")

@@ -64,11 +64,7 @@ fn a_demand_that_cannot_be_met_is_refused_with_its_cause() {
         (LINE, "method: Network, separate: true", "contradicts `method`"),
         (&high(LINE), "method: Network", "the recipe describes a network"),
         (&high(HARMONIC), "", "a sum over the axes"),
-        (
-            &edited(&high(LINE), "potential: 0", "potential: \"1e6*cos(2000*x)\""),
-            "",
-            "basis functions",
-        ),
+        (&edited(LINE, "Lowest(1)", "Near([(re: 4e6)])"), "method: Spectral", "basis functions"),
     ] {
         desk(problem, recipe).run("check suite.ron").exits(2).says(cause);
     }

@@ -31,13 +31,16 @@ fn the_report_sets_our_error_beside_the_published_one() {
         .map(|line| line.split('|').skip(1).map(str::trim).collect())
         .collect();
     let [cube, cosines] = &rows[..] else { panic!("{table}") };
-    assert_eq!([cube[0], cube[1], cube[2], cube[5]], ["box-5d", "quick", "2", "pass"]);
-    let (of_modes, of_values) = cube[3].split_once(", ").unwrap();
+    assert_eq!(
+        [cube[0], cube[1], cube[2], cube[3], cube[6]],
+        ["box-5d", "spectral", "quick", "2", "pass"]
+    );
+    let (of_modes, of_values) = cube[4].split_once(", ").unwrap();
     let l2: f64 = of_modes.strip_prefix("relative L2 error ").unwrap().parse().unwrap();
     let error: f64 = of_values.strip_prefix("relative eigenvalue error ").unwrap().parse().unwrap();
     assert!(l2 <= 1e-3);
-    assert!(error <= 5e-7 && cube[6].contains("8e-7 to 1.8e-5") && cube[7].contains("STNet"));
-    assert_eq!([cosines[0], cosines[6], cosines[7]], ["hlz-schrodinger", "", ""]);
+    assert!(error <= 5e-7 && cube[7].contains("8e-7 to 1.8e-5") && cube[8].contains("STNet"));
+    assert_eq!([cosines[0], cosines[7], cosines[8]], ["hlz-schrodinger", "", ""]);
     assert!(desk.read("out/report.html").contains("STNet"));
 }
 

@@ -4,6 +4,7 @@
 //! Keep to operations that dfdx compiles at build time: `build/dfdx_half.cuh` does not reach those that it
 //! compiles at run time (stacking, joining, and reshaping what is not contiguous).
 
+mod batch;
 mod engine;
 mod pass;
 mod tensors;

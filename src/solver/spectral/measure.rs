@@ -2,11 +2,11 @@
 
 use super::assembly::{Sampled, Weighted, robin};
 use super::line::{Line, sample};
-use super::mesh::Grade;
 use super::nodes::Nodes;
 use crate::engine::{Engine, EngineError};
 use crate::math::BLOCK;
 use crate::network::Model;
+use crate::solver::modes::reported_residual;
 use crate::solver::trial::Trial;
 use faer::Mat;
 use num_complex::Complex64;
@@ -96,28 +96,15 @@ pub struct Measurement<'a> {
 }
 
 impl Measurement<'_> {
-    /// How much each node's squared residual counts. Within d of a singular point B − λ exceeds the gap by Q/4d²
-    /// (Hardy), so a residual there moves the level that much less. The plain norm would grow without bound as the
-    /// mesh closes in, however right the level.
-    fn discounts(&self) -> Vec<f64> {
-        let Self { nodes, gap, .. } = *self;
-        let singular = nodes.panels.iter().filter(|panel| panel.grade == Grade::Singular);
-        let singular: Vec<f64> = singular.map(|panel| panel.at(0.5)).collect();
-        let discount = |(place, q): (&f64, &f64)| {
-            let distance =
-                singular.iter().map(|own| (own - place).abs()).fold(f64::INFINITY, f64::min);
-            gap / (gap + q / (2.0 * distance).powi(2))
-        };
-        nodes.places.iter().zip(&nodes.diffusion).map(discount).collect()
+    /// How much a node's squared residual counts. The mesh closes in on a singular point with panels about as long as
+    /// their distance d from it. There B − λ exceeds the gap by Q/4d² (Hardy), and a residual moves the level that much less.
+    fn discount(&self, node: usize) -> f64 {
+        let length = self.nodes.panel_of(node).length();
+        self.gap / (self.gap + self.nodes.diffusion[node] / (2.0 * length).powi(2))
     }
 
     /// With u = n/p^γ: p^γ (u″ + b u′) = n″ + (1 − 2γ) b n′ − γ (b′ + (1 − γ) b²) n.
-    fn residual(
-        &self,
-        mode: usize,
-        value: Complex64,
-        [growth_slopes, discounts]: [&[f64]; 2],
-    ) -> f64 {
+    fn residual(&self, mode: usize, value: Complex64, growth_slopes: &[f64]) -> f64 {
         let Self { nodes, gauge, right, .. } = *self;
         let square = |node: usize| {
             let [n, slope, bend] = [&right.sampled.values, &right.sampled.slopes, &right.bends]
@@ -130,14 +117,19 @@ impl Measurement<'_> {
             };
             let residual = (nodes.potential[node] - value) * n
                 - q * (bend + (1.0 - 2.0 * gauge) * b * slope - gauged * n);
-            discounts[node] * residual.norm_sqr() * nodes.weights[node] / q
+            residual.norm_sqr() * nodes.weights[node] / q
                 * ((1.0 - 2.0 * gauge) * nodes.log_stiffness[node]).exp()
         };
-        nodes.inner().map(square).sum::<f64>().sqrt() / right.norm(nodes, mode)
+        let sums = nodes.inner().map(|node| (square(node), self.discount(node)));
+        let sums = sums.fold([0.0; 2], |[plain, discounted], (square, discount)| {
+            [plain + square, discounted + discount * square]
+        });
+        let [plain, discounted] = sums.map(|sum| sum.sqrt() / right.norm(nodes, mode));
+        reported_residual(plain, discounted)
     }
 
     /// The quotient ⟨v, Bu⟩/⟨v, u⟩, whose error is the product of those of u and v.
-    fn level(&self, mode: usize, at_nodes: [&[f64]; 2]) -> Level {
+    fn level(&self, mode: usize, growth_slopes: &[f64]) -> Level {
         let Self { nodes, left, right, .. } = *self;
         let (mut form, mut mass) = (Complex64::ZERO, Complex64::ZERO);
         let (mut size, mut kinetic, mut singular, mut singular_mass) = (0.0, 0.0, 0.0, 0.0);
@@ -166,7 +158,7 @@ impl Measurement<'_> {
         let value = form / mass;
         Level {
             value,
-            residual: self.residual(mode, value, at_nodes),
+            residual: self.residual(mode, value, growth_slopes),
             condition: left.norm(nodes, mode) * right.norm(nodes, mode) / mass.norm(),
             rounding: ROUNDING * size / mass.norm(),
             singular: UNRESOLVED * (singular + value.norm() * singular_mass) / mass.norm(),
@@ -176,7 +168,6 @@ impl Measurement<'_> {
 
     pub fn levels(&self) -> Vec<Level> {
         let growth_slopes = sample(&self.line.growth.derivative(0), &self.nodes.places);
-        let discounts = self.discounts();
-        (0..self.right.modes()).map(|mode| self.level(mode, [&growth_slopes, &discounts])).collect()
+        (0..self.right.modes()).map(|mode| self.level(mode, &growth_slopes)).collect()
     }
 }

@@ -81,8 +81,12 @@ impl Nodes {
         [0, self.places.len() - 1]
     }
 
+    pub fn panel_of(&self, node: usize) -> &Panel {
+        &self.panels[(node - 1) / NODES]
+    }
+
     pub fn is_singular(&self, node: usize) -> bool {
-        self.panels[(node - 1) / NODES].grade == Grade::Singular
+        self.panel_of(node).grade == Grade::Singular
     }
 
     pub fn blocks(&self) -> Vec<Block> {

@@ -4,7 +4,7 @@ use super::fault::{Cure, Fault};
 use super::inspection::Inspection;
 use super::spacing::Gaps;
 use crate::solver::eigen::settings::Settings;
-use crate::solver::modes::{Estimate, Spacing};
+use crate::solver::modes::{Estimate, Spacing, reported_residual};
 
 const ILL_CONDITIONED: f64 = 30.0;
 const STANDARD_ERRORS: f64 = 3.0;
@@ -60,12 +60,10 @@ impl Assessed<'_> {
         RIM_TO_ERROR * self.inspection.rim * self.typical()
     }
 
-    /// The residual to report. The thin layer of a surface, a steep wall or a singular point swells the plain one
-    /// without bound, however right the eigenvalue, so there it is the one that the verdict rests on.
+    /// The residual to report. The thin layer of a surface always swells the plain one.
     pub fn residual(&self, has_surfaces: bool) -> f64 {
-        const SWOLLEN: f64 = 10.0;
         let (plain, discounted) = (self.estimate.residual, self.inspection.residual);
-        if has_surfaces || plain > SWOLLEN * discounted { discounted } else { plain }
+        if has_surfaces { discounted } else { reported_residual(plain, discounted) }
     }
 
     pub fn error_bar(&self) -> f64 {
