@@ -83,7 +83,7 @@ test-slurm:
 test-semver: _python
     {{ target }}/python/bin/python -B -m pytest -q -p no:cacheprovider tests/semver
 
-# The reference report in headless Chromium, at laptop and phone widths
+# The reference report and the board in headless Chromium, at laptop and phone widths
 test-browser:
     cargo test in_chromium -- --ignored
 

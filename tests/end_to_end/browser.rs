@@ -45,15 +45,20 @@ fn measure(desk: &Desk, width: u32) -> Value {
 #[test]
 #[ignore = "needs Chromium: just test-browser"]
 fn in_chromium_every_figure_renders_at_laptop_and_phone_widths() {
-    let desk = Desk::new();
-    desk.copy(&project("reports/reference"), "report");
-    let figures = std::fs::read_dir(desk.path("report/figures")).unwrap().count();
-    assert!(figures > 50);
-    for width in [1366, 360] {
-        let expected =
-            json!({"images": figures, "broken": [], "remote": [], "dead": [], "overflow": 0});
-        assert_eq!(measure(&desk, width), expected, "at {width} pixels");
-    }
+    let desk_with = |report: &str| {
+        let desk = Desk::new();
+        desk.copy(&project(report), "report");
+        let figures = std::fs::read_dir(desk.path("report/figures")).unwrap().count();
+        assert!(figures > 10);
+        for width in [1366, 360] {
+            let expected =
+                json!({"images": figures, "broken": [], "remote": [], "dead": [], "overflow": 0});
+            assert_eq!(measure(&desk, width), expected, "{report} at {width} pixels");
+        }
+        desk
+    };
+    desk_with("reports/board");
+    let desk = desk_with("reports/reference");
     desk.write("report/figures/stepanov-modes-2.svg", "<svg");
     assert_eq!(measure(&desk, 1366)["broken"].as_array().unwrap().len(), 1);
 }
