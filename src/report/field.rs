@@ -1,7 +1,7 @@
 //! The table of the set `field`: our errors beside the published ones, which the suites' files hold.
 
+use super::Run;
 use super::table::Table;
-use super::{Run, tables};
 use crate::math::worst;
 use crate::store::result::RunResult;
 use crate::suite::file::{Published, Suite};
@@ -44,7 +44,7 @@ fn row(suite: Suite, runs: &[&Run]) -> Option<Vec<String>> {
     let Published { figure, source, remark, .. } = suite.published;
     let ours = [
         suite.name,
-        tables::method(judged),
+        judged.method.map_or("not recorded".into(), |method| method.to_string()),
         judged.profile.to_string(),
         results.len().to_string(),
         errors(&results),
