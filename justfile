@@ -158,6 +158,10 @@ compare-jobs revision: (_revision revision)
     {{ compare }} --replicate stepanov annealing --profile full || status=$?
     exit $status
 
+# The same for the six coupled problems of benches/coupled; about half an hour against 4f834af
+compare-coupled revision: (_revision revision)
+    {{ compare }} --replicate benches/coupled/*.ron
+
 _revision revision:
     #!/usr/bin/env bash
     set -euo pipefail

@@ -49,7 +49,7 @@ pub use problem::{
     Amplitudes, Axis, Boundary, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem,
     Target,
 };
-pub use solver::{Method, Status};
+pub use solver::{Decision, Method, Status};
 pub use store::outcome::{Functions, Outcome};
 pub use store::result::{Check, Eigenvalue, Entry, Point, Provenance, RunResult, TimeToAccuracy};
 pub use suite::file::Suite;
@@ -60,9 +60,10 @@ pub use text::error::Error;
 ///
 /// A run that does not converge is no error: look at [`RunResult::status`] and [`RunResult::notes`].
 pub fn solve(suite: &Suite, options: &Options) -> Result<Outcome, Error> {
-    let prepared =
-        suite::prepared::Prepared::new(&suite::source::Source::text(""), suite, options)?;
-    run::run(&prepared, options, &run::Silent)
+    expression::until_a_call_fails(|| {
+        let source = suite::source::Source::text("");
+        run::run(&suite::prepared::Prepared::new(&source, suite, options)?, options, &run::Silent)
+    })?
 }
 
 /// Solves a suite at each of the `values` of one of its constants, each time starting from the last answer.
@@ -85,7 +86,8 @@ pub fn scan(
     options: &Options,
 ) -> Result<Scan, Error> {
     let source = suite::source::Source::text("");
-    let scan = campaign::scan::follow(&source, suite, constant, values, options, &run::Silent)?;
+    let follow = || campaign::scan::follow(&source, suite, constant, values, options, &run::Silent);
+    let scan = expression::until_a_call_fails(follow)??;
     if let Some(out) = &options.out {
         report::scan::draw(&scan, out)?;
     }

@@ -6,12 +6,12 @@ use crate::math::BLOCK;
 use crate::math::random::{Purpose, Random};
 use crate::network::{Activation, Feature, Model, Network, Shape};
 use crate::problem::{Find, Operator};
-use crate::solver::eigen::Posed;
-use crate::solver::eigen::rayleigh::{Group, assess};
-use crate::solver::eigen::samples::Batch;
-use crate::solver::eigen::stage::Weights;
+use crate::solver::objective::Objective;
+use crate::solver::objective::rayleigh::{Group, Rayleigh, Weights};
+use crate::solver::objective::samples::Batch;
 use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler};
+use crate::solver::transform::operator::WeightedOperator;
 use crate::suite::source::Source;
 use crate::text::error::Error;
 use std::time::{Duration, Instant};
@@ -71,16 +71,14 @@ impl Step {
             Sampler::Uniform.draw(&region, &[], Sequence::MonteCarlo, 1, points.div_ceil(BLOCK));
         let (model, mut batch) =
             (Model::new(region, Feature::raw(shape.inputs), network), Batch::default());
-        batch.prepare(&model, &Posed::plain(operator.clone()), 1.0, &blocks, &[]);
+        batch.prepare(&model, &WeightedOperator::plain(operator.clone()), 1.0, &blocks, &[]);
         Self { model, batch, groups, operator: operator.clone(), blocks }
     }
 
     /// The cost and its gradient.
     pub fn run(&self, engine: &mut dyn Engine<f32>) -> Result<(f64, Vec<f64>), Error> {
-        let (assessment, gradient) =
-            self.batch.gradient(&self.model.network, engine, |samples| {
-                assess(samples, &self.groups, true, WEIGHTS, 1.0)
-            })?;
+        let cost = Rayleigh { groups: &self.groups, complex: true, weights: WEIGHTS, scale: 1.0 };
+        let (assessment, gradient) = cost.gradient(&self.batch, &self.model, engine)?;
         Ok((assessment.cost, gradient))
     }
 
@@ -145,7 +143,7 @@ mod tests {
     use super::*;
     use crate::engine::SimdEngine;
     use crate::math::norm;
-    use crate::solver::trial::{Trial, values};
+    use crate::solver::ansatz::trial::{Trial, values};
 
     #[test]
     fn the_network_has_the_papers_parameter_count() {

@@ -4,6 +4,7 @@ use super::Exit;
 use super::statement::{line, statement};
 use super::terminal::{print, remark};
 use crate::baseline::wells;
+use crate::solver::Decision;
 use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::prepared::Prepared;
 use crate::suite::source::Source;
@@ -31,7 +32,9 @@ fn describe(prepared: &Prepared) -> Result<String, Error> {
     let Prepared { suite, task, plan, baseline, .. } = prepared;
     let mut lines = vec![line("suite", &suite.name)];
     lines.extend(statement(&suite.task())?);
-    lines.extend(plan.summary().into_iter().map(|(name, text)| (name.into(), text)));
+    for Decision { subject, choice, reason } in &plan.decisions {
+        lines.extend([line(subject, choice), line("", &format!("  because {reason}"))]);
+    }
     lines.extend(wells(task).map(|count| ("wells".into(), count.to_string())));
     lines.extend(baseline.iter().map(|baseline| ("baseline".into(), baseline.method.to_string())));
     Ok(lines.iter().map(|(name, text)| format!("{name:9} {text}\n")).collect())

@@ -4,7 +4,7 @@ use super::Exit;
 use super::terminal::print;
 use crate::campaign::compare::{Comparison, Line, Verdict, benchmarks, timing, whole_runs};
 use crate::report::Run;
-use crate::report::table::{Table, markdown_text};
+use crate::report::table::{TextTable, markdown_text};
 use crate::store::folder;
 use crate::suite::options::Profile;
 use crate::text::error::Error;
@@ -76,7 +76,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let rows = lines.into_iter().map(|Line { suite, measure, old, new, ratio, verdict }| {
         vec![suite, measure, old, new, ratio, verdict.to_string()]
     });
-    let table = Table::new(&["suite", "measure", "old", "new", "new/old", "verdict"], rows);
+    let table = TextTable::new(&["suite", "measure", "old", "new", "new/old", "verdict"], rows);
     let summary = if regressions == 0 {
         "No regression.".into()
     } else {

@@ -3,7 +3,7 @@
 use super::Exit;
 use super::options::Selection;
 use super::terminal::print;
-use crate::report::table::Table;
+use crate::report::table::TextTable;
 use crate::suite::source::Source;
 use crate::text::error::Error;
 
@@ -23,6 +23,6 @@ pub fn run(Arguments { selection }: &Arguments) -> Result<Exit, Error> {
             suite.title,
         ]);
     }
-    print(&Table::new(&["suite", "problem", "title"], rows).plain())?;
+    print(&TextTable::new(&["suite", "problem", "title"], rows).plain())?;
     Ok(Exit::Success)
 }

@@ -4,7 +4,7 @@ use super::Exit;
 use super::options::{Selection, Training};
 use super::signals::{self, Patience};
 use super::terminal::{self, Display, print, remark};
-use crate::campaign::sweep::{Attempt, Seeds, Task, local, slurm};
+use crate::campaign::sweep::{Attempt, Seeds, SweepRun, local, slurm};
 use crate::engine::Engines;
 use crate::report::{self, Run, across};
 use crate::run::Audience;
@@ -97,13 +97,13 @@ impl Arguments {
         &self,
         suites: &'a [(Source, Prepared)],
         out: &Path,
-    ) -> Result<Vec<Task<'a>>, Error> {
+    ) -> Result<Vec<SweepRun<'a>>, Error> {
         let mut tasks = Vec::new();
         for (source, prepared) in suites {
             let name = &prepared.suite.name;
             for &seed in &self.seeds.0 {
                 let folder = out.join(format!("seed-{seed}"));
-                tasks.push(Task {
+                tasks.push(SweepRun {
                     prepared,
                     command: self.command(source, name, seed, &folder)?,
                     options: self.training.options(seed, folder),
@@ -140,7 +140,7 @@ impl Arguments {
 }
 
 /// Names each task that has not passed, and gives the runs that have finished.
-fn review(tasks: &[Task], attempts: &[Attempt]) -> Vec<Run> {
+fn review(tasks: &[SweepRun], attempts: &[Attempt]) -> Vec<Run> {
     let by_log: HashMap<_, _> =
         attempts.iter().map(|attempt| (&attempt.task.log, attempt)).collect();
     let mut runs = Vec::new();

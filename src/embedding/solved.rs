@@ -3,7 +3,7 @@
 use super::packing::{pack, unpack};
 use crate::campaign::scan::Scan;
 use crate::figure::{Figure, Panel};
-use crate::report::table::Table;
+use crate::report::table::TextTable;
 use crate::report::{self, inline, tables};
 use crate::run::on_threads;
 use crate::store::folder;
@@ -20,7 +20,7 @@ const FEW_POINTS: usize = 256;
 pub struct Display {
     heading: String,
     notes: Vec<String>,
-    tables: Vec<Table>,
+    tables: Vec<TextTable>,
     figures: Vec<Figure>,
 }
 
@@ -44,7 +44,7 @@ impl Display {
     }
 
     pub fn plain(&self) -> String {
-        let tables = self.tables.iter().map(Table::plain).filter(|table| !table.is_empty());
+        let tables = self.tables.iter().map(TextTable::plain).filter(|table| !table.is_empty());
         let notes = self.notes.iter().map(|note| format!("note: {note}\n"));
         let parts: Vec<String> = tables.chain(notes).collect();
         format!("{}\n\n{}", self.heading, parts.join("\n")).trim_end().into()

@@ -4,7 +4,7 @@ use super::order::Order;
 use super::packing::{pack, unpack};
 use super::solved::Solved;
 use crate::baseline;
-use crate::entry::{Answer, Posed, score_answer};
+use crate::entry::{EntryAnswer, Posed, score_answer};
 use crate::run::{Silent, on_threads};
 use crate::store::outcome::Outcome;
 use crate::suite::checks;
@@ -89,10 +89,10 @@ impl Task {
         let complex = |parts: &Vec<f64>| {
             parts.as_chunks().0.iter().map(|[re, im]| Complex64::new(*re, *im)).collect()
         };
-        let answer = Answer::parse(answer)
+        let answer = EntryAnswer::parse(answer)
             .map_err(|cause| Error::Other(format!("the answer is wrong: {cause}")))?;
         let answer =
-            Answer { modes: modes.map(|modes| modes.iter().map(complex).collect()), ..answer };
+            EntryAnswer { modes: modes.map(|modes| modes.iter().map(complex).collect()), ..answer };
         let result = on_threads(None, || score_answer(&self.0, &answer, out, &Silent))?;
         Ok(Solved::new(Outcome { result, models: Vec::new() }, Vec::new()))
     }

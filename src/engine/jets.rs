@@ -40,6 +40,12 @@ impl<T: Real> Jets<T> {
         self.rows.par_chunks_mut(len)
     }
 
+    /// A copy of some blocks.
+    pub fn part(&self, blocks: std::ops::Range<usize>) -> Self {
+        let rows = &self.rows[blocks.start * self.block_len()..blocks.end * self.block_len()];
+        Self { rows: rows.to_vec(), ..*self }
+    }
+
     /// The value channel alone.
     pub fn values(&self) -> Self {
         Self {

@@ -7,7 +7,7 @@ pub const ANSWER: &str = "answer.json";
 const LONGEST_NAME: usize = 200;
 
 #[derive(Clone, Default)]
-pub struct Answer {
+pub struct EntryAnswer {
     pub solver: String,
     /// The time that the entry itself states, and on which machine.
     pub seconds: Option<f64>,
@@ -99,7 +99,7 @@ fn seconds(answer: &Value) -> Result<Option<f64>, String> {
     }
 }
 
-impl Answer {
+impl EntryAnswer {
     /// Reads the text of `answer.json`. Fields that it does not know are passed over.
     pub fn parse(text: &str) -> Result<Self, String> {
         let answer: Value = serde_json::from_str(&without_bare_words(text))

@@ -1,6 +1,6 @@
 //! Hands an entry's answer to `score`, which judges our own runs too.
 
-use super::answer::Answer;
+use super::answer::EntryAnswer;
 use super::diagram::diagram;
 use super::modes_file::MODES;
 use super::pairing::pair;
@@ -64,7 +64,7 @@ fn rescaled(mode: &[Complex64]) -> Vec<Complex64> {
 }
 
 /// The places of the answer's eigenvalues in the order of the question.
-fn order(posed: &Posed, answer: &Answer, find: &Find) -> Result<Vec<usize>, Error> {
+fn order(posed: &Posed, answer: &EntryAnswer, find: &Find) -> Result<Vec<usize>, Error> {
     let exact = match posed.prepared.modes() {
         Some(baseline) => baseline.eigenvalues.clone(),
         None => expected_values(&posed.prepared.suite)?,
@@ -75,7 +75,7 @@ fn order(posed: &Posed, answer: &Answer, find: &Find) -> Result<Vec<usize>, Erro
     Ok(paired.iter().copied().chain(spare).collect())
 }
 
-fn eigenvalues(posed: &Posed, answer: &Answer, find: &Find) -> Result<Judgement, Error> {
+fn eigenvalues(posed: &Posed, answer: &EntryAnswer, find: &Find) -> Result<Judgement, Error> {
     let order = order(posed, answer, find)?;
     let eigenvalues: Vec<Complex64> = order.iter().map(|at| answer.eigenvalues[*at]).collect();
     answer.modes.iter().try_for_each(|modes| check_modes(modes, order.len(), posed))?;
@@ -101,7 +101,7 @@ fn eigenvalues(posed: &Posed, answer: &Answer, find: &Find) -> Result<Judgement,
 
 fn branch(
     posed: &Posed,
-    answer: &Answer,
+    answer: &EntryAnswer,
     range: &Amplitudes,
     wanted: &[f64],
 ) -> Result<Judgement, Error> {
@@ -122,7 +122,7 @@ fn branch(
 }
 
 /// The coordinates that the points flow to stand in place of modes.
-fn flow(posed: &Posed, answer: &Answer) -> Result<Judgement, Error> {
+fn flow(posed: &Posed, answer: &EntryAnswer) -> Result<Judgement, Error> {
     let cause = format!("a flow's answer needs {MODES}, with the end of each path as re1, re2, …");
     let ends = answer.modes.as_ref().ok_or(Error::Other(cause))?;
     check_modes(ends, posed.dim(), posed)?;
@@ -136,7 +136,7 @@ fn flow(posed: &Posed, answer: &Answer) -> Result<Judgement, Error> {
 }
 
 /// An error says why the answer cannot be judged.
-pub fn judge(posed: &Posed, answer: &Answer) -> Result<Judgement, Error> {
+pub fn judge(posed: &Posed, answer: &EntryAnswer) -> Result<Judgement, Error> {
     let own = posed.prepared.problem_hash();
     if let Some(hash) = answer.problem_hash.as_ref().filter(|hash| **hash != own) {
         let cause = format!(

@@ -13,7 +13,7 @@ mod scoring;
 #[cfg(test)]
 mod tests;
 
-pub use answer::Answer;
+pub use answer::EntryAnswer;
 pub use command::Command;
 pub use posed::Posed;
 pub use scoring::{score_answer, score_command, score_folder};

@@ -1,6 +1,6 @@
 //! An entry's `result.json`.
 
-use super::answer::Answer;
+use super::answer::EntryAnswer;
 use super::judging::Judgement;
 use super::posed::Posed;
 use crate::score::Check;
@@ -35,7 +35,7 @@ fn points(pairs: &[(f64, f64)]) -> Vec<Point> {
 }
 
 /// This machine is named only beside a time that was measured on it.
-fn provenance(answer: &Answer, is_timed: bool) -> Provenance {
+fn provenance(answer: &EntryAnswer, is_timed: bool) -> Provenance {
     let here = Provenance::here(None);
     let cpu = answer.machine.clone().unwrap_or_else(|| "not stated".into());
     if is_timed {
@@ -56,7 +56,7 @@ fn refusal(cause: &Error) -> Judgement {
 
 pub fn result(
     posed: &Posed,
-    answer: &Answer,
+    answer: &EntryAnswer,
     judgement: Result<Judgement, Error>,
     timed: Option<Timed>,
 ) -> RunResult {

@@ -1,6 +1,6 @@
 //! The course of a scoring, from an answer or a command to the saved result.
 
-use super::answer::{ANSWER, Answer};
+use super::answer::{ANSWER, EntryAnswer};
 use super::command::{Command, End};
 use super::judging::{Judgement, judge};
 use super::modes_file::{MODES, read_modes};
@@ -53,26 +53,30 @@ fn save(folder: &RunFolder, result: &RunResult, audience: &dyn Audience) -> Resu
     folder.save(result, &[]).map(drop)
 }
 
-fn read_answer(folder: &Path) -> Result<Answer, Error> {
+fn read_answer(folder: &Path) -> Result<EntryAnswer, Error> {
     let path = folder.join(ANSWER);
     let text = files::read_text(&path, MAX_ANSWER_BYTES)?;
-    Answer::parse(&text).map_err(|cause| Error::in_file(&path, cause))
+    EntryAnswer::parse(&text).map_err(|cause| Error::in_file(&path, cause))
 }
 
-fn judge_with_modes(posed: &Posed, answer: &Answer, folder: &Path) -> Result<Judgement, Error> {
+fn judge_with_modes(
+    posed: &Posed,
+    answer: &EntryAnswer,
+    folder: &Path,
+) -> Result<Judgement, Error> {
     let path = folder.join(MODES);
     let is_branch = matches!(posed.prepared.suite.problem, Problem::Gelfand { .. });
     // Another problem's hash says more than the other points that come with it.
     let is_foreign = answer.problem_hash.iter().any(|hash| *hash != posed.prepared.problem_hash());
     let has_modes = path.exists() && !is_branch && !is_foreign;
     let modes = has_modes.then(|| read_modes(&path, posed)).transpose()?;
-    judge(posed, &Answer { modes, ..answer.clone() })
+    judge(posed, &EntryAnswer { modes, ..answer.clone() })
 }
 
 /// Judges an answer in memory, and saves the result if there is an `out`.
 pub fn score_answer(
     posed: &Posed,
-    answer: &Answer,
+    answer: &EntryAnswer,
     out: Option<&Path>,
     audience: &dyn Audience,
 ) -> Result<RunResult, Error> {
@@ -137,7 +141,8 @@ pub fn score_command(
         }
         (_, Ok(answer)) => judge_with_modes(posed, answer, &answers),
     };
-    let answer = answer.unwrap_or_else(|_| Answer { solver: command.line(), ..Answer::default() });
+    let answer =
+        answer.unwrap_or_else(|_| EntryAnswer { solver: command.line(), ..EntryAnswer::default() });
     let result = result(posed, &answer, judgement, Some(Timed { line: command.line(), seconds }));
     save(&folder, &result, audience)?;
     Ok(Some(result))

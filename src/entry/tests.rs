@@ -1,7 +1,7 @@
 //! Exact answers, made from the stored baselines, and spoilt ones.
 
 use super::diagram::suggested_amplitudes;
-use super::{Answer, Posed, score_answer};
+use super::{EntryAnswer, Posed, score_answer};
 use crate::math::random::{Purpose, Random};
 use crate::problem::Problem;
 use crate::run::Silent;
@@ -23,8 +23,8 @@ fn named(name: &str) -> Posed {
     posed(&Source::built_in(name).unwrap(), Profile::Quick)
 }
 
-fn exact(posed: &Posed) -> Answer {
-    let (prepared, mut answer) = (&posed.prepared, Answer::default());
+fn exact(posed: &Posed) -> EntryAnswer {
+    let (prepared, mut answer) = (&posed.prepared, EntryAnswer::default());
     if let (Some(curve), Problem::Gelfand { amplitude, .. }) =
         (prepared.curve(), &prepared.task.problem)
     {
@@ -39,12 +39,12 @@ fn exact(posed: &Posed) -> Answer {
     answer
 }
 
-fn scored(posed: &Posed, answer: &Answer) -> RunResult {
+fn scored(posed: &Posed, answer: &EntryAnswer) -> RunResult {
     score_answer(posed, answer, None, &Silent).unwrap()
 }
 
 /// In another order, with each mode at a wild scale and phase.
-fn disguised(mut answer: Answer) -> Answer {
+fn disguised(mut answer: EntryAnswer) -> EntryAnswer {
     answer.eigenvalues.reverse();
     answer.branch.reverse();
     answer.modes.iter_mut().for_each(|modes| modes.reverse());
@@ -55,14 +55,14 @@ fn disguised(mut answer: Answer) -> Answer {
     answer
 }
 
-fn with_noisy_modes(mut answer: Answer) -> Answer {
+fn with_noisy_modes(mut answer: EntryAnswer) -> EntryAnswer {
     let mut random = Random::new(1, Purpose::Noise, 0);
     let values = answer.modes.iter_mut().flatten().flatten();
     values.for_each(|value| *value *= 1.0 + 0.01 * random.normal());
     answer
 }
 
-fn with_wrong_values(mut answer: Answer) -> Answer {
+fn with_wrong_values(mut answer: EntryAnswer) -> EntryAnswer {
     answer.eigenvalues.iter_mut().for_each(|value| *value += 0.01 * value.norm().max(1.0));
     answer.branch.iter_mut().for_each(|point| point.1 *= 1.01);
     answer
@@ -107,7 +107,7 @@ fn any_basis_of_a_repeated_level_passes_but_not_one_mode_twice() {
 
 #[test]
 fn an_answer_that_cannot_be_judged_fails_with_its_cause() {
-    type Spoil = fn(&mut Answer);
+    type Spoil = fn(&mut EntryAnswer);
     let modes: [(Spoil, &str); 8] = [
         (|answer| answer.eigenvalues[1].im = f64::NAN, "eigenvalue 2 is NaN"),
         (|answer| answer.eigenvalues.truncate(5), "too few eigenvalues: 5"),
@@ -143,7 +143,7 @@ fn eigenvalues_without_their_modes_pass_only_in_part() {
     let posed = named("box-5d");
     assert_eq!(scored(&posed, &exact(&posed)).verdict(), "pass");
     assert_eq!(
-        scored(&posed, &Answer { modes: None, ..exact(&posed) }).verdict(),
+        scored(&posed, &EntryAnswer { modes: None, ..exact(&posed) }).verdict(),
         "pass (in part)"
     );
 }
@@ -156,7 +156,7 @@ fn a_branch_may_have_its_own_amplitudes() {
         let amplitudes = crate::math::linspace(0.0, 15.0, count).into_iter().chain([0.1]);
         let ripple = |a: f64| 1.0 + 1e-7 * (1e4 * a).sin();
         let branch = amplitudes.map(|a| (a, curve.lambda(a) * ripple(a))).collect();
-        let result = scored(&posed, &Answer { branch, ..Answer::default() });
+        let result = scored(&posed, &EntryAnswer { branch, ..EntryAnswer::default() });
         assert!(result.passed() && result.folds.len() == 3, "{:?}", result.checks);
     }
 }
@@ -173,7 +173,7 @@ fn a_task_holds_no_expected_value_and_no_aim() {
 
 #[test]
 fn reads_what_python_writes_for_nan_but_leaves_names_alone() {
-    let answer = Answer::parse(
+    let answer = EntryAnswer::parse(
         r#"{"solver": "NaN \" inf", "eigenvalues": [2, {"re": NaN, "im": -Infinity}]}"#,
     )
     .unwrap();

@@ -1,6 +1,6 @@
 //! A compiled function of the coordinates.
 
-use super::closure::{Closure, PointFunction};
+use super::closure::Closure;
 use super::node::{Id, Node};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
@@ -76,8 +76,8 @@ impl Field {
     }
 
     /// A Rust function of the first `variables` variables.
-    pub fn closure(function: PointFunction, variables: usize) -> Self {
-        let call = Node::Closure(Closure(function), (0..variables).collect());
+    pub fn closure(function: Closure, variables: usize) -> Self {
+        let call = Node::Closure(function, (0..variables).collect());
         Self::from_nodes((0..variables).map(Node::Variable).chain([call]).collect())
     }
 

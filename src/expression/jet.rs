@@ -1,12 +1,12 @@
 //! A field together with its slopes and what an operator makes of it.
 
-use super::closure::Closure;
+use super::closure::{Closure, points_of};
 use super::derivative::{partials_of, slope_of};
 use super::field::{Field, Values};
 use super::function::Function;
 use super::node::{Id, Node};
 use super::operation::{Operation, choose};
-use crate::math::{BLOCK, Jet, Row};
+use crate::math::{Jet, Row};
 use std::sync::LazyLock;
 
 /// f″, as a field of f's argument.
@@ -59,17 +59,15 @@ fn pointwise_choice(condition: &Row, then: &Jet, otherwise: &Jet) -> Jet {
 /// Each channel is the derivative along that channel of the arguments, and ℓ gains the second
 /// derivative along every slope.
 fn closure(closure: &Closure, arguments: &[Id], values: &Values<Jet>, channels: usize) -> Jet {
-    let mut rows = vec![Row::default(); channels];
-    for p in 0..BLOCK {
-        let channel = |k: usize| arguments.iter().map(|a| values[*a].0[k][p]).collect::<Vec<_>>();
-        let point = channel(0);
-        rows[0][p] = (closure.0)(&point);
-        for k in 1..channels {
-            let (first, second) = closure.along(&point, &channel(k));
-            rows[k][p] += first;
-            if k < channels - 1 {
-                rows[channels - 1][p] += second;
-            }
+    let dim = arguments.len();
+    let channel = |k: usize| points_of(1, dim, |_, at| values[arguments[at]].0[k]);
+    let (points, mut rows) = (channel(0), vec![Row::default(); channels]);
+    rows[0].copy_from_slice(&closure.at(&points, dim));
+    for k in 1..channels {
+        let derivatives = closure.along(&points, &channel(k), dim);
+        rows[k] += Row::from_fn(|p| derivatives[p].0);
+        if k < channels - 1 {
+            rows[channels - 1] += Row::from_fn(|p| derivatives[p].1);
         }
     }
     Jet(rows)

@@ -69,7 +69,8 @@ impl Node {
             }
             Self::Curve { curve, order, argument } => curve.at(value(*argument), *order),
             Self::Closure(closure, arguments) => {
-                (closure.0)(&arguments.iter().map(|a| value(*a)).collect::<Vec<_>>())
+                let point: Vec<f64> = arguments.iter().map(|a| value(*a)).collect();
+                closure.at(&point, point.len())[0]
             }
         }
     }

@@ -1,6 +1,7 @@
-//! What a solver can read off an expression: its terms, and its distances.
+//! What a solver can read off an expression: its terms, its distances and its angles.
 
 use super::field::Field;
+use super::function::Function;
 use super::graph::Graph;
 use super::node::Node;
 use super::operation::Operation;
@@ -31,6 +32,16 @@ impl Field {
             radicands.extend(radicand.filter(|s| !radicands.contains(s)));
         }
         radicands.into_iter().map(|id| graph.field(id)).collect()
+    }
+
+    /// The argument of every sine and cosine.
+    pub fn angles(&self) -> Vec<Self> {
+        let (graph, root) = Graph::of(self);
+        let angle = |id| match graph[id] {
+            Node::Unary(Function::Sin | Function::Cos, angle) => Some(graph.field(angle)),
+            _ => None,
+        };
+        graph.needed_by(root).into_iter().filter_map(angle).collect()
     }
 
     /// The a² + b² of every `atan2(a, b)`. Where it vanishes, the angle takes every value.

@@ -97,7 +97,10 @@ fn smooth_samples() -> Vec<Field> {
     let unary = super::function::Function::names().map(|f| format!("{f}({})", argument(f)));
     let others = "x/y; y^x; (-x)^3; 2^x; atan2(x, y*y); hypot(x, y*x); min(x*x, y); max(x, y*y); \
                   if(x < y, x*y, ln(-x)); -1/r; x - y";
-    let closure = Field::closure(std::sync::Arc::new(|x| (x[0] * x[1]).sin()), 2);
+    let values =
+        |points: &[f64], dim| Ok(points.chunks(dim).map(|x| (x[0] * x[1]).sin()).collect());
+    let closure =
+        Field::closure(super::Closure { values: std::sync::Arc::new(values), gradient: None }, 2);
     let texts = unary.chain(others.split(';').map(String::from));
     texts.map(|text| field(&text)).chain([closure.exp()]).collect()
 }
@@ -191,4 +194,18 @@ proptest! {
             prop_assert!(field.variables().iter().all(|variable| *variable < 2));
         }
     }
+}
+
+#[test]
+fn a_closure_that_has_a_gradient_is_not_differenced() {
+    let values =
+        |points: &[f64], dim| Ok(points.chunks(dim).map(|x| x[0] * x[1].powi(3)).collect());
+    let gradient = |points: &[f64], dim| {
+        Ok(points.chunks(dim).flat_map(|x| [x[1].powi(3), 3.0 * x[0] * x[1].powi(2)]).collect())
+    };
+    let closure = super::Closure {
+        values: std::sync::Arc::new(values),
+        gradient: Some(std::sync::Arc::new(gradient)),
+    };
+    assert_eq!(Field::closure(closure, 2).derivative(1).at(&[2.0, 3.0]), 54.0);
 }

@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use super::section::Section;
 use super::view::View;
-use super::{Axis, Chart, Figure, Mark, Series};
+use super::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::baseline::{Curve, Method};
 use crate::math::linspace;
 use crate::problem::Task;
@@ -89,8 +89,18 @@ fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
         ""
     };
     let panels = [
-        Chart::panel("Bifurcation diagram", Axis::linear("λ"), Axis::linear("max u"), series),
-        Chart::panel("Along the branch", Axis::linear("max u"), Axis::log("relative size"), errors),
+        Chart::panel(
+            "Bifurcation diagram",
+            PlotAxis::linear("λ"),
+            PlotAxis::linear("max u"),
+            series,
+        ),
+        Chart::panel(
+            "Along the branch",
+            PlotAxis::linear("max u"),
+            PlotAxis::log("relative size"),
+            errors,
+        ),
     ];
     Figure::new(
         "diagram",
@@ -136,8 +146,8 @@ fn sections(task: &Task, branch: &[BranchPoint]) -> Result<Figure, Error> {
     let first = task.problem.domain().axis_names().swap_remove(0);
     panels.push(Chart::panel(
         "Through the peak",
-        Axis::linear(&first),
-        Axis::linear("u"),
+        PlotAxis::linear(&first),
+        PlotAxis::linear("u"),
         profiles,
     ));
     Ok(Figure::new(

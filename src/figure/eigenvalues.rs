@@ -1,6 +1,6 @@
 //! The figure of a run's eigenvalues.
 
-use super::{Axis, Chart, Figure, Mark, Panel, Series};
+use super::{Chart, Figure, Mark, Panel, PlotAxis, Series};
 use crate::baseline::Spectral;
 use crate::problem::Find;
 use crate::solver::{Estimate, Modes};
@@ -51,8 +51,12 @@ fn plane(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Figur
         0,
         modes.eigenvalues.iter().map(|found| point(&found.value)),
     ));
-    let mut panels =
-        vec![Chart::panel("Eigenvalues", Axis::linear("Re λ"), Axis::linear("Im λ"), series)];
+    let mut panels = vec![Chart::panel(
+        "Eigenvalues",
+        PlotAxis::linear("Re λ"),
+        PlotAxis::linear("Im λ"),
+        series,
+    )];
     let mut caption = String::from("The eigenvalues in the complex plane.");
     if let Some(anneal) = &prepared.task.anneal {
         let residuals = Series::new(
@@ -63,8 +67,8 @@ fn plane(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Figur
         );
         panels.push(Chart::panel(
             "Residual along the way",
-            Axis::log(format!("|{}|", anneal.constant)),
-            Axis::log("residual"),
+            PlotAxis::log(format!("|{}|", anneal.constant)),
+            PlotAxis::log("residual"),
             [residuals],
         ));
         caption += " Points of the path are measured while the constant is still moving, before the last stage.";
@@ -95,8 +99,8 @@ fn spectrum(prepared: &Prepared, modes: &Modes, answer: Option<&Spectral>) -> Fi
         ];
         Chart::panel(
             title,
-            Axis::linear("index"),
-            Axis::linear("λ"),
+            PlotAxis::linear("index"),
+            PlotAxis::linear("λ"),
             [reference].into_iter().chain(ours).chain(mark),
         )
     };

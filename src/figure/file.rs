@@ -2,7 +2,7 @@
 
 use super::{Figure, branch, flow, modes, training};
 use crate::score::Record;
-use crate::solver::{Found, Plan};
+use crate::solver::Found;
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
 use serde::{Deserialize, Serialize};
@@ -25,8 +25,7 @@ impl Figures {
 pub fn build(prepared: &Prepared, found: &Found, history: &[Record]) -> Result<Figures, Error> {
     Ok(Figures::new(match found {
         Found::Modes(found) => {
-            let training =
-                training::figure(history).filter(|_| !matches!(prepared.plan, Plan::Spectral(_)));
+            let training = training::figure(history).filter(|_| !prepared.plan.is_spectral());
             modes::figures(prepared, found)?.into_iter().chain(training).collect()
         }
         Found::Branch(found) => branch::figures(prepared, found)?,

@@ -1,7 +1,7 @@
 //! The figure of a flow: two trajectories and their spectra.
 
 use super::view::View;
-use super::{Axis, Chart, Figure, Mark, Panel, Series};
+use super::{Chart, Figure, Mark, Panel, PlotAxis, Series};
 use crate::problem::{Region, Task};
 use crate::solver::flow::{Run, Trajectories};
 
@@ -24,7 +24,7 @@ fn trajectory(title: &str, colour: usize, run: &Run, region: &Region, view: &Vie
         .chunk_by(joined)
         .map(|stroke| Series::new("", Mark::Thin, colour, stroke.iter().copied()));
     let (x, y) = if one_axis {
-        (Axis::linear("time step"), view.axis(0))
+        (PlotAxis::linear("time step"), view.axis(0))
     } else {
         (view.axis(0), view.axis(1))
     };
@@ -47,8 +47,8 @@ pub fn figures(task: &Task, flow: &Trajectories) -> Vec<Figure> {
     );
     let spectra = Chart::panel(
         "Power spectra",
-        Axis::linear("angular frequency"),
-        Axis::log(format!("power of {first}")),
+        PlotAxis::linear("angular frequency"),
+        PlotAxis::log(format!("power of {first}")),
         spectra,
     );
     vec![Figure::new(

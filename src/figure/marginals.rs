@@ -1,7 +1,7 @@
 //! A real mode's marginals: its means over all coordinates but one.
 
 use super::view::View;
-use super::{Axis, Chart, Figure, Mark, Series};
+use super::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::baseline::ModeShape;
 use crate::math::{Row, dot, linspace, norm};
 use crate::problem::Task;
@@ -96,7 +96,7 @@ pub fn figure(task: &Task, modes: &Modes, exact: &ModeShape) -> Result<Figure, E
         panels.push(Chart::panel(
             format!("The mode's marginal along {}", view.names[axis]),
             view.axis(axis),
-            Axis::linear("factor"),
+            PlotAxis::linear("factor"),
             series,
         ));
     }

@@ -15,4 +15,4 @@ mod training;
 mod view;
 
 pub use file::{FORMAT, Figures, build};
-pub use panel::{Axis, Chart, Figure, Map, Mark, Panel, Series};
+pub use panel::{Chart, Figure, Map, Mark, Panel, PlotAxis, Series};

@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use super::section::Section;
 use super::view::View;
-use super::{Axis, Chart, Figure, Map, Mark, Panel, Series, eigenvalues, marginals};
+use super::{Chart, Figure, Map, Mark, Panel, PlotAxis, Series, eigenvalues, marginals};
 use crate::baseline::{ModeShape, Spectral};
 use crate::math::{BLOCK, linspace};
 use crate::problem::{Find, Problem, Region, Task};
@@ -130,7 +130,7 @@ fn curves(task: &Task, modes: &Modes, functions: &Evaluator) -> Result<Figure, E
         } else {
             part("", 0, |z| z.re)
         };
-        let height = Axis::linear(if is_density(task) { "density" } else { "mode" });
+        let height = PlotAxis::linear(if is_density(task) { "density" } else { "mode" });
         panels.push(Chart::panel(label(task, modes, at, "Mode"), view.axis(0), height, series));
     }
     Ok(Figure::new("modes", format!("{}.", subject(task, false)), panels))

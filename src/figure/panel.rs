@@ -19,13 +19,13 @@ pub enum Panel {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Chart {
     pub title: String,
-    pub x: Axis,
-    pub y: Axis,
+    pub x: PlotAxis,
+    pub y: PlotAxis,
     pub series: Vec<Series>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Axis {
+pub struct PlotAxis {
     pub label: String,
     pub log: bool,
     /// By default, that of the data.
@@ -57,7 +57,7 @@ pub struct Series {
 pub struct Map {
     pub title: String,
     /// None for a view in perspective.
-    pub axes: Option<(Axis, Axis)>,
+    pub axes: Option<(PlotAxis, PlotAxis)>,
     /// The ends of the colour scale.
     pub range: (f64, f64),
     pub side: usize,
@@ -85,8 +85,8 @@ impl Figure {
 impl Chart {
     pub fn panel(
         title: impl Into<String>,
-        x: Axis,
-        y: Axis,
+        x: PlotAxis,
+        y: PlotAxis,
         series: impl IntoIterator<Item = Series>,
     ) -> Panel {
         Panel::Chart(Self {
@@ -98,7 +98,7 @@ impl Chart {
     }
 }
 
-impl Axis {
+impl PlotAxis {
     pub fn linear(label: impl Into<String>) -> Self {
         Self { label: label.into(), log: false, range: None }
     }
@@ -141,7 +141,7 @@ impl Map {
     /// NaN marks a pixel without a value.
     pub fn new(
         title: impl Into<String>,
-        axes: Option<(Axis, Axis)>,
+        axes: Option<(PlotAxis, PlotAxis)>,
         values: &[f64],
         range: (f64, f64),
     ) -> Self {

@@ -1,6 +1,6 @@
 //! The figure of a training's course.
 
-use super::{Axis, Chart, Figure, Mark, Series};
+use super::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::score::Record;
 
 /// The cost, the residual and the error against the step.
@@ -16,8 +16,8 @@ pub fn figure(records: &[Record]) -> Option<Figure> {
     };
     let cost = Chart::panel(
         "Cost",
-        Axis::linear("step"),
-        Axis::log("cost"),
+        PlotAxis::linear("step"),
+        PlotAxis::log("cost"),
         stages.iter().enumerate().map(by_stage),
     );
     let over_steps = |label: &str, colour: usize, value: fn(&Record) -> Option<f64>| {
@@ -34,8 +34,8 @@ pub fn figure(records: &[Record]) -> Option<Figure> {
     ];
     let error = Chart::panel(
         "Residual and error",
-        Axis::linear("step"),
-        Axis::log("worst over the modes"),
+        PlotAxis::linear("step"),
+        PlotAxis::log("worst over the modes"),
         series,
     );
     let caption = "The course of training. Cost and residual are means over the batches since the point before. \

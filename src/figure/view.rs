@@ -1,6 +1,6 @@
 //! The part of a domain that a picture shows, and the names of its axes.
 
-use super::Axis;
+use super::PlotAxis;
 use crate::math::{BLOCK, worst};
 use crate::problem::{Region, Task};
 use crate::solver::sampling::Block;
@@ -43,7 +43,7 @@ impl View {
         view
     }
 
-    pub fn axis(&self, axis: usize) -> Axis {
-        Axis::coordinate(&self.names[axis], self.ranges[axis])
+    pub fn axis(&self, axis: usize) -> PlotAxis {
+        PlotAxis::coordinate(&self.names[axis], self.ranges[axis])
     }
 }

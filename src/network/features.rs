@@ -36,6 +36,8 @@ pub enum Feature {
     Formula(Field),
     /// Every coordinate z of a Gaussian.
     Normal(Gaussian),
+    /// sin and cos of Σ n × πt, over several periodic axes, each given with its n.
+    Wave(Vec<(usize, i32)>),
 }
 
 impl Feature {
@@ -47,7 +49,7 @@ impl Feature {
     /// How many inputs the group has.
     pub fn count(&self) -> usize {
         match self {
-            Self::Harmonic { .. } => 2,
+            Self::Harmonic { .. } | Self::Wave(_) => 2,
             Self::Peak { centre, .. } => centre.len() + 1,
             Self::Stretched { dim, .. } => *dim,
             Self::Normal(gaussian) => gaussian.dim(),
@@ -55,15 +57,16 @@ impl Feature {
         }
     }
 
-    /// The one axis that the group depends on, if it is only one.
-    pub fn axis(&self) -> Option<usize> {
+    /// The axes that the group depends on, unless that may be all of them.
+    pub fn axes(&self) -> Option<Vec<usize>> {
         match *self {
             Self::Coordinate { axis, .. }
             | Self::Zoom { axis, .. }
             | Self::Harmonic { axis, .. }
             | Self::Seam { axis }
-            | Self::Wall { axis } => Some(axis),
-            Self::Charted(_) => Some(0),
+            | Self::Wall { axis } => Some(vec![axis]),
+            Self::Charted(_) => Some(vec![0]),
+            Self::Wave(ref numbers) => Some(numbers.iter().map(|(axis, _)| *axis).collect()),
             _ => None,
         }
     }
@@ -76,7 +79,7 @@ impl Feature {
             Self::Stretched { dim, .. } => *dim == region.dim(),
             Self::Normal(gaussian) => gaussian.has_dim(region.dim()),
             Self::Formula(field) => field.variables().iter().all(|axis| *axis < region.dim()),
-            _ => self.axis().is_some_and(|axis| axis < region.dim()),
+            _ => self.axes().into_iter().flatten().max().is_some_and(|axis| axis < region.dim()),
         }
     }
 
@@ -114,6 +117,16 @@ impl Feature {
                 let size = 1.0 / order as f64;
                 emit(x[axis].compose(sin * size, cos * (k * size), sin * (-k * k * size)));
                 emit(x[axis].compose(cos * size, sin * (-k * size), cos * (-k * k * size)));
+            }
+            Self::Wave(ref numbers) => {
+                let mut phase = Jet::constant(0.0, x[numbers[0].0].channels());
+                for &(axis, number) in numbers {
+                    let k = PI * f64::from(number) / region.half_width(axis);
+                    phase.add(&x[axis].affine(k, -k * region.middle()[axis]));
+                }
+                let (sin, cos) = phase.value().sin_cos();
+                emit(phase.compose(sin, cos, -sin));
+                emit(phase.compose(cos, -sin, -cos));
             }
             Self::Seam { axis } => {
                 let (t, slope) = scaled(axis);

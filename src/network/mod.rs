@@ -19,4 +19,4 @@ pub use hermite::{Hermites, lowest_states};
 pub use layers::{Layer, Network, Shape};
 pub use model::{Lift, Model};
 pub use stretch::{Stretch, quarter_cosine};
-pub use table::Table;
+pub use table::Interpolant;

@@ -5,7 +5,7 @@ use super::features::Feature;
 use super::hermite::Hermites;
 use super::layers::Network;
 use super::stretch::Stretch;
-use super::table::Table;
+use super::table::Interpolant;
 use crate::expression::Field;
 use crate::math::Jet;
 use crate::math::{Real, Row};
@@ -30,7 +30,7 @@ pub enum Lift {
     Weighted(Field),
     /// On one axis: the distance, by its chart, from each end that is held at zero, times the exponential of
     /// a table. It has values only, and no slopes, if there is a table.
-    Ends { held: [Option<Chart>; 2], exponent: Option<Table> },
+    Ends { held: [Option<Chart>; 2], exponent: Option<Interpolant> },
 }
 
 /// The functions B(x) × exp(a(x)) × (uⱼ(x) + hⱼ(x)), where B is the lift, u are the network's outputs and h is
@@ -66,7 +66,7 @@ impl Model {
     /// The axes that the functions depend on.
     pub fn axes(&self) -> Vec<usize> {
         let used = |axis: &usize| {
-            self.features.iter().any(|feature| feature.axis().is_none_or(|own| own == *axis))
+            self.features.iter().any(|feature| feature.axes().is_none_or(|own| own.contains(axis)))
         };
         (0..self.region.dim()).filter(|axis| !self.region.is_periodic() || used(axis)).collect()
     }
@@ -95,10 +95,23 @@ impl Model {
         shape.outputs = mixing.ncols() + usize::from(self.envelope);
     }
 
+    /// Adds a group of inputs, on which nothing depends yet.
+    pub fn add_inputs(&mut self, feature: Feature) {
+        let Network { shape, weights } = &mut self.network;
+        let first = shape.layer(0);
+        for bias in (0..first.outputs).rev().map(|neuron| neuron * first.columns() + first.inputs) {
+            weights.splice(bias..bias, vec![0.0; feature.count()]);
+        }
+        shape.inputs += feature.count();
+        self.features.push(feature);
+    }
+
     /// Removes the inputs that belong to axes other than `kept`. Those of a periodic box have mean
     /// zero, so this is close to averaging the functions over the removed axes.
     pub fn keep_axes(&mut self, kept: &[usize]) {
-        let stays = |feature: &Feature| feature.axis().is_none_or(|axis| kept.contains(&axis));
+        let stays = |feature: &Feature| {
+            feature.axes().into_iter().flatten().all(|axis| kept.contains(&axis))
+        };
         let columns =
             self.features.iter().flat_map(|feature| vec![stays(feature); feature.count()]);
         let columns: Vec<bool> = columns.chain([true]).collect();

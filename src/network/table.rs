@@ -4,12 +4,12 @@ use crate::math::quadrature::{NODES, PanelRule};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Table {
+pub struct Interpolant {
     /// In ascending order: each panel's ends, and the values.
     pub panels: Vec<([f64; 2], [f64; NODES])>,
 }
 
-impl Table {
+impl Interpolant {
     /// Beyond the panels, the value at their nearest end.
     pub fn at(&self, x: f64) -> f64 {
         let place = self.panels.partition_point(|([_, to], _)| *to < x);

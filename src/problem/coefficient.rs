@@ -2,7 +2,7 @@
 //! because `#[serde(untagged)]` would hide the cause of an error.
 
 use super::invalid::Invalid;
-use crate::expression::PointFunction;
+use crate::expression::Closure;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -17,7 +17,7 @@ pub struct Coefficient(pub(super) Form);
 pub(super) enum Form {
     Number(f64),
     Text(String),
-    Closure(PointFunction),
+    Closure(Closure),
     List(Vec<Coefficient>),
     Complex(Box<Complex>),
     /// One expression for every axis `i` of a vector.
@@ -36,7 +36,28 @@ impl Coefficient {
     /// A function of the point: `x[0]` is `x1`. A Gelfand nonlinearity gets `u` as one more,
     /// last, entry.
     pub fn from_fn(function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self {
-        Self(Form::Closure(Arc::new(function)))
+        Self::from_batch_fn(move |points, dim| Ok(points.chunks(dim).map(&function).collect()))
+    }
+
+    /// The same for many points in one call, which may fail. It is given the points one after another and the
+    /// number of entries in each, and gives one value per point. An error ends the run by unwinding, and is returned
+    /// from [`solve`](crate::solve).
+    pub fn from_batch_fn(
+        function: impl Fn(&[f64], usize) -> Result<Vec<f64>, String> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Form::Closure(Closure { values: Arc::new(function), gradient: None }))
+    }
+
+    /// Gives a function its exact gradient, in place of differences: for each point in turn, the derivative by each
+    /// of its entries. An expression has its own, and stays as it is.
+    pub fn with_gradient(
+        mut self,
+        gradient: impl Fn(&[f64], usize) -> Result<Vec<f64>, String> + Send + Sync + 'static,
+    ) -> Self {
+        if let Form::Closure(closure) = &mut self.0 {
+            closure.gradient = Some(Arc::new(gradient));
+        }
+        self
     }
 
     /// A complex potential or reaction.

@@ -114,7 +114,7 @@ impl Operator {
     /// A function of only the given `axes` needs only as many slopes, with σ the Cholesky factor of
     /// that part of Q. The other coordinates get their value alone.
     pub fn coordinates(&self, points: &[Row], axes: &[usize]) -> Vec<Jet> {
-        let mut jets = Jet::values(points);
+        let mut jets = Jet::values(&points[..self.region.dim()]);
         for &axis in axes {
             let drift = self.drift.get(axis).map_or_else(Row::default, |drift| drift.on(points));
             jets[axis] = Jet::of_ends([points[axis], drift], axes.len() + 2);

@@ -1,9 +1,9 @@
 //! The board: the errors and times of several solvers, suite by suite.
 
 use super::claims::L2;
-use super::table::Table;
+use super::table::TextTable;
 use super::{Run, tables};
-use crate::figure::{Axis, Chart, Figure, Mark, Panel, Series};
+use crate::figure::{Chart, Figure, Mark, Panel, PlotAxis, Series};
 use crate::math::worst;
 use crate::solver::Status;
 use crate::store::result::{Check, RunResult};
@@ -125,8 +125,8 @@ impl<'a> Board<'a> {
         (ours.iter().filter(is_beaten).count(), ours.len())
     }
 
-    pub fn table(&self) -> Table {
-        Table::new(&HEADER, self.standings.iter().map(|own| own.row(brief, str::to_string)))
+    pub fn table(&self) -> TextTable {
+        TextTable::new(&HEADER, self.standings.iter().map(|own| own.row(brief, str::to_string)))
     }
 
     pub fn to_csv(&self) -> Result<Vec<u8>, Error> {
@@ -161,8 +161,8 @@ impl<'a> Board<'a> {
         let marks = (0..self.solvers.len()).flat_map(|colour| self.marks(colour, standings));
         Chart::panel(
             suite,
-            Axis::log("seconds"),
-            Axis::log(measure),
+            PlotAxis::log("seconds"),
+            PlotAxis::log(measure),
             [line].into_iter().chain(marks),
         )
     }

@@ -1,7 +1,7 @@
 //! Line and point charts, as SVG.
 
 use super::scale::Scale;
-use crate::figure::{Axis, Chart, Mark, Series};
+use crate::figure::{Chart, Mark, PlotAxis, Series};
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
@@ -53,7 +53,7 @@ pub fn canvas<T>(
 /// Labelled axes.
 pub fn frame<'a, 'b>(
     area: &'a Area<'b>,
-    (x, y): (&Axis, &Axis),
+    (x, y): (&PlotAxis, &PlotAxis),
     scales: (Scale, Scale),
     grid: bool,
 ) -> Drawn<Plot<'a, 'b>> {
@@ -179,8 +179,10 @@ mod tests {
     fn a_gentle_slope_is_not_drawn_as_a_staircase() {
         let points = (0..100).map(|at| (f64::from(at), f64::from(at) / 1000.0));
         let series = [Series::new("", Mark::Line, 0, points)];
-        let y = Axis::coordinate("", (0.0, 1.0));
-        let Panel::Chart(chart) = Chart::panel("", Axis::linear(""), y, series) else { panic!() };
+        let y = PlotAxis::coordinate("", (0.0, 1.0));
+        let Panel::Chart(chart) = Chart::panel("", PlotAxis::linear(""), y, series) else {
+            panic!()
+        };
         let svg = draw(&chart).unwrap();
         let line = svg.rsplit("points=\"").next().unwrap().split('"').next().unwrap();
         let height = |point: &str| point.split_once(',').unwrap().1.parse().unwrap();
@@ -197,7 +199,7 @@ mod tests {
             vec![(f64::NAN, 1.0), (1e300, -1e-300), (1e-300, 1e300)],
             vec![(1e16, 1.0), (1e16 + 2.0, 1.0 + 1e-15)],
         ] {
-            for axis in [Axis::log("<b>\u{1}"), Axis::linear("a & b")] {
+            for axis in [PlotAxis::log("<b>\u{1}"), PlotAxis::linear("a & b")] {
                 let series = [Mark::Line, Mark::Dashed, Mark::Dots]
                     .map(|mark| Series::new("<script>", mark, 0, points.clone()));
                 let Panel::Chart(chart) = Chart::panel("</svg>", axis.clone(), axis, series) else {

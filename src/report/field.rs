@@ -1,7 +1,7 @@
 //! The table of the set `field`: our errors beside the published ones, which the suites' files hold.
 
 use super::Run;
-use super::table::Table;
+use super::table::TextTable;
 use crate::math::worst;
 use crate::store::result::RunResult;
 use crate::suite::file::{Published, Suite};
@@ -55,7 +55,7 @@ fn row(suite: Suite, runs: &[&Run]) -> Option<Vec<String>> {
 }
 
 /// A row for each suite of the set that was run.
-pub fn table(runs: &[&Run]) -> Result<Table, Error> {
+pub fn table(runs: &[&Run]) -> Result<TextTable, Error> {
     let mut rows = Vec::new();
     for source in Source::in_set(Set::Field) {
         rows.extend(row(source.read()?, runs));
@@ -72,5 +72,5 @@ pub fn table(runs: &[&Run]) -> Result<Table, Error> {
         "source",
         "remark",
     ];
-    Ok(Table::new(&header, rows))
+    Ok(TextTable::new(&header, rows))
 }

@@ -1,6 +1,6 @@
 //! A result as one piece of HTML that needs no other file, for a notebook.
 
-use super::table::Table;
+use super::table::TextTable;
 use super::{chart, map};
 use crate::figure::{Figure, Panel};
 use crate::text::error::Error;
@@ -28,7 +28,7 @@ fn picture(panel: &Panel) -> Result<Value, Error> {
 pub fn html(
     heading: &str,
     notes: &[String],
-    tables: &[Table],
+    tables: &[TextTable],
     figures: &[Figure],
 ) -> Result<String, Error> {
     let illustration = |figure: &Figure| {

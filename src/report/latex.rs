@@ -1,6 +1,6 @@
 //! Tables for LaTeX. They need no package, so any document can `\input` them.
 
-use super::table::Table;
+use super::table::TextTable;
 
 /// A float cannot be broken, so it holds no more rows than a page does.
 const ROWS_PER_FLOAT: usize = 45;
@@ -38,7 +38,7 @@ fn text(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-fn floats(caption: &str, table: &Table) -> Vec<String> {
+fn floats(caption: &str, table: &TextTable) -> Vec<String> {
     let lines: Vec<String> =
         table.lines(text).iter().map(|line| format!("{} \\\\\n", line.join(" & "))).collect();
     let (caption, columns, head) = (text(caption), "l".repeat(table.header.len()), &lines[0]);
@@ -53,7 +53,7 @@ fn floats(caption: &str, table: &Table) -> Vec<String> {
 }
 
 /// Each table under its caption. One without rows is left out.
-pub fn tables(captioned: impl IntoIterator<Item = (String, Table)>) -> String {
+pub fn tables(captioned: impl IntoIterator<Item = (String, TextTable)>) -> String {
     let floats: Vec<String> =
         captioned.into_iter().flat_map(|(caption, table)| floats(&caption, &table)).collect();
     let groups: Vec<String> = floats.chunks(FLOATS_BETWEEN_FLUSHES).map(<[_]>::concat).collect();

@@ -4,7 +4,7 @@
 use super::chart::{Area, Drawn, FONT, WIDTH, canvas, frame, overlaid};
 use super::scale::Scale;
 use crate::figure::raster::encode;
-use crate::figure::{Axis, Map, edge};
+use crate::figure::{Map, PlotAxis, edge};
 use plotters::prelude::*;
 use png::ColorType;
 use std::ops::Range;
@@ -45,12 +45,12 @@ fn image(png: &str, (x, y): Rectangle, inset: f64) -> String {
     format!(r#"<image {place} preserveAspectRatio="none" href="data:image/png;base64,{png}"/>"#)
 }
 
-fn fixed(axis: &Axis) -> Scale {
+fn fixed(axis: &PlotAxis) -> Scale {
     Scale::new(axis, std::iter::empty())
 }
 
 fn colour_bar(area: &Area, range: (f64, f64)) -> Drawn<Rectangle> {
-    let scale = fixed(&Axis { range: Some(range), ..Axis::linear("") });
+    let scale = fixed(&PlotAxis { range: Some(range), ..PlotAxis::linear("") });
     let mut bar = ChartBuilder::on(area)
         .margin(8)
         .margin_bottom(50)

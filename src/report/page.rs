@@ -1,6 +1,6 @@
 //! The report's two pages, from templates that escape every value.
 
-use super::table::{Table, markdown_text};
+use super::table::{TextTable, markdown_text};
 use super::{Run, claims, field, tables, walks};
 use crate::store::result::RunResult;
 use crate::suite::options::TUNED;
@@ -42,7 +42,7 @@ pub struct Section {
     pub group: Option<String>,
     pub verdict: String,
     pub notes: Vec<String>,
-    pub tables: Vec<Table>,
+    pub tables: Vec<TextTable>,
     pub illustrations: Vec<Illustration>,
     /// Named facts about how the run was made.
     pub facts: Vec<(&'static str, String)>,
@@ -109,7 +109,7 @@ pub struct Contents {
     pub gallery: Vec<Section>,
     pub claims: Vec<claims::Row>,
     pub walks: Vec<Section>,
-    pub field: Table,
+    pub field: TextTable,
     pub board: Option<Section>,
     /// Which releases and machines made the runs.
     pub origin: String,
@@ -137,7 +137,7 @@ pub fn render(contents: &Contents) -> Result<Vec<(&'static str, String)>, Error>
     environment.set_trim_blocks(true);
     environment.add_filter("text", |text: String| markdown_text(&text));
     environment.add_filter("unbroken", unbroken);
-    environment.add_filter("table", |table: ViaDeserialize<Table>| table.markdown());
+    environment.add_filter("table", |table: ViaDeserialize<TextTable>| table.markdown());
     let page = |(name, template): (&'static str, &str)| {
         Ok((
             name,

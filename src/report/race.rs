@@ -1,7 +1,7 @@
 //! Error against time, for the suites that were run with more than one recipe.
 
 use super::Run;
-use crate::figure::{Axis, Chart, Figure, Mark, Series};
+use crate::figure::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::store::folder;
 use crate::store::history;
 
@@ -21,7 +21,12 @@ pub fn figure(runs: &[&Run]) -> Option<Figure> {
         let series: Vec<Series> = series.filter(|series| !series.points.is_empty()).collect();
         let error = if is_branch { "relative error of λ" } else { "relative L² error" };
         (series.len() > 1).then(|| {
-            Chart::panel(&runs[0].result.suite, Axis::log("seconds"), Axis::log(error), series)
+            Chart::panel(
+                &runs[0].result.suite,
+                PlotAxis::log("seconds"),
+                PlotAxis::log(error),
+                series,
+            )
         })
     };
     let panels: Vec<_> =

@@ -1,7 +1,7 @@
 //! An axis's range, ticks and labels. Logarithms are taken here, so that plotters only ever sees a linear
 //! range that is finite and not empty.
 
-use crate::figure::Axis;
+use crate::figure::PlotAxis;
 use crate::math::significant;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
@@ -17,12 +17,12 @@ pub struct Scale {
 
 impl Scale {
     /// Where a value lies on an axis, if it can be drawn.
-    pub fn place(axis: &Axis, value: f64) -> Option<f64> {
+    pub fn place(axis: &PlotAxis, value: f64) -> Option<f64> {
         Some(if axis.log { value.log10() } else { value }).filter(|place| place.abs() < 1e100)
     }
 
     /// The axis's own range, or else one that holds all the `places` with a margin.
-    pub fn new(axis: &Axis, places: impl Iterator<Item = f64> + Clone) -> Self {
+    pub fn new(axis: &PlotAxis, places: impl Iterator<Item = f64> + Clone) -> Self {
         let (low, high) =
             places.clone().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), place| {
                 (low.min(place), high.max(place))

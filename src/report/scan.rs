@@ -1,9 +1,9 @@
 //! The table and the figures of a scan.
 
 use super::chart;
-use super::table::Table;
+use super::table::TextTable;
 use crate::campaign::scan::{Scan, ScanPoint};
-use crate::figure::{Axis, Chart, Mark, Series};
+use crate::figure::{Chart, Mark, PlotAxis, Series};
 use crate::store::result::{Eigenvalue, RunResult};
 use crate::text::error::Error;
 use crate::text::files;
@@ -38,7 +38,7 @@ fn followed(result: &RunResult) -> Vec<Followed> {
     end.into_iter().chain(folds).chain(modes).collect()
 }
 
-pub fn table(scan: &Scan) -> Table {
+pub fn table(scan: &Scan) -> TextTable {
     let rows = scan.points.iter().flat_map(|point| {
         let result = &point.outcome.result;
         let mut found: Vec<[String; 3]> = followed(result)
@@ -52,7 +52,7 @@ pub fn table(scan: &Scan) -> Table {
             vec![format!("{:?}", point.value), name, lambda, bar, result.status.to_string()]
         })
     });
-    Table::new(&[&scan.constant, "of", "λ", "error bar", "status"], rows)
+    TextTable::new(&[&scan.constant, "of", "λ", "error bar", "status"], rows)
 }
 
 /// The line, the dots and the error bars of one of the values followed.
@@ -91,8 +91,8 @@ fn figure(scan: &Scan, label: &str, part: fn(&Followed) -> f64) -> Chart {
     let title = scan.points.first().map(|point| point.outcome.result.suite.clone());
     Chart {
         title: title.unwrap_or_default(),
-        x: Axis::linear(&scan.constant),
-        y: Axis::linear(label),
+        x: PlotAxis::linear(&scan.constant),
+        y: PlotAxis::linear(label),
         series,
     }
 }

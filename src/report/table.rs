@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Table {
+pub struct TextTable {
     pub header: Vec<String>,
     pub rows: Vec<Vec<String>>,
 }
@@ -20,7 +20,7 @@ pub fn markdown_text(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
-impl Table {
+impl TextTable {
     /// Columns that are empty throughout are left out.
     pub fn new(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Self {
         let rows: Vec<Vec<String>> = rows.into_iter().collect();

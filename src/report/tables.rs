@@ -1,6 +1,6 @@
 //! The tables of one result.
 
-use super::table::Table;
+use super::table::TextTable;
 use crate::solver::Method;
 use crate::store::result::{Check, Point, RunResult};
 use crate::text::error::Error;
@@ -44,7 +44,7 @@ pub fn plain(result: &RunResult) -> String {
     format!("{}\n\n{}", heading(result), shown.collect::<String>())
 }
 
-pub fn errors(result: &RunResult) -> Table {
+pub fn errors(result: &RunResult) -> TextTable {
     let row = |check: &Check| {
         let [baseline, found, paper] = [&check.baseline, &check.found, &check.paper]
             .map(|text| text.clone().unwrap_or_default());
@@ -58,14 +58,14 @@ pub fn errors(result: &RunResult) -> Table {
             check_verdict(check),
         ]
     };
-    Table::new(
+    TextTable::new(
         &["check", "baseline", "found", "error", "tolerance", "the paper", "verdict"],
         result.checks.iter().map(row),
     )
 }
 
 /// What was computed, whether or not there is anything to check it against.
-pub fn findings(result: &RunResult) -> Table {
+pub fn findings(result: &RunResult) -> TextTable {
     if result.branch.is_empty() {
         let rows = result.eigenvalues.iter().zip(1..).map(|(value, at)| {
             vec![
@@ -76,7 +76,7 @@ pub fn findings(result: &RunResult) -> Table {
                 measured(result, value.sampling_error, brief),
             ]
         });
-        return Table::new(
+        return TextTable::new(
             &["mode", "eigenvalue", "error bar", "residual", "sampling error"],
             rows,
         );
@@ -103,11 +103,11 @@ pub fn findings(result: &RunResult) -> Table {
             measured(result, point.residual, brief),
         ]
     });
-    Table::new(&["point", "max u", "λ", "residual"], rows)
+    TextTable::new(&["point", "max u", "λ", "residual"], rows)
 }
 
 /// One line per run.
-pub fn summary(results: &[&RunResult]) -> Table {
+pub fn summary(results: &[&RunResult]) -> TextTable {
     let row = |result: &&RunResult| {
         let passed = result.checks.iter().filter(|check| check.passed).count();
         let checks = if result.checks.is_empty() {
@@ -129,7 +129,7 @@ pub fn summary(results: &[&RunResult]) -> Table {
             result.verdict(),
         ]
     };
-    Table::new(
+    TextTable::new(
         &[
             "suite",
             "recipe",

@@ -104,6 +104,7 @@ pub fn conclude(
     let mut result = RunResult {
         recipe: recipe.into(),
         method: Some(run.state.method()),
+        plan: prepared.plan.decisions.clone(),
         parameters: run.state.parameters(),
         seed: identity.seed,
         engine: identity.engine.clone(),

@@ -5,8 +5,8 @@ use crate::math::random::{Purpose, Random};
 use crate::math::worst;
 use crate::network::{Model, Network};
 use crate::score::Check;
+use crate::solver::ansatz::trial::Trial;
 use crate::solver::sampling::{Block, Sampler, Sequence};
-use crate::solver::trial::Trial;
 use crate::solver::{Found, Plan};
 use crate::store::result::ENGINE_CHECK;
 

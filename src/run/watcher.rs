@@ -105,12 +105,13 @@ impl<'a> Watcher<'a> {
 }
 
 impl Observer for Watcher<'_> {
-    fn observe(&mut self, state: &State, progress: &Progress) {
+    fn observe(&mut self, state: &State, steps: &[Progress]) {
+        let Some(progress) = steps.last() else { return };
         self.audience.progress(progress);
-        let (due, points) = (self.checkpoint.history.note(progress), state.branch().len());
+        let (due, points) = (self.checkpoint.history.note(steps), state.branch().len());
         let has_new_point = points > std::mem::replace(&mut self.branch_points, points);
         let is_recorded = match state {
-            State::Eigen(_) => due,
+            State::Eigen(training) => due || training.is_second_order(),
             State::Spectral(_) => true,
             _ => has_new_point,
         };

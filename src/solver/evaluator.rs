@@ -1,9 +1,9 @@
 //! Functions that are known only by their values. Whatever checks, draws or prints a result reaches it
 //! through this, and so need not know what it is made of.
 
+use super::ansatz::trial::values;
 use super::modes::Modes;
 use super::sampling::Block;
-use super::trial::values;
 use crate::engine::EngineError;
 use crate::math::BLOCK;
 use crate::network::{Ansatz, Model, Product};

@@ -86,7 +86,8 @@ pub struct Ending<F> {
 
 /// The outcome of one unit of work.
 pub enum Advance<F> {
-    Going(Progress),
+    /// After each step that was taken.
+    Going(Vec<Progress>),
     Done(Ending<F>),
 }
 

@@ -1,117 +1,21 @@
 //! The list of methods. A new one is a folder with its own settings, state and verdict, and a variant of
-//! each enum here.
+//! [`State`] and of [`MethodSettings`].
 
-use super::choices::Choices;
 use super::job::{Advance, Ending, Job, Progress, SolveError};
-use super::kind::{Demand, Method};
+use super::kind::Method;
 use super::modes::Modes;
-use super::{branch, eigen, flow, spectral};
+use super::plan::{MethodSettings, Plan};
+use super::training::Training;
+use super::{branch, flow, spectral};
 use crate::engine::Engines;
 use crate::network::Model;
-use crate::problem::{Find, Invalid, Problem, Task};
+use crate::problem::Invalid;
 use serde::{Deserialize, Serialize};
-
-/// A method, with every one of its settings chosen.
-#[derive(Clone)]
-pub enum Plan {
-    Eigen(Box<eigen::Settings>),
-    Spectral(spectral::Settings),
-    Branch(Box<branch::Settings>),
-    Flow,
-}
-
-/// Refuses a level that is too high for a network to count up to, and says why the spectral method cannot step in.
-fn check_index(
-    task: &Task,
-    choices: &Choices,
-    obstacle: spectral::Obstacle,
-) -> Result<(), Invalid> {
-    /// Every mode up to the wanted one is an output of the network.
-    const MAX_INDEX: usize = 200;
-    let Some(Find::Index(index)) = task.find() else { return Ok(()) };
-    let cause = format!(
-        "{index} is over a network's limit of {MAX_INDEX}, and the spectral method does not apply: {obstacle}"
-    );
-    Invalid::unless(index <= MAX_INDEX || choices.has("aim"), "find", cause)
-}
-
-impl Plan {
-    /// Chooses the method for a valid task, and the settings that `choices` leave open. `effort`
-    /// multiplies the default budgets.
-    pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
-        Ok(match task.problem {
-            Problem::Flow { .. } => choices.over(&Choices::default()).map(|_| Self::Flow)?,
-            Problem::Gelfand { .. } => {
-                let is_spectral = choices.get("method") == Some(Demand::Spectral);
-                let cause = "the spectral method does not follow branches";
-                Invalid::unless(!is_spectral, "method", cause)?;
-                let choices = choices.without("method");
-                Self::Branch(Box::new(branch::Settings::new(task, &choices, effort)?))
-            }
-            _ => match spectral::Settings::new(task, choices)? {
-                Ok(settings) => Self::Spectral(settings),
-                Err(obstacle) => {
-                    check_index(task, choices, obstacle)?;
-                    Self::Eigen(Box::new(eigen::Settings::new(task, choices, effort)?))
-                }
-            },
-        })
-    }
-
-    /// Every setting, written out.
-    pub fn choices(&self) -> Choices {
-        match self {
-            Self::Eigen(settings) => Choices::of(settings),
-            Self::Spectral(settings) => Choices::of(settings),
-            Self::Branch(settings) => Choices::of(settings),
-            Self::Flow => Choices::default(),
-        }
-    }
-
-    /// Whether it uses the engine for f64, and not that for f32.
-    pub fn is_double(&self) -> bool {
-        match self {
-            Self::Branch(settings) => settings.descent.is_empty(),
-            Self::Spectral(_) | Self::Flow => true,
-            Self::Eigen(_) => false,
-        }
-    }
-
-    /// Which it trains on, given the names of the engines for f32 and f64.
-    pub fn engine(&self, single: &'static str, double: &'static str) -> &'static str {
-        match self {
-            // A flow has no network, and is integrated on the CPU.
-            Self::Flow => "simd",
-            _ if self.is_double() => double,
-            _ => single,
-        }
-    }
-
-    /// The width of the network that is trained to eigenmodes in f32.
-    pub fn eigen_width(&self) -> Option<usize> {
-        if let Self::Eigen(settings) = self { Some(settings.width) } else { None }
-    }
-
-    /// Whether targets stand in for the counting of `Lowest` or `Index`.
-    pub fn is_aimed(&self) -> bool {
-        matches!(self, Self::Eigen(settings) if !settings.aim.is_empty())
-    }
-
-    /// Headings and lines that describe the network and its training.
-    pub fn summary(&self) -> Vec<(&'static str, String)> {
-        match self {
-            Self::Eigen(settings) => settings.summary(),
-            Self::Spectral(settings) => settings.summary(),
-            Self::Branch(settings) => settings.summary(),
-            Self::Flow => Vec::new(),
-        }
-    }
-}
 
 /// How progress bars, histories and checkpoints attach to a run.
 pub trait Observer {
-    /// Called whenever the run reaches a `state` from which it could be resumed.
-    fn observe(&mut self, state: &State, progress: &Progress);
+    /// Called whenever the run reaches a `state` from which it could be resumed, with the `steps` that led there.
+    fn observe(&mut self, state: &State, steps: &[Progress]);
     /// Asked before each step, with the number of steps taken.
     fn wants_stop(&self, steps: usize) -> bool;
 }
@@ -119,7 +23,7 @@ pub trait Observer {
 /// Everything that a run needs to go on. Random streams are derived from the counters in it.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum State {
-    Eigen(Box<eigen::Training>),
+    Eigen(Box<Training>),
     /// Format 1 stores it under the name of its modes' form.
     #[serde(rename = "Product")]
     Spectral(spectral::Rounds),
@@ -135,19 +39,23 @@ fn with<'a, P>(job: Job<'a, Plan>, plan: &'a P) -> Job<'a, P> {
 
 impl State {
     pub fn start(job: Job<Plan>) -> Result<Self, SolveError> {
-        Ok(match job.plan {
-            Plan::Eigen(plan) => Self::Eigen(Box::new(eigen::Training::start(with(job, plan))?)),
-            Plan::Spectral(_) => Self::Spectral(spectral::Rounds::default()),
-            Plan::Branch(plan) if plan.descent.is_empty() => Self::Branch(Box::default()),
-            Plan::Branch(plan) => Self::Descent(Box::new(branch::Descent::start(with(job, plan))?)),
-            Plan::Flow => Self::Flow,
+        Ok(match &job.plan.method {
+            MethodSettings::Network(plan) => {
+                Self::Eigen(Box::new(Training::start(with(job, plan))?))
+            }
+            MethodSettings::Spectral(_) => Self::Spectral(spectral::Rounds::default()),
+            MethodSettings::Branch(plan) if plan.descent.is_empty() => Self::Branch(Box::default()),
+            MethodSettings::Branch(plan) => {
+                Self::Descent(Box::new(branch::Descent::start(with(job, plan))?))
+            }
+            MethodSettings::Flow => Self::Flow,
         })
     }
 
     /// Moves a first state to what was found for a neighbouring problem, if the method can start from there.
     pub fn after(mut self, job: Job<Plan>, previous: Option<&Found>) -> Self {
-        if let (Self::Eigen(training), Plan::Eigen(plan), Some(Found::Modes(modes))) =
-            (&mut self, job.plan, previous)
+        if let (Self::Eigen(training), MethodSettings::Network(plan), Some(Found::Modes(modes))) =
+            (&mut self, &job.plan.method, previous)
         {
             training.inherit(plan, modes);
         }
@@ -161,21 +69,20 @@ impl State {
         observer: &dyn Observer,
     ) -> Result<Advance<Found>, SolveError> {
         let stop = &|steps: usize| observer.wants_stop(steps);
-        let Engines { single, double, .. } = engines;
-        Ok(match (self, job.plan) {
-            (Self::Eigen(training), Plan::Eigen(plan)) => {
-                training.advance(with(job, plan), single.as_mut(), stop)?.map(Found::Modes)
+        Ok(match (self, &job.plan.method) {
+            (Self::Eigen(training), MethodSettings::Network(plan)) => {
+                training.advance(with(job, plan), engines, stop)?.map(Found::Modes)
             }
-            (Self::Spectral(rounds), Plan::Spectral(plan)) => {
-                rounds.advance(with(job, plan), double.as_mut(), stop)?.map(Found::Modes)
+            (Self::Spectral(rounds), MethodSettings::Spectral(plan)) => {
+                rounds.advance(with(job, plan), engines.double.as_mut(), stop)?.map(Found::Modes)
             }
-            (Self::Branch(continuation), Plan::Branch(plan)) => {
-                continuation.advance(with(job, plan), double.as_mut(), stop)?.map(Found::Branch)
+            (Self::Branch(continuation), MethodSettings::Branch(plan)) => continuation
+                .advance(with(job, plan), engines.double.as_mut(), stop)?
+                .map(Found::Branch),
+            (Self::Descent(descent), MethodSettings::Branch(plan)) => {
+                descent.advance(with(job, plan), engines.single.as_mut(), stop)?.map(Found::Branch)
             }
-            (Self::Descent(descent), Plan::Branch(plan)) => {
-                descent.advance(with(job, plan), single.as_mut(), stop)?.map(Found::Branch)
-            }
-            (Self::Flow, Plan::Flow) => {
+            (Self::Flow, MethodSettings::Flow) => {
                 Advance::Done(flow::integrate(with(job, &()))?).map(Found::Flow)
             }
             _ => {
@@ -242,7 +149,7 @@ pub fn solve(
 ) -> Result<Solution, SolveError> {
     loop {
         match state.advance(job, engines, observer)? {
-            Advance::Going(progress) => observer.observe(state, &progress),
+            Advance::Going(steps) => observer.observe(state, &steps),
             Advance::Done(solution) => return Ok(solution),
         }
     }

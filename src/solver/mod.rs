@@ -1,27 +1,37 @@
-//! Optimisers and sampling, and then one folder per method, each with its own settings, defaults and verdict.
+//! From a task to its answer. `analysis` looks at the coefficients, `plan` makes every choice, and `method` runs what
+//! was chosen: `spectral`, `branch`, `flow`, or the `training` of one network to eigenmodes.
+//!
+//! That training minimises an `objective` with an `optimiser`, for the functions of an `ansatz` and the operator
+//! that a `transform` has made. Then `evidence` judges the result.
 //!
 //! It never imports `baseline` or anything below it: training cannot see the answer. It prints nothing and
 //! touches no file, but reports to an [`Observer`].
 
+mod analysis;
+pub mod ansatz;
 pub mod branch;
 mod choices;
-pub mod eigen;
 mod evaluator;
+mod evidence;
 pub mod flow;
 mod job;
 mod kind;
 mod limits;
 mod method;
 mod modes;
+pub mod objective;
 mod optimiser;
+pub mod plan;
 pub mod sampling;
 mod spectral;
-pub mod trial;
+mod training;
+pub mod transform;
 
 pub use choices::Choices;
 pub use evaluator::Evaluator;
 pub use job::{Job, Progress, SolveError, Status};
 pub use kind::{Demand, Method};
-pub use method::{Found, Observer, Plan, Solution, State, solve};
+pub use method::{Found, Observer, Solution, State, solve};
 pub use modes::{Estimate, Modes};
 pub use optimiser::OptimiserKind;
+pub use plan::{Decision, Plan};

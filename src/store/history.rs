@@ -16,12 +16,14 @@ pub struct History {
 }
 
 impl History {
-    /// Notes one step, and says whether a record is due. Records grow sparser, so that their number
+    /// Notes some steps, and says whether a record is due. Records grow sparser, so that their number
     /// grows only as the logarithm of the steps.
-    pub fn note(&mut self, progress: &Progress) -> bool {
-        let (count, cost, residual) = self.pending;
-        self.pending = (count + 1, cost + progress.cost, residual + progress.residual);
-        self.pending.0 >= (progress.step / 50).max(50)
+    pub fn note(&mut self, steps: &[Progress]) -> bool {
+        for progress in steps {
+            let (count, cost, residual) = self.pending;
+            self.pending = (count + 1, cost + progress.cost, residual + progress.residual);
+        }
+        steps.last().is_some_and(|last| self.pending.0 >= (last.step / 50).max(50))
     }
 
     pub fn record(&mut self, progress: &Progress, seconds: f64, error: Option<f64>) {

@@ -2,7 +2,7 @@
 
 pub use crate::score::Check;
 use crate::solver::branch::BranchPoint;
-use crate::solver::{Estimate, Method, Status};
+use crate::solver::{Decision, Estimate, Method, Status};
 pub use crate::store::provenance::Provenance;
 use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::prepared::Prepared;
@@ -43,6 +43,9 @@ pub struct RunResult {
     /// What gave the answer. An entry has none, and nor has a result of the first two releases.
     #[serde(default)]
     pub method: Option<Method>,
+    /// The choices that were made before the run, each with its reason.
+    #[serde(default)]
+    pub plan: Vec<Decision>,
     /// The size of the network at the end of training, or of the spectral method's sums of sines.
     #[serde(default)]
     pub parameters: Option<usize>,
@@ -120,6 +123,7 @@ impl RunResult {
             recipe: TUNED.into(),
             about_recipe: prepared.about.clone(),
             method: None,
+            plan: Vec::new(),
             parameters: None,
             profile: prepared.profile,
             seed: 0,

@@ -3,8 +3,8 @@
 use crate::network::Activation;
 use crate::problem::{Invalid, Target};
 use crate::solver::branch::Leg;
-use crate::solver::eigen::Penalty;
-use crate::solver::eigen::stage::Stage;
+use crate::solver::objective::periodicity::Penalty;
+use crate::solver::plan::stage::Stage;
 use crate::solver::sampling::{SamplerKind, Sequence};
 use crate::solver::{Choices, Demand, OptimiserKind, Plan};
 use serde::{Deserialize, Serialize};
@@ -96,6 +96,8 @@ settings! {
     penalty: Penalty,
     /// Insist on a method. `Network` trains even where a harmonic start is exact.
     method: Demand,
+    /// Add inputs for the terms by which the coefficients tie the axes together.
+    couplings: bool,
 }
 
 impl Recipe {

@@ -48,3 +48,9 @@ plainly!(Invalid, EngineError, SolveError);
 pub fn newer_format(found: u64, newest: u32) -> Option<String> {
     (found > u64::from(newest)).then(|| format!("it has format {found}, and this release reads up to format {newest}. Upgrade eigenbench"))
 }
+
+impl From<crate::expression::CallError> for Error {
+    fn from(error: crate::expression::CallError) -> Self {
+        Self::Other(error.to_string())
+    }
+}

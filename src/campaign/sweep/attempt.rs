@@ -1,11 +1,11 @@
 //! One start of a task, and why it did not reach a result.
 
-use super::task::Task;
+use super::task::SweepRun;
 use crate::store::folder;
 use std::path::Path;
 
 pub struct Attempt<'a> {
-    pub task: &'a Task<'a>,
+    pub task: &'a SweepRun<'a>,
     /// The bytes that earlier attempts left in the log.
     log_start: usize,
     /// What the system or Slurm knows of its end, as a clause.
@@ -20,7 +20,7 @@ pub fn lines_after(log: &Path, start: usize) -> Vec<String> {
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(task: &'a Task<'a>) -> Self {
+    pub fn new(task: &'a SweepRun<'a>) -> Self {
         let log_start = task.log.metadata().map_or(0, |log| log.len() as usize);
         Self { task, log_start, ended_by: None }
     }

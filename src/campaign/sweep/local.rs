@@ -1,7 +1,7 @@
 //! Runs a sweep's tasks as processes on this machine.
 
 use super::attempt::Attempt;
-use super::task::Task;
+use super::task::SweepRun;
 use crate::run::{Audience, TIME_TO_STOP};
 use crate::text::error::Error;
 use std::fs::File;
@@ -44,7 +44,7 @@ impl Drop for Worker {
     }
 }
 
-fn start(task: &Task) -> Result<Worker, Error> {
+fn start(task: &SweepRun) -> Result<Worker, Error> {
     let log = File::options()
         .create(true)
         .append(true)

@@ -8,4 +8,4 @@ mod task;
 
 pub use attempt::Attempt;
 pub use seeds::Seeds;
-pub use task::Task;
+pub use task::SweepRun;

@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::PathBuf;
 
-pub struct Task<'a> {
+pub struct SweepRun<'a> {
     pub prepared: &'a Prepared,
     /// Its `out` is the seed's own folder.
     pub options: Options,
@@ -17,7 +17,7 @@ pub struct Task<'a> {
     pub log: PathBuf,
 }
 
-impl Task<'_> {
+impl SweepRun<'_> {
     pub fn folder(&self) -> PathBuf {
         self.options.out.clone().unwrap_or_default().join(&self.prepared.suite.name)
     }
@@ -41,7 +41,7 @@ impl Task<'_> {
     }
 }
 
-impl fmt::Display for Task<'_> {
+impl fmt::Display for SweepRun<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}, seed {}", self.prepared.suite.name, self.options.seed)
     }

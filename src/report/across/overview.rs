@@ -3,9 +3,9 @@
 use super::groups::grouped;
 use super::releases;
 use super::seeds::{self, over_seeds};
-use crate::figure::{Axis, Chart, Figure, Mark, Series};
+use crate::figure::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::report::Run;
-use crate::report::table::Table;
+use crate::report::table::TextTable;
 use crate::report::tables::summary;
 
 /// The branches of one dimension in one diagram.
@@ -22,7 +22,7 @@ fn diagrams(runs: &[&Run]) -> Option<Figure> {
         });
         let title = format!("{dim}-D, {recipe} recipe");
         (runs.len() > 1)
-            .then(|| Chart::panel(title, Axis::linear("λ"), Axis::linear("max u"), series))
+            .then(|| Chart::panel(title, PlotAxis::linear("λ"), PlotAxis::linear("max u"), series))
     };
     let kind = |run: &Run| (run.result.branch[0].peak.len(), run.result.recipe.clone());
     let panels: Vec<_> = grouped(&with_branch, kind).into_iter().filter_map(panel).collect();
@@ -43,7 +43,7 @@ pub fn origin(runs: &[&Run]) -> String {
 }
 
 /// What a report says of all its runs.
-pub fn overview(runs: &[&Run]) -> (Vec<Table>, Vec<Figure>) {
+pub fn overview(runs: &[&Run]) -> (Vec<TextTable>, Vec<Figure>) {
     let (mut tables, mut figures) = (
         vec![summary(&runs.iter().map(|run| &run.result).collect::<Vec<_>>())],
         Vec::from_iter(diagrams(runs)),

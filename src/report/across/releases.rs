@@ -1,7 +1,7 @@
 //! The history of each suite's errors and time, from release to release.
 
 use super::groups::grouped;
-use crate::figure::{Axis, Chart, Figure, Mark, Series};
+use crate::figure::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::math::{median, worst};
 use crate::report::Run;
 use crate::store::result::{Check, RunResult};
@@ -33,7 +33,12 @@ pub fn figure(runs: &[&Run]) -> Option<Figure> {
             };
             let series = [Mark::Line, Mark::Dots]
                 .map(|mark| Series::new("", mark, 0, (1..).zip(&releases).filter_map(point)));
-            panels.push(Chart::panel(&suite, Axis::linear("release"), Axis::log(label), series));
+            panels.push(Chart::panel(
+                &suite,
+                PlotAxis::linear("release"),
+                PlotAxis::log(label),
+                series,
+            ));
         };
         chart("largest error over tolerance", closest_call);
         chart("seconds", |result| result.seconds);

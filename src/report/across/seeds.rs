@@ -1,10 +1,10 @@
 //! Runs that differ in their seed alone: how often they pass, and how their errors spread.
 
 use super::groups::grouped;
-use crate::figure::{Axis, Chart, Figure, Mark, Series};
+use crate::figure::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::math::{median, worst};
 use crate::report::Run;
-use crate::report::table::Table;
+use crate::report::table::TextTable;
 use crate::store::result::{Check, RunResult};
 use crate::text::numbers::brief;
 
@@ -22,7 +22,7 @@ pub fn replicas<'a>(runs: &[&'a Run]) -> Vec<Vec<&'a Run>> {
 }
 
 /// For each suite with at `least` so many runs, the success rate and the median and worst of each error over the seeds.
-pub fn over_seeds(runs: &[&Run], least: usize) -> Table {
+pub fn over_seeds(runs: &[&Run], least: usize) -> TextTable {
     let mut rows = Vec::new();
     for runs in replicas(runs).into_iter().filter(|runs| runs.len() >= least) {
         let results = || runs.iter().map(|run| &run.result);
@@ -70,7 +70,7 @@ pub fn over_seeds(runs: &[&Run], least: usize) -> Table {
             );
         }
     }
-    Table::new(&["suite", "measure", "passed", "median", "worst"], rows)
+    TextTable::new(&["suite", "measure", "passed", "median", "worst"], rows)
 }
 
 pub fn figure(runs: &[&Run]) -> Figure {
@@ -104,7 +104,7 @@ pub fn figure(runs: &[&Run]) -> Figure {
                 ],
             )
         };
-        Chart::panel(runs[0].label(), Axis::linear("seed"), Axis::log(label), series)
+        Chart::panel(runs[0].label(), PlotAxis::linear("seed"), PlotAxis::log(label), series)
     };
     Figure::new(
         "seeds",

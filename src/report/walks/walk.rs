@@ -1,11 +1,11 @@
 //! The table and the figure of one walk.
 
 use super::routes::{ROUTES, Route};
-use crate::figure::{Axis, Chart, Figure, Mark, Series};
+use crate::figure::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::math::worst;
 use crate::report::Run;
 use crate::report::claims::{L2, PAPER, error};
-use crate::report::table::Table;
+use crate::report::table::TextTable;
 use crate::store::result::RunResult;
 use crate::suite::options::TUNED;
 use crate::text::numbers::brief;
@@ -109,13 +109,13 @@ impl<'a> Walk<'a> {
         ]
     }
 
-    pub fn table(&self) -> Table {
+    pub fn table(&self) -> TextTable {
         let path = self.path.iter().enumerate().map(|(step, own)| self.row(step.to_string(), own));
         let asides = self.asides.iter().map(|trial| self.row(String::new(), trial));
         let reaches = format!("within {}?", brief(self.route.bound));
         let header =
             ["step", "change", "recipe", "seeds", "L² error", "error of λ", "residual", &reaches];
-        Table::new(&header, path.chain(asides))
+        TextTable::new(&header, path.chain(asides))
     }
 
     pub fn figure(&self) -> Figure {
@@ -130,7 +130,7 @@ impl<'a> Walk<'a> {
             Series::new("", Mark::Line, 0, errors.clone()),
             Series::new("relative L² error", Mark::Dots, 0, errors),
         ];
-        let (x, y) = (Axis::linear("step of the table"), Axis::log("error"));
+        let (x, y) = (PlotAxis::linear("step of the table"), PlotAxis::log("error"));
         let caption = "The first step is the paper's recipe, and the last is ours.";
         Figure::new("walk", caption, [Chart::panel(self.route.suite, x, y, series)])
     }

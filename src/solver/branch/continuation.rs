@@ -3,7 +3,7 @@
 use super::corrector::Corrector;
 use super::halt::{Failure, Halt};
 use super::point::{Branch, BranchPoint};
-use super::settings::Job;
+use super::settings::BranchJob;
 use super::source::{Source, question};
 use super::stride::{Stride, first_amplitude};
 use super::{continuity, landmarks, notes};
@@ -31,7 +31,7 @@ pub struct Continuation {
 impl Continuation {
     pub(in crate::solver) fn advance(
         &mut self,
-        job: Job,
+        job: BranchJob,
         engine: &mut dyn Engine<f64>,
         stop: Stop,
     ) -> Result<Advance<Branch>, SolveError> {
@@ -62,7 +62,7 @@ impl Continuation {
             }
         }
         self.steps = corrector.steps;
-        Ok(Advance::Going(self.progress(range)))
+        Ok(Advance::Going(vec![self.progress(range)]))
     }
 
     /// The points that one more step adds.

@@ -5,8 +5,8 @@ use super::point::BranchPoint;
 use crate::engine::EngineError;
 use crate::math::{BLOCK, worst};
 use crate::network::Model;
+use crate::solver::ansatz::trial::values;
 use crate::solver::sampling::{Block, Sequence};
-use crate::solver::trial::values;
 
 /// How far the secant may differ from the mean of the two slopes, as a share of the larger. A parabolic
 /// slope with both its zeros inside the step, which is a pair of folds, gives at least 1/6.

@@ -9,16 +9,16 @@ use super::inspection::{Inspection, imbalance, relative_residual};
 use super::peak::{Peak, climb, highest, width};
 use super::point::{BranchPoint, Role};
 use super::profile::{features, flat_profile};
-use super::settings::Job;
+use super::settings::BranchJob;
 use super::source::Source;
 use crate::engine::{Engine, EngineError};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, dot};
 use crate::network::Model;
 use crate::problem::Region;
+use crate::solver::ansatz::trial::values;
 use crate::solver::job::Stop;
 use crate::solver::sampling::{Block, Sampler};
-use crate::solver::trial::values;
 
 /// The first point starts from a random network, so it gets this many times the iterations.
 const FIRST_POINT_EFFORT: usize = 3;
@@ -28,7 +28,7 @@ const SEARCH_BLOCKS: usize = 64;
 const PEAKS_TRIED: usize = 3;
 
 pub struct Corrector<'a> {
-    pub job: Job<'a>,
+    pub job: BranchJob<'a>,
     pub region: Region,
     pub source: Source,
     pub engine: &'a mut dyn Engine<f64>,

@@ -19,8 +19,8 @@ use super::source::Source;
 use crate::engine::{Engine, EngineError, Jets};
 use crate::math::Jet;
 use crate::math::{BLOCK, Row};
+use crate::solver::ansatz::trial::Trial;
 use crate::solver::sampling::Block;
-use crate::solver::trial::Trial;
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -65,12 +65,15 @@ fn flat(rows: impl IntoIterator<Item = Row>) -> Vec<f64> {
     rows.into_iter().flat_map(|row| row.0).collect()
 }
 
-/// The derivatives of the residuals.
-pub struct Linearisation {
-    /// By the unknowns, one column each.
-    pub jacobian: Mat<f64>,
-    /// By the amplitude.
-    pub by_amplitude: Vec<f64>,
+/// Copies an engine's derivatives by so many `weights`, which come block by block, to the top left of a Jacobian.
+fn write_columns(rows: &[Row], weights: usize, jacobian: &mut Mat<f64>) {
+    let columns = jacobian.col_iter_mut().filter_map(|column| column.try_as_col_major_mut());
+    columns.take(weights).collect::<Vec<_>>().into_par_iter().enumerate().for_each(
+        |(j, column)| {
+            let blocks = column.as_slice_mut().chunks_exact_mut(BLOCK).zip(rows.chunks(weights));
+            blocks.for_each(|(entries, rows)| entries.copy_from_slice(&rows[j].0));
+        },
+    );
 }
 
 impl<'a> Equations<'a> {
@@ -137,21 +140,25 @@ impl<'a> Equations<'a> {
         Ok(residuals)
     }
 
-    /// Fills `result`, whose memory is reused, at a point with these `residuals`.
+    /// Fills the `jacobian`, whose memory is reused, at a point with these `residuals`. Returns their derivatives by
+    /// the amplitude.
     pub fn linearise(
         &mut self,
         point: &BranchPoint,
         residuals: &[f64],
         engine: &mut dyn Engine<f64>,
-        result: &mut Linearisation,
-    ) -> Result<(), EngineError> {
+        jacobian: &mut Mat<f64>,
+    ) -> Result<Vec<f64>, EngineError> {
         self.prepare(point);
         let (by_lambda, by_amplitude) = self.differentiate(point, engine)?;
-        result.by_amplitude = flat(by_amplitude).into_iter().chain([0.0]).collect();
-        let known = point.profile.network.weights.len() + 1;
-        result.jacobian.resize_with(residuals.len(), known + point.peak.len(), |_, _| 0.0);
-        self.write_columns(known - 1, &by_lambda, &mut result.jacobian);
-        self.write_centre_columns(point, residuals, engine, &mut result.jacobian)
+        let (weights, height) = (point.profile.network.weights.len(), residuals.len() - 1);
+        jacobian.resize_with(residuals.len(), weights + 1 + point.peak.len(), |_, _| 0.0);
+        let (rows, summit_rows) = self.rows.split_at(self.blocks.len() * weights);
+        write_columns(rows, weights, jacobian);
+        summit_rows.iter().enumerate().for_each(|(j, row)| jacobian[(height, j)] = row[0]);
+        jacobian.col_as_slice_mut(weights)[..height].copy_from_slice(&flat(by_lambda));
+        self.write_centre_columns(point, residuals, engine, jacobian)?;
+        Ok(flat(by_amplitude).into_iter().chain([0.0]).collect())
     }
 
     /// Fills `self.rows`, and returns each block's derivatives by log |λ| and by the amplitude.
@@ -194,21 +201,6 @@ impl<'a> Equations<'a> {
         let slope = self.f.derivative(x, u) * weights * lambda;
         let by_amplitude = (slope * v.value() - source) / self.amplitude;
         (Jet::of_ends([slope, weights], v.channels()), (source, by_amplitude))
-    }
-
-    /// The columns of the `count` weights, and that of log |λ|.
-    fn write_columns(&self, count: usize, by_lambda: &[Row], jacobian: &mut Mat<f64>) {
-        let (rows, summit_rows) = self.rows.split_at(self.blocks.len() * count);
-        let columns: Vec<_> =
-            jacobian.col_iter_mut().filter_map(|column| column.try_as_col_major_mut()).collect();
-        columns.into_par_iter().take(count + 1).enumerate().for_each(|(j, column)| {
-            let column = column.as_slice_mut();
-            for (block, entries) in column.chunks_exact_mut(BLOCK).enumerate() {
-                let row = if j < count { &rows[block * count + j] } else { &by_lambda[block] };
-                entries.copy_from_slice(&row.0);
-            }
-            column[self.blocks.len() * BLOCK] = summit_rows.get(j).map_or(0.0, |row| row[0]);
-        });
     }
 
     /// The centre's few columns are differences. They only steer, so the answer does not inherit their error.

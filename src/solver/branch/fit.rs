@@ -1,25 +1,18 @@
-//! Levenberg–Marquardt with geodesic acceleration (Transtrum and Sethna, 2012): the step bends with
-//! the residuals' second derivative along it, which lets it follow a network's curved valleys.
+//! Gauss–Newton on the equations of one point of a branch.
 
-use super::equations::{Equations, Linearisation};
-use super::levenberg::{Damped, normal_matrix};
+use super::equations::Equations;
 use super::peak::climb;
 use super::point::{BranchPoint, Tangent};
 use crate::engine::{Engine, EngineError};
 use crate::math::{dot, norm};
-use faer::Mat;
+use crate::solver::optimiser::gauss_newton::{GaussNewton, LeastSquares};
+use crate::solver::optimiser::normal_equations::NormalEquations;
 
 /// The first damping, as a share of the sum of the squared residuals. Each fit starts from a neighbour's
 /// solution, so it can be bold: a thousand times this doubles the iterations.
 const FIRST_DAMPING: f64 = 1e-5;
-/// The damping is multiplied by this after a step that does not help…
-const DAMPING_RISE: f64 = 4.0;
-/// …and divided by this after one that does.
-const DAMPING_FALL: f64 = 3.0;
 /// These must lift the first damping far above the rounding of JᵀJ, even where the guess leaves almost no residual.
 const DAMPINGS_PER_ITERATION: usize = 20;
-/// The second derivative is a central difference over this share of the step.
-const PROBE: f64 = 0.1;
 /// A fit has stalled when so many iterations leave more than this share of the residual.
 const STALL_ITERATIONS: usize = 8;
 const STALL_SHARE: f64 = 0.97;
@@ -37,9 +30,8 @@ pub struct Fit<'a> {
     history: Vec<f64>,
     /// ‖wΔv‖ at the start.
     size: f64,
-    damping: f64,
-    linear: Linearisation,
-    normal: Mat<f64>,
+    optimiser: GaussNewton,
+    normal: NormalEquations,
 }
 
 impl<'a> Fit<'a> {
@@ -52,10 +44,9 @@ impl<'a> Fit<'a> {
         let residuals = equations.residuals(&point, engine)?;
         Ok(Self {
             size: norm(&equations.terms(&point, engine)?.laplacian),
-            damping: FIRST_DAMPING * dot(&residuals, &residuals),
+            optimiser: GaussNewton { damping: FIRST_DAMPING * dot(&residuals, &residuals) },
             history: vec![norm(&residuals)],
-            linear: Linearisation { jacobian: Mat::new(), by_amplitude: Vec::new() },
-            normal: Mat::new(),
+            normal: NormalEquations::default(),
             point: BranchPoint { slope: f64::NAN, ..point },
             equations,
             residuals,
@@ -64,43 +55,13 @@ impl<'a> Fit<'a> {
 
     /// Takes one step that lowers the residuals. False if no damping gives one.
     pub fn iterate(&mut self, engine: &mut dyn Engine<f64>) -> Result<bool, EngineError> {
-        self.equations.linearise(&self.point, &self.residuals, engine, &mut self.linear)?;
-        normal_matrix(&self.linear.jacobian, &mut self.normal);
-        for _ in 0..DAMPINGS_PER_ITERATION {
-            if self.try_step(engine)? {
-                self.damping /= DAMPING_FALL;
-                self.history.push(norm(&self.residuals));
-                return Ok(true);
-            }
-            self.damping *= DAMPING_RISE;
-        }
-        Ok(false)
-    }
-
-    /// Takes the step of the present damping, if it lowers the residuals.
-    fn try_step(&mut self, engine: &mut dyn Engine<f64>) -> Result<bool, EngineError> {
-        let Self { point, equations, residuals, linear, normal, .. } = self;
-        let Some(damped) = Damped::new(&linear.jacobian, normal, self.damping) else {
-            return Ok(false);
-        };
-        let step = geodesic_step(&damped, residuals, |direction, length| {
-            equations.residuals(&point.moved(direction, length), engine)
-        })?;
-        let mut next = point.moved(&step, 1.0);
-        next.peak = climb(&next.profile, &next.peak, next.width, engine)?.place;
-        let next_residuals = equations.residuals(&next, engine)?;
-        let is_better = norm(&next_residuals) < norm(residuals);
-        if is_better {
-            // The step that cancels a change of amplitude is the branch's tangent, and log |λ| is the
-            // unknown after the weights.
-            let tangent = damped.cancel(&linear.by_amplitude);
-            next.slope = point.lambda * tangent[point.profile.network.weights.len()];
-            let rise = TANGENT_RISE * point.amplitude;
-            let after = point.moved(&tangent, rise).profile;
-            next.tangent = Some(Box::new(Tangent { before: point.profile.clone(), after, rise }));
-            (*point, *residuals) = (next, next_residuals);
-        }
-        Ok(is_better)
+        let Self { point, equations, residuals, normal, .. } = self;
+        let by_amplitude = equations.linearise(point, residuals, engine, &mut normal.jacobian)?;
+        let before = residuals.clone();
+        let problem = &mut Iteration { point, equations, residuals, by_amplitude, engine };
+        let has_moved = self.optimiser.step(problem, normal, &before, DAMPINGS_PER_ITERATION)?;
+        self.history.extend(has_moved.then(|| norm(&self.residuals)));
+        Ok(has_moved)
     }
 
     /// Whether the relative residual is below `goal`, or has stopped falling.
@@ -113,16 +74,36 @@ impl<'a> Fit<'a> {
     }
 }
 
-/// v + a/2, where v cancels the residuals, and a their second derivative along v.
-fn geodesic_step(
-    damped: &Damped,
-    residuals: &[f64],
-    mut residuals_along: impl FnMut(&[f64], f64) -> Result<Vec<f64>, EngineError>,
-) -> Result<Vec<f64>, EngineError> {
-    let velocity = damped.cancel(residuals);
-    let ahead = residuals_along(&velocity, PROBE)?;
-    let behind = residuals_along(&velocity, -PROBE)?;
-    let bend = |i: usize| (ahead[i] + behind[i] - 2.0 * residuals[i]) / (PROBE * PROBE);
-    let acceleration = damped.cancel(&(0..residuals.len()).map(bend).collect::<Vec<_>>());
-    Ok(velocity.iter().zip(&acceleration).map(|(v, a)| v + 0.5 * a).collect())
+struct Iteration<'a, 'b> {
+    point: &'b mut BranchPoint,
+    equations: &'b mut Equations<'a>,
+    residuals: &'b mut Vec<f64>,
+    /// The residuals' derivatives by the amplitude.
+    by_amplitude: Vec<f64>,
+    engine: &'b mut dyn Engine<f64>,
+}
+
+impl LeastSquares for Iteration<'_, '_> {
+    fn residuals(&mut self, direction: &[f64], length: f64) -> Result<Vec<f64>, EngineError> {
+        self.equations.residuals(&self.point.moved(direction, length), self.engine)
+    }
+
+    fn take(&mut self, step: &[f64], normal: &NormalEquations) -> Result<bool, EngineError> {
+        let point = &*self.point;
+        let mut next = point.moved(step, 1.0);
+        next.peak = climb(&next.profile, &next.peak, next.width, self.engine)?.place;
+        let residuals = self.equations.residuals(&next, self.engine)?;
+        let is_better = norm(&residuals) < norm(self.residuals);
+        if is_better {
+            // The step that cancels a change of amplitude is the branch's tangent, and log |λ| is the
+            // unknown after the weights.
+            let tangent = normal.cancel(&self.by_amplitude);
+            next.slope = point.lambda * tangent[point.profile.network.weights.len()];
+            let rise = TANGENT_RISE * point.amplitude;
+            let after = point.moved(&tangent, rise).profile;
+            next.tangent = Some(Box::new(Tangent { before: point.profile.clone(), after, rise }));
+            (*self.point, *self.residuals) = (next, residuals);
+        }
+        Ok(is_better)
+    }
 }

@@ -8,8 +8,8 @@ use super::point::BranchPoint;
 use super::source::Source;
 use crate::engine::{Engine, EngineError};
 use crate::math::{BLOCK, norm};
+use crate::solver::ansatz::trial::{Trial, values};
 use crate::solver::sampling::Block;
-use crate::solver::trial::{Trial, values};
 
 /// Bounds the memory of a large sample.
 const BLOCKS_AT_ONCE: usize = 32;

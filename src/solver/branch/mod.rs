@@ -19,7 +19,7 @@ mod halt;
 mod inspection;
 mod landmarks;
 mod leg;
-mod levenberg;
+
 mod notes;
 mod peak;
 pub mod pohozaev;
@@ -34,4 +34,4 @@ pub use continuation::Continuation;
 pub use descent::Descent;
 pub use leg::Leg;
 pub use point::{Branch, BranchPoint, Role};
-pub use settings::Settings;
+pub use settings::BranchSettings;

@@ -5,9 +5,9 @@ use crate::math::dense::symmetric_eigen;
 use crate::math::{BLOCK, norm};
 use crate::network::Model;
 use crate::problem::Region;
+use crate::solver::ansatz::trial::{Trial, values};
 use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler};
-use crate::solver::trial::{Trial, values};
 use faer::Mat;
 
 /// The most steps of a climb.

@@ -11,9 +11,9 @@ use crate::math::quadrature::gauss_legendre;
 use crate::math::{BLOCK, Row};
 use crate::network::Model;
 use crate::problem::{Cavity, Nonlinearity};
+use crate::solver::ansatz::trial::{Trial, values};
 use crate::solver::sampling::Block;
 use crate::solver::sampling::Sequence;
-use crate::solver::trial::{Trial, values};
 use rayon::prelude::*;
 
 const VOLUME_BLOCKS: usize = 8192;

@@ -2,7 +2,7 @@
 
 use super::collocation::Focus;
 use super::corners::{self, Corner, is_wall};
-use super::settings::Settings;
+use super::settings::BranchSettings;
 use crate::math::random::Random;
 use crate::network::{Feature, Model, Network};
 use crate::problem::Region;
@@ -21,7 +21,7 @@ pub fn features(region: &Region, focus: &Focus) -> Vec<Feature> {
 }
 
 /// A random network whose one output is nearly 1, so that a model starts as its boundary factor.
-pub fn flat_network(plan: &Settings, inputs: usize, random: &mut Random) -> Network {
+pub fn flat_network(plan: &BranchSettings, inputs: usize, random: &mut Random) -> Network {
     let shape = plan.shape(inputs, 1);
     let mut network = Network::orthogonal(shape, plan.gain, random);
     let last_layer = &mut network.weights[shape.layer(shape.depth).range()];
@@ -30,7 +30,12 @@ pub fn flat_network(plan: &Settings, inputs: usize, random: &mut Random) -> Netw
     network
 }
 
-pub fn flat_profile(plan: &Settings, region: &Region, focus: &Focus, random: &mut Random) -> Model {
+pub fn flat_profile(
+    plan: &BranchSettings,
+    region: &Region,
+    focus: &Focus,
+    random: &mut Random,
+) -> Model {
     let features = features(region, focus);
     let network = flat_network(plan, features.iter().map(Feature::count).sum(), random);
     Model::new(region.clone(), features, network)

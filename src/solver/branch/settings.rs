@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 /// Levenberg–Marquardt holds a matrix of this size squared.
 const MAX_JACOBIAN_PARAMETERS: usize = 8_000;
 
-pub type Job<'a> = crate::solver::job::Job<'a, Settings>;
+pub type BranchJob<'a> = crate::solver::job::Job<'a, BranchSettings>;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Settings {
+pub struct BranchSettings {
     pub width: usize,
     pub depth: usize,
     pub activation: Activation,
@@ -31,7 +31,7 @@ pub struct Settings {
     pub descent: Vec<Leg>,
 }
 
-impl Settings {
+impl BranchSettings {
     pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
         let settings = choices.over(&Self {
             width: 16,
@@ -77,9 +77,5 @@ impl Settings {
     /// The hidden layers between so many inputs and outputs.
     pub fn shape(&self, inputs: usize, outputs: usize) -> Shape {
         Shape { inputs, width: self.width, depth: self.depth, outputs, activation: self.activation }
-    }
-
-    pub fn summary(&self) -> Vec<(&'static str, String)> {
-        vec![("network", self.shape(0, 0).to_string())]
     }
 }

@@ -1,11 +1,15 @@
-//! First-order optimisers.
+//! The optimisers. Adam and SOAP follow a gradient, and Gauss–Newton solves for residual rows.
 
 mod adam;
+pub mod gauss_newton;
+pub mod normal_equations;
 mod soap;
+pub mod subspace;
 
 use crate::network::{Network, Shape};
 use adam::Adam;
 pub use adam::Tuning;
+use gauss_newton::GaussNewton;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use soap::Soap;
@@ -15,6 +19,8 @@ pub enum OptimiserKind {
     Adam,
     /// Adam in the eigenbasis of Shampoo's preconditioner (Vyas and others, 2024).
     Soap,
+    /// Levenberg–Marquardt on the residuals at fresh points, in f64.
+    GaussNewton,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -22,6 +28,7 @@ pub enum Optimiser {
     Adam(Adam),
     /// One for each layer.
     Soap(Vec<Soap>),
+    GaussNewton(GaussNewton),
 }
 
 impl Optimiser {
@@ -29,6 +36,15 @@ impl Optimiser {
         match kind {
             OptimiserKind::Adam => Self::Adam(Adam::new(shape.parameters(), (0.9, 0.999))),
             OptimiserKind::Soap => Self::Soap(shape.layers().map(Soap::new).collect()),
+            OptimiserKind::GaussNewton => Self::GaussNewton(GaussNewton::default()),
+        }
+    }
+
+    pub fn kind(&self) -> OptimiserKind {
+        match self {
+            Self::Adam(_) => OptimiserKind::Adam,
+            Self::Soap(_) => OptimiserKind::Soap,
+            Self::GaussNewton(_) => OptimiserKind::GaussNewton,
         }
     }
 
@@ -45,6 +61,8 @@ impl Optimiser {
     ) {
         let mut direction: Vec<f32> = gradient.iter().map(|entry| *entry as f32).collect();
         match self {
+            // It has no use for a gradient alone.
+            Self::GaussNewton(_) => return,
             Self::Adam(adam) => adam.precondition(&mut direction, tuning),
             Self::Soap(layers) => {
                 let mut rest = direction.as_mut_slice();

@@ -15,7 +15,7 @@ use num_complex::Complex64;
 /// falls only in inverse proportion to the width.
 const CHANGE_TO_ERROR: f64 = 3.4;
 
-pub struct Answer<'a> {
+pub struct Assembled<'a> {
     pub parts: &'a Parts,
     pub factors: &'a [Factor],
     earlier: &'a [Vec<Complex64>],
@@ -24,7 +24,7 @@ pub struct Answer<'a> {
     passed: Vec<Pick>,
 }
 
-impl<'a> Answer<'a> {
+impl<'a> Assembled<'a> {
     pub fn new(
         parts: &'a Parts,
         factors: &'a [Factor],
@@ -71,7 +71,7 @@ impl<'a> Answer<'a> {
 
     /// How far a barrier that ends an axis may move a level.
     pub fn leak(&self, line: usize, place: usize) -> f64 {
-        self.parts.axes[line].survey.leak(place)
+        self.parts.axes[line].analysis.leak(place)
     }
 
     /// The distance to the nearest level that differs from this one along a single axis.

@@ -1,9 +1,9 @@
 //! Lays out one axis's basis: the stretch that it covers, a coordinate (chart) on each smooth piece, and sines of
 //! those whose frequencies reach what the modes need.
 
+use super::axis::{AxisAnalysis, DEPTH, End};
 use super::line::{Line, OUTWARD, sample};
 use super::mesh::{Mesh, Panel};
-use super::survey::{DEPTH, End, Survey};
 use super::window::Depths;
 use crate::math::random::Random;
 use crate::math::{linspace, worst};
@@ -39,10 +39,10 @@ pub struct Design {
 }
 
 /// The stretch that the modes reach. Where it ends short of the domain, it has an open face.
-fn region(line: &Line, survey: &Survey, depths: &Depths, depth: f64) -> Region {
+fn region(line: &Line, analysis: &AxisAnalysis, depths: &Depths, depth: f64) -> Region {
     let window = depths.window(depth);
-    let bounds = [0, 1].map(|side| window[side].unwrap_or(survey.span[side]));
-    let face = |side: usize| match (window[side], survey.ends[side]) {
+    let bounds = [0, 1].map(|side| window[side].unwrap_or(analysis.span[side]));
+    let face = |side: usize| match (window[side], analysis.ends[side]) {
         (None, End::Face) => line.faces[side],
         // Against a drift that confines, a mode does not die away: the weight does.
         _ => Condition::Open {
@@ -56,7 +56,7 @@ fn region(line: &Line, survey: &Survey, depths: &Depths, depth: f64) -> Region {
 /// At places along a piece, the radians per unit of length that the modes up to this energy need.
 fn needs(
     line: &Line,
-    survey: &Survey,
+    analysis: &AxisAnalysis,
     depths: &Depths,
     piece: &[Panel],
     energy: f64,
@@ -71,9 +71,12 @@ fn needs(
     let need = |at: usize| {
         let length = piece[at / PLACES_PER_PANEL].length();
         // A current round a ring makes layers only where it stagnates.
-        let drift =
-            if survey.likeness.driven { 4.0 * b[at].abs() / length } else { 0.25 * b[at] * b[at] };
-        let squared = (energy - v[at]).hypot(im[at] - survey.likeness.imaginary) / q[at] + drift;
+        let drift = if analysis.likeness.driven {
+            4.0 * b[at].abs() / length
+        } else {
+            0.25 * b[at] * b[at]
+        };
+        let squared = (energy - v[at]).hypot(im[at] - analysis.likeness.imaginary) / q[at] + drift;
         let rough = RADIANS_PER_PANEL / length * (squared * length * length / FAINT).min(1.0);
         let fading = 1.0 + (depths.near(places[at]) / FADING_DEPTH).powi(2);
         (places[at], squared.sqrt().hypot(rough) / fading)
@@ -152,19 +155,19 @@ pub struct Outline {
 
 impl Outline {
     /// For the modes up to an energy. `None` if the coefficients cannot be resolved.
-    pub fn new(line: &Line, survey: &Survey, energy: f64, round: usize) -> Option<Self> {
-        let depths = Depths::new(&survey.census, energy);
-        let region = region(line, survey, &depths, DEPTH + DEEPENING * round as f64);
+    pub fn new(line: &Line, analysis: &AxisAnalysis, energy: f64, round: usize) -> Option<Self> {
+        let depths = Depths::new(&analysis.sturm, energy);
+        let region = region(line, analysis, &depths, DEPTH + DEEPENING * round as f64);
         let (from, to) = region.bounds(0);
         let mut edges = linspace(from, to, FIRST_PANELS + 1);
         edges[FIRST_PANELS] = to;
-        let mut mesh = Mesh::new(line, &edges, survey.landmarks.clone());
+        let mut mesh = Mesh::new(line, &edges, analysis.landmarks.clone());
         mesh.resolve(to - from);
         if mesh.is_overfull() {
             return None;
         }
         let piece = |panels: &[Panel]| {
-            let (chart, half_waves) = fit(panels, &needs(line, survey, &depths, panels, energy));
+            let (chart, half_waves) = fit(panels, &needs(line, analysis, &depths, panels, energy));
             (
                 chart,
                 (OVERSAMPLING.0 * half_waves + OVERSAMPLING.1) * WIDENING.powi(round as i32),

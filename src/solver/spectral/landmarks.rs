@@ -1,23 +1,15 @@
-//! Places that a mesh must not overlook: the extremes of each term of a coefficient. Interval arithmetic finds
-//! a narrow well even where no sample falls into it.
+//! Places that a mesh must not overlook: the extremes of each term of a coefficient.
 
 use super::line::Line;
 use crate::expression::Field;
+use crate::solver::analysis::extremes::box_of_minimum;
 
 /// Each halving narrows the search by a factor 2, so this finds features of 1e-12 of the interval.
 const HALVINGS: usize = 40;
 
-/// Follows the half whose enclosure reaches further in the direction `sign`. `None` if that leads to an end.
-fn extreme(term: &Field, [from, to]: [f64; 2], sign: f64) -> Option<f64> {
-    let reach = |a: f64, b: f64| {
-        let (least, most) = term.interval(&[(a, b)]);
-        if sign > 0.0 { most } else { -least }
-    };
-    let (mut a, mut b) = (from, to);
-    for _ in 0..HALVINGS {
-        let middle = 0.5 * (a + b);
-        if reach(a, middle) >= reach(middle, b) { b = middle } else { a = middle }
-    }
+/// Where a term is least. `None` if that is at an end.
+fn minimum(term: &Field, [from, to]: [f64; 2]) -> Option<f64> {
+    let (a, b) = box_of_minimum(term, vec![(from, to)], &[from], HALVINGS)[0];
     (a > from && b < to).then_some(0.5 * (a + b))
 }
 
@@ -27,10 +19,9 @@ pub fn landmarks(line: &Line, edges: &[f64]) -> Vec<f64> {
     let terms = line.fields().flat_map(Field::terms).chain(switches);
     let mut places = Vec::new();
     for term in terms.filter(|term| term.constant().is_none() && !term.is_closure()) {
+        let both_ways = [term.clone(), -term];
         for pair in edges.windows(2) {
-            places.extend(
-                [-1.0, 1.0].iter().filter_map(|sign| extreme(&term, [pair[0], pair[1]], *sign)),
-            );
+            places.extend(both_ways.iter().filter_map(|term| minimum(term, [pair[0], pair[1]])));
         }
     }
     places

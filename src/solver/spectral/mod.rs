@@ -1,7 +1,7 @@
 //! The spectral method, for operators that are sums over their axes. Each axis is solved by Rayleigh–Ritz on a
 //! fixed basis of sines, and a mode is a product of one function per axis. Nothing is trained.
 //!
-//! `line` splits the operator. `survey` looks at each axis: `mesh` resolves its coefficients, `census` counts
+//! `line` splits the operator. `axis` looks at each axis: `mesh` resolves its coefficients, `sturm` counts
 //! its levels and `window` finds where its modes live. `design` lays out a basis there, `ritz` solves for the
 //! coefficients, and `measure` takes the eigenvalues from the finished functions. `rounds` repeats that with ever
 //! larger bases, and `verdict` judges.
@@ -10,7 +10,7 @@
 
 mod answer;
 mod assembly;
-mod census;
+mod axis;
 mod design;
 mod factor;
 mod landmarks;
@@ -22,10 +22,10 @@ mod question;
 mod ritz;
 mod rounds;
 mod settings;
+mod sturm;
 mod sums;
-mod survey;
 mod verdict;
 mod window;
 
 pub use rounds::Rounds;
-pub use settings::{Obstacle, Settings};
+pub use settings::SpectralSettings;

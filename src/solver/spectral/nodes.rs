@@ -3,7 +3,7 @@
 use super::line::{Line, sample};
 use super::mesh::{Grade, Panel};
 use crate::math::quadrature::{NODES, PanelRule, gauss_legendre};
-use crate::network::Table;
+use crate::network::Interpolant;
 use crate::solver::sampling::Block;
 use num_complex::Complex64;
 use std::ops::Range;
@@ -94,10 +94,10 @@ impl Nodes {
     }
 
     /// A function of the node, to be evaluated anywhere.
-    pub fn table(&self, of: impl Fn(usize) -> f64) -> Table {
+    pub fn table(&self, of: impl Fn(usize) -> f64) -> Interpolant {
         let values = |(at, panel): (usize, &Panel)| {
             ([panel.from, panel.to], std::array::from_fn(|node| of(1 + at * NODES + node)))
         };
-        Table { panels: self.panels.iter().enumerate().map(values).collect() }
+        Interpolant { panels: self.panels.iter().enumerate().map(values).collect() }
     }
 }

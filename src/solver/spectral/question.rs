@@ -1,9 +1,9 @@
 //! What the question asks of each axis: how many of its levels can be part of the answer.
 
+use super::axis::{AxisAnalysis, End};
 use super::line::{Line, OUTWARD, Sum};
 use super::ritz::Band;
 use super::sums::{Pick, lowest, nearest};
-use super::survey::{End, Survey};
 use crate::problem::{Find, Invalid};
 use crate::solver::modes::{NOT_NORMALISABLE, too_few_bound};
 use num_complex::Complex64;
@@ -16,16 +16,16 @@ const TIED: f64 = 1e-8;
 const SLOW_LEAK: f64 = 1e-4;
 
 /// One line, with what is needed of it.
-pub struct Axis {
-    pub survey: Survey,
+pub struct AxisQuestion {
+    pub analysis: AxisAnalysis,
     pub band: Band,
     /// The modes up to this energy are to be resolved.
     pub energy: f64,
 }
 
-impl Axis {
+impl AxisQuestion {
     pub fn is_symmetric(&self, line: &Line) -> bool {
-        !(self.survey.likeness.driven || line.is_complex())
+        !(self.analysis.likeness.driven || line.is_complex())
     }
 }
 
@@ -59,14 +59,14 @@ fn targets(sum: &Sum, find: &Find) -> Vec<Complex64> {
     targets.iter().map(|target| sum.levels((*target).into())).collect()
 }
 
-/// The surveys of all lines, each as far up as it has been taken.
-struct Surveys<'a> {
+/// The analyses of all lines, each as far up as it has been taken.
+struct AxisAnalyses<'a> {
     sum: &'a Sum,
     find: &'a Find,
-    all: Vec<Survey>,
+    all: Vec<AxisAnalysis>,
 }
 
-impl Surveys<'_> {
+impl AxisAnalyses<'_> {
     fn ground(&self) -> f64 {
         self.sum.line_of_axis.iter().map(|line| self.all[*line].levels[0]).sum()
     }
@@ -76,19 +76,19 @@ impl Surveys<'_> {
             .lines
             .iter()
             .zip(&self.all)
-            .all(|(line, survey)| !(line.is_complex() || survey.likeness.driven))
+            .all(|(line, analysis)| !(line.is_complex() || analysis.likeness.driven))
     }
 
     fn bound_levels(&self) -> Vec<Vec<Complex64>> {
         self.all
             .iter()
-            .map(|survey| survey.levels[..survey.bound].iter().map(Complex64::from).collect())
+            .map(|analysis| analysis.levels[..analysis.bound].iter().map(Complex64::from).collect())
             .collect()
     }
 
     /// How far above the ground a sum may lie and still matter to the answer.
     fn reach(&self) -> Option<f64> {
-        /// Without symmetry the census is only a likeness, and is followed this much further.
+        /// Without symmetry the Sturm count is only a likeness, and is followed this much further.
         const UNSURE: f64 = 1.5;
         let (ground, targets) = (self.ground(), targets(self.sum, self.find));
         if !self.is_symmetric() {
@@ -115,7 +115,7 @@ impl Surveys<'_> {
         let doubt: f64 = self
             .all
             .iter()
-            .map(|survey| survey.margin(survey.levels.len() - 1))
+            .map(|analysis| analysis.margin(analysis.levels.len() - 1))
             .fold(0.0, f64::max);
         let levels = &self.all[line].levels;
         let extra = if self.is_symmetric() { 0 } else { 2 };
@@ -124,7 +124,7 @@ impl Surveys<'_> {
 
     /// The least sum at which the spectrum is continuous.
     fn threshold(&self) -> f64 {
-        let rise = |survey: &Survey| Some(survey.threshold()? - survey.levels[0]);
+        let rise = |analysis: &AxisAnalysis| Some(analysis.threshold()? - analysis.levels[0]);
         self.ground() + self.all.iter().filter_map(rise).fold(f64::INFINITY, f64::min)
     }
 
@@ -132,7 +132,7 @@ impl Surveys<'_> {
     fn check_bound(&self) -> Result<(), Invalid> {
         let threshold = self.threshold();
         let from = self.sum.eigenvalue(threshold.into()).re;
-        if self.all.iter().any(|survey| survey.bound == 0) {
+        if self.all.iter().any(|analysis| analysis.bound == 0) {
             return Err(too_few_bound(0, None));
         }
         if let Find::Lowest(count) | Find::Index(count) = *self.find {
@@ -154,14 +154,14 @@ impl Surveys<'_> {
     fn check_stationary(&self) -> Result<(), Invalid> {
         /// ρ must fall faster than this power of the distance.
         const INTEGRABLE: f64 = -1.02;
-        for (line, survey) in self.sum.lines.iter().zip(&self.all) {
+        for (line, analysis) in self.sum.lines.iter().zip(&self.all) {
             let falls = |side: usize| {
-                let far = [survey.span[side]];
+                let far = [analysis.span[side]];
                 let spread = line.diffusion.derivative(0).at(&far) / line.diffusion.at(&far);
                 (line.growth.at(&far) - spread) * OUTWARD[side] * far[0].abs() < INTEGRABLE
             };
             Invalid::unless(
-                (0..2).all(|side| survey.ends[side] == End::Face || falls(side)),
+                (0..2).all(|side| analysis.ends[side] == End::Face || falls(side)),
                 "find",
                 NOT_NORMALISABLE,
             )?;
@@ -170,10 +170,10 @@ impl Surveys<'_> {
             });
             let cause = format!(
                 "no density is stationary: it leaks through a face at a rate of about {:.2e}. Make the faces `NoFlux`, or find the slowest decay with `Near([(re: 0)])`",
-                survey.levels[0]
+                analysis.levels[0]
             );
             Invalid::unless(
-                !absorbs || survey.levels[0].abs() < SLOW_LEAK * survey.levels[1],
+                !absorbs || analysis.levels[0].abs() < SLOW_LEAK * analysis.levels[1],
                 "find",
                 cause,
             )?;
@@ -182,19 +182,19 @@ impl Surveys<'_> {
     }
 }
 
-fn axis(survey: Survey, count: usize) -> Axis {
-    /// The share of the gap to the next level by which the census may have put the last one too low.
+fn axis(analysis: AxisAnalysis, count: usize) -> AxisQuestion {
+    /// The share of the gap to the next level by which the Sturm count may have put the last one too low.
     const HEADROOM: f64 = 0.05;
-    let [ground, top, next] = [0, count - 1, count].map(|place| survey.levels[place]);
-    Axis {
+    let [ground, top, next] = [0, count - 1, count].map(|place| analysis.levels[place]);
+    AxisQuestion {
         band: Band { ground, spread: next - ground, count },
         energy: top + HEADROOM * (next - top),
-        survey,
+        analysis,
     }
 }
 
-/// Surveys each line far enough for the question. `None` if that would take too many levels or panels.
-pub fn axes(sum: &Sum, find: &Find) -> Result<Option<Vec<Axis>>, Invalid> {
+/// Analyses each line far enough for the question. `None` if that would take too many levels or panels.
+pub fn axes(sum: &Sum, find: &Find) -> Result<Option<Vec<AxisQuestion>>, Invalid> {
     let targets = targets(sum, find);
     let alone = sum.lines.iter().filter(|line| line.is_complex()).count() == 1;
     let imaginary = if alone {
@@ -202,45 +202,46 @@ pub fn axes(sum: &Sum, find: &Find) -> Result<Option<Vec<Axis>>, Invalid> {
     } else {
         0.0
     };
-    let survey = |line: &Line, count: usize| {
-        Survey::new(line, count, if line.is_complex() { imaginary } else { 0.0 })
+    let analysis = |line: &Line, count: usize| {
+        AxisAnalysis::new(line, count, if line.is_complex() { imaginary } else { 0.0 })
     };
-    let Some(all) = sum.lines.iter().map(|line| survey(line, FIRST_COUNT)).collect() else {
+    let Some(all) = sum.lines.iter().map(|line| analysis(line, FIRST_COUNT)).collect() else {
         return Ok(None);
     };
-    let mut surveys = Surveys { sum, find, all };
+    let mut analyses = AxisAnalyses { sum, find, all };
     if matches!(find, Find::Stationary) {
-        surveys.check_stationary()?;
-        let at_rest = |survey: Survey| Axis { energy: 0.0, ..axis(survey, 1) };
-        return Ok(Some(surveys.all.into_iter().map(at_rest).collect()));
+        analyses.check_stationary()?;
+        let at_rest = |analysis: AxisAnalysis| AxisQuestion { energy: 0.0, ..axis(analysis, 1) };
+        return Ok(Some(analyses.all.into_iter().map(at_rest).collect()));
     }
-    if surveys.all.iter().any(|survey| survey.bound == 0) {
-        surveys.check_bound()?;
+    if analyses.all.iter().any(|analysis| analysis.bound == 0) {
+        analyses.check_bound()?;
     }
     loop {
-        let Some(reach) = surveys.reach() else { return Ok(None) };
+        let Some(reach) = analyses.reach() else { return Ok(None) };
         let needed: Vec<usize> =
-            (0..sum.lines.len()).map(|line| surveys.needed(line, reach)).collect();
+            (0..sum.lines.len()).map(|line| analyses.needed(line, reach)).collect();
         let is_short = |line: &usize| {
-            surveys.all[*line].threshold().is_none()
-                && needed[*line] >= surveys.all[*line].levels.len()
+            analyses.all[*line].threshold().is_none()
+                && needed[*line] >= analyses.all[*line].levels.len()
         };
         let Some(line) = (0..sum.lines.len())
             .filter(is_short)
-            .min_by_key(|line| surveys.all[*line].levels.len())
+            .min_by_key(|line| analyses.all[*line].levels.len())
         else {
-            surveys.check_bound()?;
-            let sized = |(survey, needed): (Survey, usize)| {
-                let count = needed.min(survey.bound);
-                axis(survey, count)
+            analyses.check_bound()?;
+            let sized = |(analysis, needed): (AxisAnalysis, usize)| {
+                let count = needed.min(analysis.bound);
+                axis(analysis, count)
             };
-            return Ok(Some(surveys.all.into_iter().zip(needed).map(sized).collect()));
+            return Ok(Some(analyses.all.into_iter().zip(needed).map(sized).collect()));
         };
-        let count = 2 * surveys.all[line].levels.len();
-        let Some(longer) = (count <= MAX_COUNT).then(|| survey(&sum.lines[line], count)).flatten()
+        let count = 2 * analyses.all[line].levels.len();
+        let Some(longer) =
+            (count <= MAX_COUNT).then(|| analysis(&sum.lines[line], count)).flatten()
         else {
             return Ok(None);
         };
-        surveys.all[line] = longer;
+        analyses.all[line] = longer;
     }
 }

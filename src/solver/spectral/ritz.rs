@@ -5,7 +5,7 @@ use super::nodes::Nodes;
 use crate::math::dense::generalised_eigen;
 use crate::math::{BLOCK, Jet, Row};
 use crate::network::Model;
-use crate::solver::trial::lift;
+use crate::solver::ansatz::trial::lift;
 use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Mat, Scale};
 use num_complex::Complex64;

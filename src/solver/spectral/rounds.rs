@@ -1,10 +1,10 @@
 //! Solves every axis again and again, on larger bases drawn afresh, until the eigenvalues settle.
 
-use super::answer::Answer;
+use super::answer::Assembled;
 use super::design::Outline;
 use super::factor::{Factor, Wanted};
 use super::ritz::Band;
-use super::settings::{Job, Parts};
+use super::settings::{Parts, SpectralJob};
 use super::verdict;
 use crate::engine::Engine;
 use crate::math::random::{Purpose, Random};
@@ -43,21 +43,21 @@ impl Rounds {
     /// The next round's factors. `None` if a basis would be too large, or its numbers are not finite.
     fn solve(
         &self,
-        job: Job,
+        job: SpectralJob,
         engine: &mut dyn Engine<f64>,
     ) -> Result<Option<Vec<Factor>>, SolveError> {
         let parts = &job.plan.parts;
         let mut random = Random::new(job.seed, Purpose::Initialisation, self.done as u64);
         let mut factors = Vec::new();
         for (line, axis) in parts.sum.lines.iter().zip(&parts.axes) {
-            let outline = Outline::new(line, &axis.survey, axis.energy, self.done);
+            let outline = Outline::new(line, &axis.analysis, axis.energy, self.done);
             let Some(outline) = outline.filter(|outline| outline.width() <= parts.largest_basis())
             else {
                 return Ok(None);
             };
             // Levels may nearly coincide, but no mode has less energy than the window gives it.
             let band = Band { spread: axis.band.spread.max(outline.least_gap(line)), ..axis.band };
-            let driven = axis.survey.likeness.driven;
+            let driven = axis.analysis.likeness.driven;
             let factor = Factor::solve(
                 line,
                 &outline.design(&mut random),
@@ -73,15 +73,15 @@ impl Rounds {
         Ok(Some(factors))
     }
 
-    fn answer<'a>(&'a self, job: Job<'a>) -> Result<Answer<'a>, Invalid> {
+    fn answer<'a>(&'a self, job: SpectralJob<'a>) -> Result<Assembled<'a>, Invalid> {
         let cause = "the spectral method failed on an axis: are its coefficients finite? `method: Network` trains a network instead";
         let answer = (self.done > 0)
-            .then(|| Answer::new(&job.plan.parts, &self.factors, &self.earlier))
+            .then(|| Assembled::new(&job.plan.parts, &self.factors, &self.earlier))
             .flatten();
         answer.ok_or_else(|| Invalid::new("problem", cause))
     }
 
-    fn ending(&self, job: Job, stopped: bool) -> Result<Advance<Box<Modes>>, SolveError> {
+    fn ending(&self, job: SpectralJob, stopped: bool) -> Result<Advance<Box<Modes>>, SolveError> {
         let answer = self.answer(job)?;
         let faults =
             if stopped { Vec::new() } else { verdict::faults(&answer, job.plan.accuracy()) };
@@ -101,7 +101,7 @@ impl Rounds {
 
     pub fn advance(
         &mut self,
-        job: Job,
+        job: SpectralJob,
         engine: &mut dyn Engine<f64>,
         stop: Stop,
     ) -> Result<Advance<Box<Modes>>, SolveError> {
@@ -124,12 +124,12 @@ impl Rounds {
         self.done += 1;
         let residual =
             worst(self.answer(job)?.estimates().iter().map(|estimate| estimate.residual));
-        Ok(Advance::Going(Progress {
+        Ok(Advance::Going(vec![Progress {
             stage: "enlarging the basis".into(),
             step: self.done,
             fraction: self.done as f64 / (self.done + 1) as f64,
             cost: residual * residual,
             residual,
-        }))
+        }]))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::design::{Outline, WIDENING};
 use super::line::Sum;
-use super::question::{self, Axis};
+use super::question::{self, AxisQuestion};
 use crate::problem::{Find, Invalid, Operator, Task};
 use crate::solver::choices::Choices;
 use crate::solver::kind::Demand;
@@ -10,7 +10,7 @@ use crate::solver::limits;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
-pub type Job<'a> = crate::solver::job::Job<'a, Settings>;
+pub type SpectralJob<'a> = crate::solver::job::Job<'a, SpectralSettings>;
 
 /// The largest basis of the first round. It resolves the 1000th level of a box.
 const MAX_FIRST_WIDTH: f64 = 1500.0;
@@ -18,19 +18,19 @@ const MAX_FIRST_WIDTH: f64 = 1500.0;
 const AFFORDABLE_WIDTH: f64 = 1020.0;
 
 #[derive(Clone, Serialize)]
-pub struct Settings {
+pub struct SpectralSettings {
     #[serde(flatten)]
     asked: Asked,
     #[serde(skip)]
     pub(super) parts: Arc<Parts>,
 }
 
-/// The problem, split and surveyed.
+/// The problem, split and analysed.
 pub struct Parts {
     pub sum: Sum,
     pub find: Find,
     /// One for each line of the sum.
-    pub axes: Vec<Axis>,
+    pub axes: Vec<AxisQuestion>,
     pub is_bounded: bool,
     width: f64,
 }
@@ -46,8 +46,6 @@ struct Asked {
 /// Why the method is not used.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub enum Obstacle {
-    #[error("the recipe describes a network")]
-    Recipe,
     #[error("it has neither `Explore` nor `anneal`")]
     Question,
     #[error("it needs a linear operator on a box that is a sum over the axes")]
@@ -67,8 +65,8 @@ impl Parts {
         let operator = Operator::new(task, 0.0)?;
         let Some(sum) = Sum::of(&operator) else { return Ok(Err(Obstacle::NoSum)) };
         let Some(axes) = question::axes(&sum, &find)? else { return Ok(Err(Obstacle::TooFine)) };
-        let width = |(line, axis): (_, &Axis)| {
-            Outline::new(line, &axis.survey, axis.energy, 0)
+        let width = |(line, axis): (_, &AxisQuestion)| {
+            Outline::new(line, &axis.analysis, axis.energy, 0)
                 .map_or(f64::NAN, |outline| outline.width())
         };
         let width = crate::math::worst(sum.lines.iter().zip(&axes).map(width));
@@ -88,51 +86,21 @@ impl Parts {
     }
 }
 
-/// The setting that demands the method (true) or forbids it (false), if the recipe has one.
-fn demand(choices: &Choices) -> Result<Option<(&'static str, bool)>, Invalid> {
-    let by_method = choices.get::<Demand>("method").map(|method| method == Demand::Spectral);
-    let by_separate = choices.get::<bool>("separate");
-    let agree = by_method.zip(by_separate).is_none_or(|(a, b)| a == b);
-    Invalid::unless(agree, "separate", "contradicts `method`. Leave it out")?;
-    Ok(by_method
-        .map(|wanted| ("method", wanted))
-        .or(by_separate.map(|wanted| ("separate", wanted))))
-}
-
-impl Settings {
-    /// An obstacle is an error only if the recipe demands the method.
+impl SpectralSettings {
     pub fn new(task: &Task, choices: &Choices) -> Result<Result<Self, Obstacle>, Invalid> {
-        let demand = demand(choices)?;
-        let asked = choices.over(&Asked { accuracy: 1e-3, separate: true, method: None });
-        if demand.map_or(asked.is_err(), |(_, is_wanted)| !is_wanted) {
-            return Ok(Err(Obstacle::Recipe));
-        }
-        let asked = asked.map_err(|error| Invalid {
-            cause: "has no meaning for the spectral method".into(),
-            ..error
-        })?;
+        let asked = choices.over(&Asked { accuracy: 1e-3, separate: true, method: None }).map_err(
+            |error| Invalid { cause: "has no meaning for the spectral method".into(), ..error },
+        )?;
         limits::check_accuracy(asked.accuracy)?;
-        match (Parts::new(task)?, demand) {
-            (Err(obstacle), Some((setting, _))) => Err(Invalid::new(
-                setting,
-                format!("the spectral method does not apply: {obstacle}"),
-            )),
-            (parts, _) => Ok(parts.map(|parts| Self { asked, parts: Arc::new(parts) })),
-        }
+        Ok(Parts::new(task)?.map(|parts| Self { asked, parts: Arc::new(parts) }))
     }
 
     pub fn accuracy(&self) -> f64 {
         self.asked.accuracy
     }
 
-    pub fn summary(&self) -> Vec<(&'static str, String)> {
-        let basis = format!(
-            "up to {:.0} sines on each axis at first, and more until the eigenvalues settle",
-            self.parts.width
-        );
-        vec![
-            ("method", "spectral, one axis at a time: nothing is trained".into()),
-            ("basis", basis),
-        ]
+    /// The most sines on an axis in the first round.
+    pub fn first_basis(&self) -> f64 {
+        self.parts.width
     }
 }

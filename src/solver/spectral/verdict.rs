@@ -1,33 +1,33 @@
 //! Whether the eigenvalues can be trusted: they have settled, and none was skipped.
 
-use super::answer::Answer;
+use super::answer::Assembled;
+use super::axis::End;
 use super::sums::Pick;
-use super::survey::End;
 use crate::problem::Find;
 use crate::solver::modes::{BEHIND_A_BARRIER, Estimate, Spacing, cut_short, found_twice};
 
-/// The true level lies within this many of the census's margins.
+/// The true level lies within this many of the Sturm count's margins.
 const MARGINS: f64 = 2.0;
 
-fn yardstick(answer: &Answer, pick: &Pick, estimate: &Estimate) -> f64 {
+fn yardstick(answer: &Assembled, pick: &Pick, estimate: &Estimate) -> f64 {
     let spread = answer.total(pick, |line, _, _| answer.parts.axes[line].band.spread);
     let kinetic = answer.total(pick, |_, _, level| level.kinetic);
     Spacing { nearest: answer.spacing(pick), typical: spread.max(kinetic) }
         .yardstick(estimate.value)
 }
 
-/// The first level of a symmetric axis that is not where the census counts it.
-fn miscounted(answer: &Answer) -> Option<String> {
+/// The first level of a symmetric axis that is not where the Sturm count puts it.
+fn miscounted(answer: &Assembled) -> Option<String> {
     let (parts, lines) = (answer.parts, &answer.parts.sum.lines);
     let on_line = |line: usize| {
-        let survey = &parts.axes[line].survey;
+        let analysis = &parts.axes[line].analysis;
         let is_off = |place: &usize| {
             let level = &answer.factors[line].levels[*place];
-            let allowed = MARGINS * survey.margin(*place)
+            let allowed = MARGINS * analysis.margin(*place)
                 + level.rounding
                 + level.singular
                 + answer.leak(line, *place);
-            let distance = (level.value.re - survey.levels[*place]).abs();
+            let distance = (level.value.re - analysis.levels[*place]).abs();
             distance.is_nan() || distance > allowed
         };
         let place = (0..parts.axes[line].band.count).find(is_off)?;
@@ -38,7 +38,7 @@ fn miscounted(answer: &Answer) -> Option<String> {
             axis + 1,
             place + 1,
             answer.factors[line].levels[place].value.re,
-            survey.levels[place]
+            analysis.levels[place]
         ))
     };
     let is_counted = |line: &usize| {
@@ -48,7 +48,7 @@ fn miscounted(answer: &Answer) -> Option<String> {
 }
 
 /// Whether a larger basis would change no wanted eigenvalue by more than this share of its yardstick.
-pub fn has_settled(answer: &Answer, share: f64) -> bool {
+pub fn has_settled(answer: &Assembled, share: f64) -> bool {
     let settled = |(pick, estimate): (&Pick, Estimate)| {
         let noise = answer.total(pick, |_, _, level| level.rounding + level.singular);
         answer.total(pick, |line, place, _| answer.unsettled(line, place))
@@ -58,7 +58,7 @@ pub fn has_settled(answer: &Answer, share: f64) -> bool {
 }
 
 /// The largest part of an eigenvalue's error bar, with its remedy.
-fn main_cause(answer: &Answer, pick: &Pick) -> &'static str {
+fn main_cause(answer: &Assembled, pick: &Pick) -> &'static str {
     let causes = [
         (
             answer.total(pick, |line, place, _| answer.unsettled(line, place)),
@@ -80,7 +80,7 @@ fn main_cause(answer: &Answer, pick: &Pick) -> &'static str {
     causes.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or("", |(_, cause)| cause)
 }
 
-pub fn faults(answer: &Answer, accuracy: f64) -> Vec<String> {
+pub fn faults(answer: &Assembled, accuracy: f64) -> Vec<String> {
     let mut faults = Vec::new();
     for (at, (pick, estimate)) in answer.wanted.iter().zip(answer.estimates()).enumerate() {
         let (number, allowed) =
@@ -102,10 +102,10 @@ pub fn faults(answer: &Answer, accuracy: f64) -> Vec<String> {
 }
 
 /// What the user should know, though nothing is wrong.
-pub fn remarks(answer: &Answer) -> Vec<String> {
+pub fn remarks(answer: &Assembled) -> Vec<String> {
     let parts = answer.parts;
     let mut remarks = Vec::new();
-    if parts.axes.iter().any(|axis| axis.survey.ends.contains(&End::Barrier)) {
+    if parts.axes.iter().any(|axis| axis.analysis.ends.contains(&End::Barrier)) {
         remarks.push(BEHIND_A_BARRIER.into());
     }
     if !parts.is_symmetric() && matches!(parts.find, Find::Near(_)) {

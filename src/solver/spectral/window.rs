@@ -1,9 +1,9 @@
-//! Where the modes below an energy live. Outside the classically allowed region they fall like exp(−depth),
-//! with depth = ∫κ and κ² = (V − E)/Q + b²/4 + b′/2 (Agmon).
+//! Where an axis's modes below an energy live. A drift adds b²/4 + b′/2 to the κ² of their depth.
 
-use super::census::{Cell, Census};
 use super::line::OUTWARD;
+use super::sturm::{Cell, SturmCount};
 use crate::problem::Condition;
+use crate::solver::analysis::agmon;
 
 /// The depth at each cell's edges.
 pub struct Depths {
@@ -24,32 +24,35 @@ fn squared_rate(cells: &[Cell], at: usize, energy: f64) -> f64 {
 }
 
 impl Depths {
-    pub fn new(census: &Census, energy: f64) -> Self {
-        let cells = &census.cells;
+    pub fn new(sturm: &SturmCount, energy: f64) -> Self {
+        let cells = &sturm.cells;
         let squares: Vec<f64> =
             (0..cells.len()).map(|at| squared_rate(cells, at, energy)).collect();
         let least = squares.iter().copied().fold(f64::INFINITY, f64::min);
         let rates: Vec<f64> = squares.iter().map(|square| square.max(0.0).sqrt()).collect();
-        let mut depths = vec![f64::INFINITY; cells.len() + 1];
-        for at in (0..cells.len()).filter(|at| squares[*at] <= least.max(0.0)) {
-            depths[at..at + 2].fill(0.0);
-        }
-        // A face binds a mode of its own if it gains, or if the drift pushes into it. A ring has no ends to cut.
-        for (side, (edge, cell)) in [(0, 0), (cells.len(), cells.len() - 1)].into_iter().enumerate()
-        {
+        // The least forbidden cell counts as allowed. A ring has no ends to cut, and a negative Robin coefficient
+        // or a drift into a face creates surface states.
+        let start = |side: usize, cell: usize| {
             let binds = |a: f64| 0.5 * OUTWARD[side] * cells[cell].growth > a;
-            if census.faces[side].robin().is_some_and(binds)
-                || census.faces[side] == Condition::Periodic
-            {
-                depths[edge] = 0.0;
+            let face = sturm.faces[side];
+            if face.robin().is_some_and(binds) || face == Condition::Periodic {
+                0.0
+            } else {
+                f64::INFINITY
             }
-        }
-        for at in 0..cells.len() {
-            depths[at + 1] = depths[at + 1].min(depths[at] + rates[at] * cells[at].length);
-        }
-        for at in (0..cells.len()).rev() {
-            depths[at] = depths[at].min(depths[at + 1] + rates[at] * cells[at].length);
-        }
+        };
+        let cell =
+            |at: usize| (if squares[at] <= least { 0.0 } else { squares[at] }, cells[at].length);
+        let [lower, upper] = [start(0, 0), start(1, cells.len() - 1)];
+        let mut depths: Vec<f64> =
+            [lower].into_iter().chain(agmon::depths(lower, (0..cells.len()).map(cell))).collect();
+        let from_above =
+            [upper].into_iter().chain(agmon::depths(upper, (0..cells.len()).rev().map(cell)));
+        depths
+            .iter_mut()
+            .rev()
+            .zip(from_above)
+            .for_each(|(depth, other)| *depth = depth.min(other));
         let last = cells.last().map(|cell| cell.from + cell.length);
         Self { edges: cells.iter().map(|cell| cell.from).chain(last).collect(), depths, rates }
     }

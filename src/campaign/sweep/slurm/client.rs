@@ -19,13 +19,13 @@ fn call(command: &mut Command) -> Result<Reply<String>, Error> {
 }
 
 /// A job array that has been submitted.
-pub struct Job {
+pub struct SlurmJob {
     pub id: u64,
     /// Given where the job went to another cluster than the local one, or may have.
     cluster: Option<String>,
 }
 
-impl Job {
+impl SlurmJob {
     /// Reads `ID` or `ID;CLUSTER`. A site's wrapper may print more around it.
     fn parse(reply: &str) -> Option<Self> {
         reply.lines().rev().find_map(|line| {

@@ -1,6 +1,6 @@
 //! Cuts the tasks into arrays that the cluster accepts, and follows these to their end.
 
-use super::client::{Job, Reply};
+use super::client::{Reply, SlurmJob};
 use super::cluster::Cluster;
 use super::output;
 use super::script::script;
@@ -28,7 +28,7 @@ const RETRIES: usize = 20;
 
 /// A job, and the attempts that it runs.
 struct Array {
-    job: Job,
+    job: SlurmJob,
     attempts: Range<usize>,
 }
 
@@ -43,7 +43,7 @@ pub struct Submission<'a> {
 }
 
 /// Polls until no task of the job is left in the queue, or the user interrupts.
-fn wait(job: &Job, audience: &dyn Audience) -> Result<(), Error> {
+fn wait(job: &SlurmJob, audience: &dyn Audience) -> Result<(), Error> {
     let mut failures = 0;
     let mut pause = FIRST_PAUSE;
     loop {
@@ -75,7 +75,7 @@ fn cancel(arrays: &[Array], audience: &dyn Audience) -> Result<(), Error> {
 }
 
 impl Submission<'_> {
-    fn submit(&self, attempts: &[Attempt]) -> Result<Reply<Job>, Error> {
+    fn submit(&self, attempts: &[Attempt]) -> Result<Reply<SlurmJob>, Error> {
         let path = self.folder.join("job.sh");
         files::write(&path, script(attempts)?)?;
         let throttle = self.jobs.map(|jobs| format!("%{jobs}")).unwrap_or_default();
@@ -91,7 +91,7 @@ impl Submission<'_> {
         let mut arguments: Vec<_> =
             flags.into_iter().chain(self.cluster.flags()).map(OsString::from).collect();
         arguments.push(path.into());
-        Job::submit(&arguments)
+        SlurmJob::submit(&arguments)
     }
 
     /// Submits arrays of at most `size` attempts, from `next` on, while the queue takes them.

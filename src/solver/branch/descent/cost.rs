@@ -13,11 +13,11 @@ use crate::math::Jet;
 use crate::math::{BLOCK, Real, Row};
 use crate::network::{Model, Stretch};
 use crate::problem::{Nonlinearity, Region};
+use crate::solver::ansatz::trial::{Functions, Trial};
 use crate::solver::branch::collocation::on_sphere;
 use crate::solver::branch::leg::Leg;
 use crate::solver::sampling::Sequence;
 use crate::solver::sampling::{Block, Sampler};
-use crate::solver::trial::{Functions, Trial};
 
 pub struct Cost<'a> {
     pub leg: &'a Leg,

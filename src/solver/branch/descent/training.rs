@@ -11,7 +11,7 @@ use crate::solver::branch::leg::Leg;
 use crate::solver::branch::peak::{search, width};
 use crate::solver::branch::point::{Branch, BranchPoint, Role};
 use crate::solver::branch::profile::flat_network;
-use crate::solver::branch::settings::Job;
+use crate::solver::branch::settings::BranchJob;
 use crate::solver::branch::source::question;
 use crate::solver::job::{Advance, Ending, Progress, SolveError, Status, Stop};
 use crate::solver::optimiser::Optimiser;
@@ -37,7 +37,7 @@ pub struct Descent {
     steps: usize,
 }
 
-fn leg<'a>(job: Job<'a>, amplitude: f64) -> &'a Leg {
+fn leg<'a>(job: BranchJob<'a>, amplitude: f64) -> &'a Leg {
     let legs = &job.plan.descent;
     legs.iter().rfind(|leg| leg.from <= amplitude).unwrap_or(&legs[0])
 }
@@ -51,7 +51,7 @@ fn inputs_and_lift(leg: &Leg, dim: usize) -> (Vec<Feature>, Lift) {
 }
 
 impl Descent {
-    pub fn start(job: Job) -> Result<Self, SolveError> {
+    pub fn start(job: BranchJob) -> Result<Self, SolveError> {
         let (region, amplitude) = (job.task.region()?, question(job.task)?.0.from);
         let (features, lift) = inputs_and_lift(leg(job, amplitude), region.dim());
         let mut random = Random::new(job.seed, Purpose::Initialisation, 0);
@@ -73,7 +73,7 @@ impl Descent {
     }
 
     /// Measures the solution on fresh points, and adds it to the branch with the amplitude that it has.
-    fn record(&mut self, job: Job, f: &Nonlinearity) -> Result<(), SolveError> {
+    fn record(&mut self, job: BranchJob, f: &Nonlinearity) -> Result<(), SolveError> {
         let cost = Cost { leg: leg(job, self.amplitude), f, amplitude: self.amplitude, pin: None };
         let key = Random::new(job.seed, Purpose::Validation, self.steps as u64).bits();
         let points = cost.draw(&self.model.region, Sequence::Sobol, key, job.plan.validation);
@@ -98,7 +98,7 @@ impl Descent {
     }
 
     /// Moves on to the next multiple of the step, with the coordinates and the lift that belong there.
-    fn aim_higher(&mut self, job: Job) -> Result<(), SolveError> {
+    fn aim_higher(&mut self, job: BranchJob) -> Result<(), SolveError> {
         let (step, before) = (job.plan.amplitude_step, leg(job, self.amplitude));
         self.amplitude = significant(((self.amplitude / step + 0.01).floor() + 1.0) * step, 13);
         let leg = leg(job, self.amplitude);
@@ -121,7 +121,7 @@ impl Descent {
     }
 
     /// With `Status::Converged` for a run that has come to its end, and is then judged.
-    fn solution(&self, job: Job, mut status: Status) -> Result<Advance<Branch>, SolveError> {
+    fn solution(&self, job: BranchJob, mut status: Status) -> Result<Advance<Branch>, SolveError> {
         let (range, wanted) = question(job.task)?;
         let mut points = self.points.clone();
         points.sort_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
@@ -151,7 +151,7 @@ impl Descent {
 
     pub(in crate::solver) fn advance(
         &mut self,
-        job: Job,
+        job: BranchJob,
         engine: &mut dyn Engine<f32>,
         stop: Stop,
     ) -> Result<Advance<Branch>, SolveError> {
@@ -190,6 +190,6 @@ impl Descent {
             self.record(job, &f)?;
             self.aim_higher(job)?;
         }
-        Ok(Advance::Going(progress))
+        Ok(Advance::Going(vec![progress]))
     }
 }

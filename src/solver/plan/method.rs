@@ -1,0 +1,166 @@
+//! Which method solves a task.
+
+use super::decision::{BY_THE_RECIPE, Decision, Decisions};
+use super::intent::Intent;
+use super::network;
+use super::settings::NetworkSettings;
+use crate::problem::{Find, Invalid, Problem, Task};
+use crate::solver::branch::BranchSettings;
+use crate::solver::choices::Choices;
+use crate::solver::kind::Demand;
+use crate::solver::spectral::SpectralSettings;
+
+/// A method, with every one of its settings chosen.
+#[derive(Clone)]
+pub enum MethodSettings {
+    Network(Box<NetworkSettings>),
+    Spectral(SpectralSettings),
+    Branch(Box<BranchSettings>),
+    Flow,
+}
+
+#[derive(Clone)]
+pub struct Plan {
+    pub method: MethodSettings,
+    pub decisions: Vec<Decision>,
+}
+
+/// The spectral method's settings, or why it is not used. That is an error only if the recipe demands it.
+fn spectral(
+    task: &Task,
+    choices: &Choices,
+    intent: &Intent,
+) -> Result<Result<SpectralSettings, String>, Invalid> {
+    match intent.method {
+        Some((Demand::Network, _)) => Ok(Err("the recipe demands a network".into())),
+        None if intent.describes_network => Ok(Err("the recipe describes a network".into())),
+        None => Ok(SpectralSettings::new(task, choices)?.map_err(|obstacle| obstacle.to_string())),
+        Some((Demand::Spectral, setting)) => {
+            SpectralSettings::new(task, choices)?.map(Ok).map_err(|obstacle| {
+                Invalid::new(setting, format!("the spectral method does not apply: {obstacle}"))
+            })
+        }
+    }
+}
+
+fn for_eigenvalues(
+    task: &Task,
+    choices: &Choices,
+    intent: &Intent,
+    decisions: &mut Decisions,
+) -> Result<MethodSettings, Invalid> {
+    /// Every mode up to the wanted one is an output of the network.
+    const MAX_INDEX: usize = 200;
+    let obstacle = match spectral(task, choices, intent)? {
+        Ok(settings) => {
+            let reason = "the operator is a sum over the axes";
+            decisions.note("method", "spectral, one axis at a time: nothing is trained", reason);
+            let basis = format!("up to {:.0} sines on each axis at first", settings.first_basis());
+            decisions.note(
+                "basis",
+                basis,
+                "they resolve the wanted waves, and more follow until the eigenvalues settle",
+            );
+            return Ok(MethodSettings::Spectral(settings));
+        }
+        Err(obstacle) => format!("the spectral method does not apply: {obstacle}"),
+    };
+    if let Some(Find::Index(index)) = task.find() {
+        let cause = format!("{index} is over a network's limit of {MAX_INDEX}, and {obstacle}");
+        Invalid::unless(index <= MAX_INDEX || intent.aims, "find", cause)?;
+    }
+    decisions.note("method", "network", obstacle);
+    Ok(MethodSettings::Network(Box::new(network::choose(task, choices, intent, decisions)?)))
+}
+
+fn for_a_branch(
+    task: &Task,
+    choices: &Choices,
+    intent: &Intent,
+    decisions: &mut Decisions,
+) -> Result<MethodSettings, Invalid> {
+    let is_spectral = intent.method == Some((Demand::Spectral, "method"));
+    Invalid::unless(!is_spectral, "method", "the spectral method does not follow branches")?;
+    let settings = BranchSettings::new(task, &choices.without("method"), intent.effort)?;
+    decisions.note(
+        "method",
+        "network, continued in the amplitude",
+        "the amplitude rises through the folds of λ",
+    );
+    let reason =
+        if intent.sets_layers { BY_THE_RECIPE } else { "one smooth function needs few weights" };
+    decisions.note("network", settings.shape(0, 0), reason);
+    match settings.descent.is_empty() {
+        true => {
+            decisions.note("training", "Gauss–Newton", "each point starts close to its solution")
+        }
+        false => decisions.note("training", "the paper's descent", BY_THE_RECIPE),
+    }
+    Ok(MethodSettings::Branch(Box::new(settings)))
+}
+
+impl Plan {
+    /// Chooses the method for a valid task, and the settings that `choices` leave open. `effort`
+    /// multiplies the default budgets.
+    pub fn new(task: &Task, choices: &Choices, effort: usize) -> Result<Self, Invalid> {
+        let (intent, mut decisions) = (Intent::of(choices, effort)?, Decisions::default());
+        let method = match task.problem {
+            Problem::Flow { .. } => {
+                decisions.note("method", "flow: nothing is trained", "paths are asked for");
+                choices.over(&Choices::default()).map(|_| MethodSettings::Flow)?
+            }
+            Problem::Gelfand { .. } => for_a_branch(task, choices, &intent, &mut decisions)?,
+            _ => for_eigenvalues(task, choices, &intent, &mut decisions)?,
+        };
+        Ok(Self { method, decisions: decisions.0 })
+    }
+
+    /// Every setting, written out.
+    pub fn choices(&self) -> Choices {
+        match &self.method {
+            MethodSettings::Network(settings) => Choices::of(settings),
+            MethodSettings::Spectral(settings) => Choices::of(settings),
+            MethodSettings::Branch(settings) => Choices::of(settings),
+            MethodSettings::Flow => Choices::default(),
+        }
+    }
+
+    /// Whether it uses the engine for f64 alone.
+    pub fn is_double(&self) -> bool {
+        match &self.method {
+            MethodSettings::Branch(settings) => settings.descent.is_empty(),
+            MethodSettings::Spectral(_) | MethodSettings::Flow => true,
+            MethodSettings::Network(settings) => {
+                settings.stages.iter().all(|stage| settings.is_second_order(stage))
+            }
+        }
+    }
+
+    /// Which it trains on, given the names of the engines for f32 and f64.
+    pub fn engine(&self, single: &'static str, double: &'static str) -> &'static str {
+        match self.method {
+            // A flow has no network, and is integrated on the CPU.
+            MethodSettings::Flow => "simd",
+            _ if self.is_double() => double,
+            _ => single,
+        }
+    }
+
+    /// The width of the network that is trained to eigenmodes.
+    pub fn eigen_width(&self) -> Option<usize> {
+        if let MethodSettings::Network(settings) = &self.method {
+            Some(settings.width)
+        } else {
+            None
+        }
+    }
+
+    /// Whether targets stand in for the counting of `Lowest` or `Index`.
+    pub fn is_aimed(&self) -> bool {
+        matches!(&self.method, MethodSettings::Network(settings) if !settings.aim.is_empty())
+    }
+
+    pub fn is_spectral(&self) -> bool {
+        matches!(self.method, MethodSettings::Spectral(_))
+    }
+}

@@ -1,0 +1,19 @@
+//! Takes one network through the stages of a plan. A `Trainer` takes the steps, and [`Training`] does all that
+//! lies between them.
+
+mod advance;
+mod conclusion;
+mod examination;
+mod host;
+mod inheritance;
+mod normalisation;
+mod release;
+mod second_order;
+mod shortcut;
+mod stages;
+mod start;
+mod state;
+mod step;
+mod trainer;
+
+pub use state::Training;
