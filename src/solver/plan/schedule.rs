@@ -32,14 +32,19 @@ fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
 }
 
 /// The stages that find the modes, and carry them along an annealing.
-fn search(task: &Task, settings: &NetworkSettings, effort: usize, place: SecondOrder) -> Vec<Stage> {
+fn search(
+    task: &Task,
+    settings: &NetworkSettings,
+    effort: usize,
+    place: SecondOrder,
+) -> Vec<Stage> {
     let mut stages = match settings.problem.find {
         _ if settings.lowest().is_some() => vec![stage("subspace", 2000, (1.0, 0.5), 0.0)],
         Find::Near(_) => {
-            // Gauss–Newton can start from rough modes, for which fewer points do.
-let is_followed = matches!(place, SecondOrder::Around { before: true, .. });
-let batch = is_followed.then_some((settings.batch / 2).max(settings.batch.min(128)));
-let stages = [
+            // Modes in Gaussian coordinates are smooth, and fewer points find them well enough for Gauss–Newton.
+            let is_easy = settings.problem.adaptation.has_gaussian() && place != SecondOrder::Never;
+            let batch = is_easy.then_some((settings.batch / 2).max(settings.batch.min(128)));
+            let stages = [
                 stage("targeting", 1000, (1.0, 1.0), 10.0),
                 stage("nearest", 1500, (1.0, 0.3), 1.0),
             ];
@@ -64,8 +69,8 @@ fn precision(settings: &NetworkSettings, effort: usize, place: SecondOrder) -> S
     let problem = &settings.problem;
     let usual = Stage { spare_weight: 0.1, ..stage("precision", 4000 * effort, (0.5, 0.0), 0.0) };
     let must_go_far = settings.accuracy < DEMANDING || place != SecondOrder::Never;
-if problem.is_condensate {
-// It is normalised on each batch. That noise stays at the exact mode, and enters λ at first order.
+    if problem.is_condensate {
+        // It is normalised on each batch. That noise stays at the exact mode, and enters λ at first order.
         Stage { ease: true, ..usual }
     } else if must_go_far && problem.adaptation.basin.is_none() {
         // Damping the steep directions lets it go on gaining where it would stall.
@@ -80,7 +85,7 @@ fn second_order(sizes: usize) -> impl Iterator<Item = Stage> {
         optimiser: Some(OptimiserKind::GaussNewton),
         subspace: Some(subspace),
         warmup: 0,
-        spare_weight: 3e-3,
+        spare_weight: 0.03,
         ..stage(&format!("Gauss–Newton in {subspace} directions"), steps, (1.0, 1.0), 0.0)
     })
 }
@@ -129,7 +134,7 @@ fn place_of_second_order(
 ) -> (SecondOrder, &'static str) {
     let problem = &settings.problem;
     let must_go_far = settings.accuracy < DEMANDING || !problem.is_symmetric;
-let before = settings.end_early && must_go_far && task.anneal.is_none();
+    let before = settings.end_early && must_go_far && task.anneal.is_none();
     match intent.optimiser {
         Some(OptimiserKind::GaussNewton) => (SecondOrder::Instead, BY_THE_RECIPE),
         Some(_) => (SecondOrder::Never, BY_THE_RECIPE),

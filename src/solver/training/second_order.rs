@@ -18,8 +18,6 @@ use crate::solver::sampling::{Block, Sampler};
 const TRIES: usize = 4;
 /// The least and the greatest damping, in units of the cost.
 const DAMPING: (f64, f64) = (0.03, 1e4);
-/// A step may raise the cost by this factor. Its noise is undone by the next one, and its progress along the valley is not.
-const SLACK: f64 = 2.0;
 
 /// What is kept from one iteration to the next only to save time.
 #[derive(Default)]
@@ -37,8 +35,8 @@ struct Iteration<'a> {
     rows: &'a [ResidualRows<'a>; 2],
     /// The share of the step that is taken.
     length: f64,
-    /// The cost on the judging points that a step must stay under.
-    bound: f64,
+    /// On the judging points, before the step.
+    cost: f64,
     engine: &'a mut dyn Engine<f64>,
 }
 
@@ -61,7 +59,7 @@ impl LeastSquares for Iteration<'_> {
     fn take(&mut self, step: &[f64], _: &NormalEquations) -> Result<bool, EngineError> {
         let (network, changes) = self.moved(step, self.length);
         let helps = self.rows[1].cost(&self.batches[1].evaluate(&network, self.engine)?, &changes)
-            < self.bound;
+            < self.cost;
         if helps {
             *self.network = network;
         }
@@ -126,7 +124,7 @@ pub fn iterate(
         batches,
         rows: &rows,
         length,
-        bound: SLACK * cost,
+        cost,
         engine,
     };
     optimiser.step(iteration, normal, &residuals, TRIES)?;
