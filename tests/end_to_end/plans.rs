@@ -74,7 +74,7 @@ fn gauss_newton_is_the_same_across_threads_and_stops() {
 fn too_few_points_are_made_up_for() {
     let desk = desk(
         QUARTIC,
-        "steps: 600, accuracy: 2e-4, validation: 1024, extensions: 0, points: MonteCarlo",
+        "steps: 3000, accuracy: 2e-4, validation: 1024, extensions: 0, points: MonteCarlo",
     );
     desk.run("run suite.ron --out out --no-report").exits(0);
     let found = &desk.result("out/it")["eigenvalues"][0];

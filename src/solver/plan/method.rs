@@ -31,9 +31,10 @@ fn spectral(
     choices: &Choices,
     intent: &Intent,
 ) -> Result<Result<SpectralSettings, String>, Invalid> {
+    const FOR_A_NETWORK: &str = "the recipe describes a network";
     match intent.method {
-        Some((Demand::Network, _)) => Ok(Err("the recipe demands a network".into())),
-        None if intent.describes_network => Ok(Err("the recipe describes a network".into())),
+        Some((Demand::Network, _)) => Ok(Err(FOR_A_NETWORK.into())),
+        None if intent.describes_network => Ok(Err(FOR_A_NETWORK.into())),
         None => Ok(SpectralSettings::new(task, choices)?.map_err(|obstacle| obstacle.to_string())),
         Some((Demand::Spectral, setting)) => {
             SpectralSettings::new(task, choices)?.map(Ok).map_err(|obstacle| {
