@@ -74,7 +74,13 @@ fn precision(settings: &NetworkSettings, effort: usize, place: SecondOrder) -> S
         Stage { ease: true, ..usual }
     } else if must_go_far && problem.adaptation.basin.is_none() {
         // Damping the steep directions lets it go on gaining where it would stall.
-        Stage { rate: (4.0, 0.0), ease: true, damp_above: Some(1e-4), ..usual }
+        Stage {
+            rate: (3.0, 0.0),
+            ease: true,
+            momentum: Some(0.97),
+            damp_above: Some(1e-3),
+            ..usual
+        }
     } else {
         usual
     }
