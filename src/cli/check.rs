@@ -33,7 +33,7 @@ fn describe(prepared: &Prepared) -> Result<String, Error> {
     let mut lines = vec![line("suite", &suite.name)];
     lines.extend(statement(&suite.task())?);
     for Decision { subject, choice, reason } in &plan.decisions {
-        lines.extend([line(subject, choice), line("", &format!("  because {reason}"))]);
+        lines.extend([line(subject, choice), line("", format!("  because {reason}"))]);
     }
     lines.extend(wells(task).map(|count| ("wells".into(), count.to_string())));
     lines.extend(baseline.iter().map(|baseline| ("baseline".into(), baseline.method.to_string())));
