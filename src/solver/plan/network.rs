@@ -125,7 +125,10 @@ fn suited(usual: NetworkSettings, effort: usize) -> (NetworkSettings, &'static s
             smooth(usual),
             "the logarithm of a low mode is nearly a sum of the couplings, which are inputs",
         )
-    } else if has_many_couplings && !usual.problem.is_symmetric {
+    } else if has_many_couplings
+        && !usual.problem.is_symmetric
+        && !usual.problem.targets().is_empty()
+    {
         let deep =
             NetworkSettings { activation: Activation::Swish, gain: 1.5, rate: 1.2e-2, ..usual };
         let batch = (16 * deep.modes().0 * deep.modes().1).next_power_of_two().clamp(256, 4096);
