@@ -19,11 +19,10 @@ enum SecondOrder {
     Never,
     /// In place of SOAP's last stage.
     Instead,
-    /// Before that stage, in the hope of an early end, and after it.
-    Around {
-        before: bool,
-        after: bool,
-    },
+    /// Briefly before that stage, in the hope of an early end.
+    Before,
+    After,
+    BeforeAndAfter,
 }
 
 fn stage(name: &str, steps: usize, rate: (f64, f64), target: f64) -> Stage {
@@ -86,14 +85,14 @@ fn precision(settings: &NetworkSettings, effort: usize, place: SecondOrder) -> S
     }
 }
 
-fn second_order(sizes: usize) -> impl Iterator<Item = Stage> {
-    ITERATIONS.into_iter().take(sizes).map(|(steps, subspace)| Stage {
+fn second_order((steps, subspace): (usize, usize)) -> Stage {
+    Stage {
         optimiser: Some(OptimiserKind::GaussNewton),
         subspace: Some(subspace),
         warmup: 0,
         spare_weight: 0.03,
         ..stage(&format!("Gauss–Newton in {subspace} directions"), steps, (1.0, 1.0), 0.0)
-    })
+    }
 }
 
 fn stages(
@@ -113,18 +112,15 @@ fn stages(
         optimiser: (place == SecondOrder::Instead).then_some(OptimiserKind::Soap),
         ..stage
     };
-    let (all, precision) = (ITERATIONS.len(), first_order(precision(settings, effort, place)));
-    let mut last: Vec<Stage> = match place {
+    let precision = first_order(precision(settings, effort, place));
+    let [small, medium, large] = ITERATIONS.map(second_order);
+    let mut last = match place {
         SecondOrder::Never => vec![precision],
-        SecondOrder::Instead => second_order(all).collect(),
-        SecondOrder::Around { before, after } => {
-            // Where it comes anyway, the try before is a whole one.
-            let (tried, skipped) = match (before, after) {
-                (true, true) => (all, 1),
-                (true, false) => (all - 1, all),
-                (false, _) => (0, 1),
-            };
-            second_order(tried).chain([precision]).chain(second_order(all).skip(skipped)).collect()
+        SecondOrder::Instead => vec![small, medium, large],
+        SecondOrder::Before => vec![small, medium, precision],
+        SecondOrder::After => vec![precision, medium, large],
+        SecondOrder::BeforeAndAfter => {
+            vec![small, medium.clone(), large.clone(), precision, medium, large]
         }
     };
     last[0].select = task.anneal.is_none();
@@ -139,8 +135,7 @@ fn place_of_second_order(
     intent: &Intent,
 ) -> (SecondOrder, &'static str) {
     let problem = &settings.problem;
-    let must_go_far = settings.accuracy < DEMANDING || !problem.is_symmetric;
-    let before = settings.end_early && must_go_far && task.anneal.is_none();
+    let may_end_early = settings.end_early && task.anneal.is_none();
     match intent.optimiser {
         Some(OptimiserKind::GaussNewton) => (SecondOrder::Instead, BY_THE_RECIPE),
         Some(_) => (SecondOrder::Never, BY_THE_RECIPE),
@@ -153,11 +148,12 @@ fn place_of_second_order(
         None if matches!(problem.find, Find::Explore { .. }) => {
             (SecondOrder::Never, "some of the random targets are far from any mode")
         }
-        None if settings.accuracy < DEMANDING => {
-            (SecondOrder::Around { before, after: true }, "SOAP stalls short of such an `accuracy`")
-        }
-        None if before => (
-            SecondOrder::Around { before, after: false },
+        None if settings.accuracy < DEMANDING => (
+            if may_end_early { SecondOrder::BeforeAndAfter } else { SecondOrder::After },
+            "SOAP stalls short of such an `accuracy`",
+        ),
+        None if may_end_early && !problem.is_symmetric => (
+            SecondOrder::Before,
             "the error is of first order in the residual, which Gauss–Newton lowers fastest unless the mode is rough",
         ),
         None => (SecondOrder::Never, "SOAP's cheap steps reach that `accuracy`"),
