@@ -15,7 +15,7 @@ default:
 replicate *arguments:
     {{ eigenbench }} replicate "$@"
 
-# The same on dfdx's CUDA device; needs the CUDA toolkit and a card
+# The same on dfdx's CUDA device, by any recipe; needs the CUDA toolkit and a card
 replicate-cuda *arguments:
     cargo run --release --features dfdx-cuda -- replicate --engine dfdx-cuda "$@"
 
@@ -53,19 +53,17 @@ test-gpu:
 test-neon:
     CARGO_PROFILE_TEST_OPT_LEVEL=1 CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu" cargo test --target aarch64-unknown-linux-gnu --lib -- engine::tests math::
 
-# The CUDA kernel and its host code on the host shim, plain and under both sanitizers; needs g++
+# The CUDA kernels and their host code on the host shim, plain and under both sanitizers; needs g++
 test-cuda-shim:
-    tests/cuda_shim/run cargo test on_a_card -- --ignored
-    SHIM_POOLS=no tests/cuda_shim/run cargo test --lib on_a_card_the_kernel -- --ignored
-    tests/cuda_shim/run cargo test on_the_shim -- --ignored
-    SHIM_FLAGS="-fsanitize=address,undefined -fno-sanitize-recover=all" tests/cuda_shim/run cargo test --lib on_a_card_the_kernel -- --ignored
-    SHIM_FLAGS="-fsanitize=thread" tests/cuda_shim/run setarch -R cargo test --lib on_a_card_the_kernel -- --ignored
+    tests/cuda_shim/run cargo test -- --ignored on_a_card on_the_shim
+    SHIM_POOLS=no SHIM_SANITIZER=address tests/cuda_shim/run cargo test --lib on_a_card_the_kernel -- --ignored
+    SHIM_SANITIZER=thread tests/cuda_shim/run cargo test --lib on_a_card_the_kernel -- --ignored
 
 # Build the GPU kit, and run it on the host shim
 test-gpu-kit: gpu-kit
     GPU_KIT="$(realpath {{ target }}/gpu-kit)" tests/cuda_shim/run cargo test --test gpu_kit -- --ignored
 
-# Compile the kernel for real architectures; needs `pip install nvidia-cuda-nvrtc-cu12`, and ptxas on PATH
+# Compile the kernels for real architectures; needs `pip install nvidia-cuda-nvrtc-cu12`, and ptxas on PATH
 test-cuda-compile:
     cargo test with_nvrtc -- --ignored
 

@@ -97,10 +97,10 @@ pub fn scan(
 /// For this package's own binary, benchmarks and Python module. Not part of the library's interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::campaign::bench::{Step, peak};
+    pub use crate::campaign::bench::Step;
     pub use crate::cli::{main, main_as};
     pub use crate::embedding::{Display, Finished, Job, Order, Solved, Task};
-    pub use crate::engine::simd::InstructionSet;
+    pub use crate::engine::simd::{InstructionSet, peak};
     pub use crate::engine::{Engines, Request, SimdEngine};
     pub use crate::run::on_threads;
 }

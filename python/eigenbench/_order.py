@@ -13,7 +13,7 @@ from .equations import Problem
 
 Path: TypeAlias = str | os.PathLike[str]
 Suite: TypeAlias = Path | Problem
-Profile: TypeAlias = Literal["quick", "full"]
+Profile: TypeAlias = Literal["quick", "full", "large"]
 Constants: TypeAlias = Mapping[str, PerAxis]
 
 

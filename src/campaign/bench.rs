@@ -1,7 +1,6 @@
 //! The benchmark's unit of work: one cost-and-gradient step of the paper's Stepanov network.
 
 use crate::engine::Engine;
-use crate::engine::simd::InstructionSet;
 use crate::math::BLOCK;
 use crate::math::random::{Purpose, Random};
 use crate::network::{Activation, Feature, Model, Network, Shape};
@@ -126,16 +125,6 @@ impl Step {
         times.sort_by(f64::total_cmp);
         Ok(times[times.len() / 2])
     }
-}
-
-/// The f32 multiply-add peak of all threads together, in operations per second: the best of five tries.
-pub fn peak(instructions: InstructionSet) -> f64 {
-    let attempt = |_| {
-        let start = Instant::now();
-        rayon::broadcast(|_| instructions.saturate(5_000_000)).iter().sum::<f64>()
-            / start.elapsed().as_secs_f64()
-    };
-    (0..5).map(attempt).fold(0.0, f64::max)
 }
 
 #[cfg(test)]

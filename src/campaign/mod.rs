@@ -6,3 +6,4 @@ pub mod compare;
 mod cuda_tests;
 pub mod scan;
 pub mod sweep;
+pub mod whole_steps;

@@ -2,9 +2,10 @@
 
 use super::Exit;
 use super::options::Compute;
-use super::terminal::print;
-use crate::campaign::bench::{Step, peak};
-use crate::engine::simd::InstructionSet;
+use super::terminal::{print, remark};
+use crate::campaign::bench::Step;
+use crate::campaign::whole_steps;
+use crate::engine::simd::{InstructionSet, peak};
 use crate::engine::{EngineChoice, Engines, Request, SimdEngine};
 use crate::problem::MAX_DIM;
 use crate::run::on_threads;
@@ -27,6 +28,12 @@ pub struct Arguments {
     /// Make simd use this instruction set: avx512, avx2, neon or portable
     #[arg(long, value_name = "NAME")]
     instructions: Option<String>,
+    /// Time a whole step of the paper's recipe instead: points, coefficients, gradient and update
+    #[arg(long, conflicts_with_all = ["dim", "export"])]
+    whole: bool,
+    /// Time an iteration of Gauss–Newton on the 3-D Gelfand branch instead, with layers of this width; 60 gives 7,681 weights
+    #[arg(long, value_name = "WIDTH", conflicts_with_all = ["whole", "dim", "export"], value_parser = RangedU64ValueParser::<usize>::new().range(1..=60))]
+    gauss_newton: Option<usize>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -36,8 +43,9 @@ pub struct Arguments {
 }
 
 fn open(arguments: &Arguments) -> Result<(Engines, InstructionSet), Error> {
+    let Compute { engine: choice, device, .. } = arguments.compute;
     let request =
-        Request { choice: arguments.compute.engine, device: arguments.compute.device, size: None };
+        Request { choice, device, size: None, is_second_order: arguments.gauss_newton.is_some() };
     let Some(name) = &arguments.instructions else {
         return Ok((Engines::open(request)?, InstructionSet::preferred()));
     };
@@ -53,8 +61,37 @@ fn open(arguments: &Arguments) -> Result<(Engines, InstructionSet), Error> {
     Ok((Engines { single: Box::new(SimdEngine::new(instructions)), ..engines }, instructions))
 }
 
+fn measure_whole(arguments: &Arguments, engines: &mut Engines) -> Result<String, Error> {
+    engines.warning.iter().for_each(|warning| remark(&format!("warning: {warning}")));
+    let batch = arguments.batch;
+    let (engine, seconds, product) = match arguments.gauss_newton {
+        None => (engines.single_name, whole_steps::stepanov(batch, engines)?, None),
+        Some(width) => {
+            let card = engines.card.as_ref().filter(|card| card.algebra().is_ok());
+            let product =
+                card.map(|card| whole_steps::normal_matrix(card, width, batch)).transpose()?;
+            (engines.double_name, whole_steps::gauss_newton(width, batch, engines)?, product)
+        }
+    };
+    let (step_ms, product_ms, threads) =
+        (1e3 * seconds, product.map(|seconds| 1e3 * seconds), rayon::current_num_threads());
+    if arguments.json {
+        let fields = serde_json::json!({"step_ms": step_ms, "product_ms": product_ms, "engine": engine, "threads": threads});
+        return Ok(format!("{fields}\n"));
+    }
+    let beside = product_ms
+        .map(|ms| format!(", {:.2} of the speed of cuBLAS's JᵀJ alone ({ms:.3} ms)", ms / step_ms));
+    Ok(format!(
+        "{engine}, {threads} thread(s): {step_ms:.3} ms per whole step{}\n",
+        beside.unwrap_or_default()
+    ))
+}
+
 fn measure(arguments: &Arguments) -> Result<String, Error> {
     let (mut engines, instructions) = open(arguments)?;
+    if arguments.whole || arguments.gauss_newton.is_some() {
+        return measure_whole(arguments, &mut engines);
+    }
     let step = match arguments.dim {
         Some(dim) => Step::torus(dim, arguments.batch)?,
         None => Step::stepanov(arguments.batch)?,

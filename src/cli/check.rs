@@ -57,8 +57,10 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     };
     // A fault in any profile or recipe is a fault of the file.
     let named = suite.recipes.keys().map(|name| (Profile::Quick, name.as_str()));
-    for (profile, recipe) in
-        [(Profile::Quick, TUNED), (Profile::Full, TUNED)].into_iter().chain(named)
+    for (profile, recipe) in [Profile::Quick, Profile::Full, Profile::Large]
+        .map(|profile| (profile, TUNED))
+        .into_iter()
+        .chain(named)
     {
         if (profile, recipe) != (arguments.profile, arguments.recipe.as_str()) {
             prepare(profile, recipe)?;

@@ -2,8 +2,8 @@
 
 use super::Exit;
 use super::terminal::print;
-use crate::engine::cuda::driver;
 use crate::engine::cuda::nvrtc::Nvrtc;
+use crate::engine::cuda::{Card, driver};
 use crate::engine::simd::InstructionSet;
 use crate::engine::{EngineChoice, EngineError, Engines, Request};
 use crate::store::result::Provenance;
@@ -35,8 +35,8 @@ fn cpu_findings() -> Vec<Finding> {
 
 fn gpu_findings() -> Vec<Finding> {
     let driver = driver::version().map(|version| format!("supports CUDA {}", dotted(version)));
-    let nvrtc =
-        Nvrtc::load().map(|nvrtc| format!("{}, from {}", dotted(nvrtc.version), nvrtc.file));
+    let nvrtc = Nvrtc::load()
+        .map(|nvrtc| format!("{}, from {}", dotted(nvrtc.version), nvrtc.library.file));
     let mut findings = vec![("driver".into(), driver), ("NVRTC".into(), nvrtc)];
     let cards = match driver::device_count() {
         Ok(0) => vec![Ok("none".into())],
@@ -47,10 +47,14 @@ fn gpu_findings() -> Vec<Finding> {
         findings.push((format!("GPU {device}"), card));
         for (name, choice) in [("cuda", EngineChoice::Cuda), ("dfdx-cuda", EngineChoice::DfdxCuda)]
         {
-            let engines = Engines::open(Request { choice, device, size: None });
+            let engines =
+                Engines::open(Request { choice, device, size: None, is_second_order: true });
             findings
                 .push((name.into(), engines.map(|_| "works, and passes the self-check".into())));
         }
+        let libraries =
+            Card::open(device).and_then(|card| Ok(card.algebra()?.files().join(" and ")));
+        findings.push(("libraries".into(), libraries));
     }
     findings
 }

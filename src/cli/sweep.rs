@@ -132,7 +132,7 @@ impl Arguments {
             return submission.run(attempts, audience);
         }
         // Only here is this the machine of the tasks. What they would each say in a log is said once.
-        let engines = Engines::open(first.task.options.request(None))?;
+        let engines = Engines::open(first.task.options.request())?;
         engines.warning.into_iter().for_each(|warning| audience.warn(&warning));
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         local::run(attempts, self.jobs.unwrap_or((cores / threads).max(1)), audience)

@@ -1,11 +1,15 @@
 //! How far one engine's results lie from another's.
 
+use super::host_equations::normal_equations;
 use super::interface::{Engine, EngineError};
+use super::jacobian::Jacobian;
 use super::jets::Jets;
 use super::simd::SimdEngine;
+use super::subspace::Subspace;
 use crate::math::random::{Purpose, Random};
 use crate::math::{Real, Row, worst};
 use crate::network::{Activation, Network, Shape};
+use faer::Mat;
 
 /// A network's output jets, and the gradient of half their sum of squares.
 pub struct Evaluation {
@@ -45,20 +49,53 @@ impl Evaluation {
     }
 }
 
-/// Holds a GPU engine to `simd` on the user's own card, before it is trusted with a training. The network's sizes
-/// divide nothing evenly.
-pub fn self_check(engine: &mut dyn Engine<f32>) -> Result<(), EngineError> {
-    const TOLERANCE: f64 = 1e-3;
-    let mut random = Random::new(0, Purpose::Checking, 0);
+/// Refuses a GPU whose results in the precision `T` differ from the CPU's by more than rounding explains.
+pub fn within_rounding<T>(difference: f64) -> Result<(), EngineError> {
+    let tolerance = if size_of::<T>() == size_of::<f32>() { 1e-3 } else { 1e-7 };
+    (difference <= tolerance).then_some(()).ok_or_else(|| EngineError(format!(
+        "the GPU failed its self-check: relative difference {difference:.1e} from the CPU. Use --engine simd, and please report this"
+    )))
+}
+
+/// A network whose sizes divide nothing evenly, and inputs for it.
+fn specimen(random: &mut Random) -> (Network, Jets<f64>) {
     let shape = Shape { inputs: 3, width: 7, depth: 3, outputs: 2, activation: Activation::Swish };
     let (network, mut inputs) =
-        (Network::orthogonal(shape, 1.5, &mut random), Jets::zeros(2, shape.inputs, 5));
+        (Network::orthogonal(shape, 1.5, random), Jets::zeros(2, shape.inputs, 5));
     inputs.rows.fill_with(|| Row::from_fn(|_| random.normal()));
-    let expected = Evaluation::new(&mut SimdEngine::<f32>::default(), &network, &inputs)?;
-    match Evaluation::new(engine, &network, &inputs)?.difference_from(&expected) {
-        ..=TOLERANCE => Ok(()),
-        difference => Err(EngineError(format!(
-            "the GPU failed its self-check: relative difference {difference:.1e} from the CPU. Use --engine simd, and please report this"
-        ))),
-    }
+    (network, inputs)
+}
+
+/// Holds a GPU engine to `simd` on the user's own card, before it is trusted with a training.
+pub fn self_check<T: Real>(engine: &mut dyn Engine<T>) -> Result<(), EngineError> {
+    let (network, inputs) = specimen(&mut Random::new(0, Purpose::Checking, 0));
+    let expected = Evaluation::new(&mut SimdEngine::<T>::default(), &network, &inputs)?;
+    within_rounding::<T>(Evaluation::new(engine, &network, &inputs)?.difference_from(&expected))
+}
+
+/// A step of Gauss–Newton on a Jacobian that has every kind of part.
+fn specimen_step(engine: &mut dyn Engine<f64>) -> Result<Vec<f64>, EngineError> {
+    const DIM: usize = 37;
+    let random = &mut Random::new(0, Purpose::Checking, 1);
+    let (network, inputs) = &specimen(random);
+    let rows = inputs.blocks() * crate::math::BLOCK + 3;
+    let jacobian = Jacobian {
+        network,
+        inputs,
+        cotangents: SimdEngine::default().forward(network, inputs)?,
+        subspace: &Subspace::new(network.weights.len(), DIM, random),
+        far_blocks: vec![1],
+        last_rows: Mat::from_fn(3, DIM, |_, _| random.normal()),
+        last_columns: Mat::from_fn(rows, 2, |_, _| random.normal()),
+    };
+    let mut equations = normal_equations(engine)?;
+    equations.form(&jacobian, engine)?;
+    equations.damp(1.0)?;
+    equations.cancel(&(0..rows).map(|_| random.normal()).collect::<Vec<_>>())
+}
+
+/// The same for its normal equations.
+pub fn self_check_equations(engine: &mut dyn Engine<f64>) -> Result<(), EngineError> {
+    let expected = specimen_step(&mut SimdEngine::default())?;
+    within_rounding::<f64>(relative_difference(&specimen_step(engine)?, &expected))
 }

@@ -1,5 +1,6 @@
 //! What every engine does.
 
+use super::jacobian::Jacobian;
 use super::jets::Jets;
 use crate::math::{Real, Row};
 use crate::network::Network;
@@ -34,4 +35,25 @@ pub trait Engine<T: Real> {
         cotangents: &Jets<T>,
         rows: &mut [Row<T>],
     ) -> Result<(), EngineError>;
+
+    /// The normal equations on its own device, if it has them there.
+    fn own_equations(&self) -> Option<Result<Box<dyn NormalEquations>, EngineError>> {
+        None
+    }
+}
+
+/// The linear algebra of Gauss–Newton. Its methods are called in this order, the later ones as often as needed.
+pub trait NormalEquations: Send + Sync {
+    /// Puts J together, and forms JᵀJ.
+    fn form(
+        &mut self,
+        jacobian: &Jacobian,
+        engine: &mut dyn Engine<f64>,
+    ) -> Result<(), EngineError>;
+
+    /// Factorises JᵀJ + δI. False if rounding has made that indefinite.
+    fn damp(&mut self, damping: f64) -> Result<bool, EngineError>;
+
+    /// The step −(JᵀJ + δI)⁻¹Jᵀr that best cancels r.
+    fn cancel(&mut self, residuals: &[f64]) -> Result<Vec<f64>, EngineError>;
 }

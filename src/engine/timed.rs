@@ -1,6 +1,6 @@
 //! Counts the time that an engine spends in its own code.
 
-use super::interface::{Engine, EngineError, Pullback};
+use super::interface::{Engine, EngineError, NormalEquations, Pullback};
 use super::jets::Jets;
 use crate::math::{Real, Row};
 use crate::network::Network;
@@ -45,5 +45,9 @@ impl<T: Real> Engine<T> for Timed<T> {
         rows: &mut [Row<T>],
     ) -> Result<(), EngineError> {
         count(&self.seconds, 1.0, || self.engine.jacobian(network, inputs, cotangents, rows))
+    }
+
+    fn own_equations(&self) -> Option<Result<Box<dyn NormalEquations>, EngineError>> {
+        self.engine.own_equations()
     }
 }

@@ -60,6 +60,12 @@ impl Field {
         Self::sum((0..dim).map(|axis| Self::variable(axis).pow(2.0))).sqrt()
     }
 
+    /// |x − centre|².
+    pub fn squared_distance(centre: &[f64]) -> Self {
+        let offset = |(axis, centre): (usize, &f64)| Self::variable(axis) - Self::number(*centre);
+        Self::sum(centre.iter().enumerate().map(|along| offset(along).pow(2.0)))
+    }
+
     /// Σ coefficient × Π variables, where a variable is repeated for its power.
     pub fn polynomial(monomials: impl IntoIterator<Item = (Vec<usize>, f64)>) -> Self {
         let mut graph = Graph::default();

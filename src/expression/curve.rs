@@ -102,6 +102,11 @@ impl Curve {
         self.points[..self.points.len() - 1].iter().map(|point| point.0).collect()
     }
 
+    /// Each point, and the second derivative there.
+    pub(super) fn knots(&self) -> impl Iterator<Item = [f64; 3]> {
+        self.points.iter().zip(self.bends.iter()).map(|((x, y), bend)| [*x, *y, *bend])
+    }
+
     fn piece_at(&self, x: f64) -> usize {
         self.points.partition_point(|point| point.0 <= x).clamp(1, self.points.len() - 1) - 1
     }

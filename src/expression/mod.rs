@@ -5,12 +5,14 @@
 
 mod algebra;
 mod closure;
+pub mod cuda;
 mod curve;
 mod derivative;
 mod evaluate;
 mod expand;
 mod failure;
 mod field;
+mod formula;
 mod function;
 mod graph;
 mod interval;
@@ -33,5 +35,6 @@ pub use curve::Curve;
 pub use expand::{MAX_STEPS, Names, compile, is_function};
 pub use failure::Failure;
 pub use field::Field;
+pub(crate) use formula::formula;
 pub use level_set::LevelSet;
 pub use suggestion::suggestion;

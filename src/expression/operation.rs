@@ -73,7 +73,7 @@ pub fn choose(condition: f64, then: f64, otherwise: f64) -> f64 {
     }
 }
 
-fn small_whole(exponent: f64) -> Option<usize> {
+pub fn small_whole(exponent: f64) -> Option<usize> {
     let whole = exponent as usize;
     ((1.0..=MAX_MULTIPLIED_EXPONENT).contains(&exponent) && whole as f64 == exponent)
         .then_some(whole)

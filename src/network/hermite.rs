@@ -1,6 +1,8 @@
 //! The states of a harmonic well, divided by its ground state. A network that is added to them has only the
 //! correction to learn.
 
+use super::formulas::normals;
+use crate::expression::{Field, formula};
 use crate::math::{BLOCK, Gaussian, Jet, Row};
 use faer::{Mat, MatRef};
 use serde::{Deserialize, Serialize};
@@ -77,6 +79,31 @@ impl Hermites {
         });
         let new = mixing.transpose() * old;
         self.mixing = Some(new.row_iter().map(|row| row.iter().copied().collect()).collect());
+    }
+
+    /// The functions as fields.
+    pub fn formulas(&self) -> Vec<Field> {
+        let normals = normals(&self.gaussian);
+        let polynomial = |(axis, degree): &(usize, usize)| {
+            let (z, mut before, mut value) =
+                (&normals[*axis], Field::number(0.0), Field::number(1.0));
+            for n in (0..*degree).map(|n| n as f64) {
+                (value, before) = (
+                    formula!("(z*value - sqrt(n)*before)/sqrt(n + 1)", z, value, before, n),
+                    value,
+                );
+            }
+            value
+        };
+        let state =
+            |quanta: &Quanta| quanta.iter().map(polynomial).fold(Field::number(1.0), |a, b| a * b);
+        let states: Vec<Field> = self.states.iter().map(state).collect();
+        let mixed = |row: &Vec<f64>| {
+            Field::sum(
+                row.iter().zip(&states).map(|(factor, state)| state.clone() * (*factor).into()),
+            )
+        };
+        self.mixing.as_ref().map_or_else(|| states.clone(), |rows| rows.iter().map(mixed).collect())
     }
 
     /// The functions on a block.

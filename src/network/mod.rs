@@ -5,6 +5,7 @@ mod ansatz;
 mod chart;
 mod features;
 pub mod file;
+mod formulas;
 mod hermite;
 mod layers;
 mod model;

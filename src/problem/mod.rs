@@ -34,7 +34,7 @@ pub use invalid::Invalid;
 pub use names::{Constants, Definitions, Tables};
 pub use operator::Operator;
 pub use region::Condition;
-pub use region::{Cavity, Region, unit_ball_volume, unit_vectors};
+pub use region::{Cavity, Formulas, Region, unit_ball_volume, unit_vectors};
 pub use scope::Scope;
 pub use statement::{Amplitudes, Problem, Written};
 pub use table::{Rows, Table};

@@ -44,7 +44,11 @@ impl Scope {
         if name == format!("x{}", axis + 1) {
             return Ok(());
         }
-        self.declare("domain", name, Meaning::Value(Field::variable(axis)))
+        self.name_variable("domain", axis, name)
+    }
+
+    pub fn name_variable(&mut self, field: &str, index: usize, name: &str) -> Result<(), Invalid> {
+        self.declare(field, name, Meaning::Value(Field::variable(index)))
     }
 
     pub fn add_table(&mut self, name: &str, table: &Table) -> Result<(), Invalid> {

@@ -1,7 +1,7 @@
 //! The one form to which every eigenvalue equation is compiled.
 
 use super::region::Region;
-use crate::expression::Field;
+use crate::expression::{Field, formula};
 use crate::math::{Jet, Row};
 
 /// A pivot below this share of its entry is lost to rounding: Q is singular there.
@@ -125,6 +125,33 @@ impl Operator {
             self.set_cholesky_slopes(points, axes, &mut jets);
         }
         jets
+    }
+
+    /// The same σ as fields: for each of the `axes`, its entries up to the diagonal.
+    pub fn noise(&self, axes: &[usize]) -> Vec<Vec<Field>> {
+        let is_zero = |field: &Field| field.constant() == Some(0.0);
+        let mut rows: Vec<Vec<Field>> = Vec::new();
+        for (i, &axis) in axes.iter().enumerate() {
+            let mut row: Vec<Field> = Vec::new();
+            for j in 0..=i {
+                let (entry, other) =
+                    (self.diffusion_field(axis, axes[j]), rows.get(j).unwrap_or(&row));
+                let earlier = row.iter().zip(other).filter(|(a, b)| !is_zero(a) && !is_zero(b));
+                let rest = earlier.fold(entry.clone(), |rest, (a, b)| rest - a.clone() * b.clone());
+                row.push(match other.get(j) {
+                    _ if is_zero(&rest) => rest,
+                    None => formula!(
+                        "if(rest > LOST_PIVOT*entry, sqrt(max(rest, 0)), 0)",
+                        rest,
+                        entry,
+                        LOST_PIVOT
+                    ),
+                    Some(pivot) => formula!("if(pivot > 0, rest/pivot, 0)", rest, pivot),
+                });
+            }
+            rows.push(row);
+        }
+        rows
     }
 
     /// σᵢᵢ = √Qᵢᵢ

@@ -73,7 +73,26 @@ impl Task {
         self.scope_with(&constants)
     }
 
+    /// The names, with the annealed constant as the variable after the coordinates. The other constants may depend on
+    /// it, so they become definitions.
+    pub fn scope_while_annealing(&self) -> Result<Scope, Invalid> {
+        let (mut scope, mut names) = (self.axes_and_tables()?, self.constants.clone());
+        if let Some(Anneal { constant, .. }) = &self.anneal {
+            names.remove(constant);
+            scope.name_variable("anneal", scope.dim(), constant)?;
+        }
+        names.extend(self.define.clone());
+        scope.add_names(&Constants::new(), &names)?;
+        Ok(scope)
+    }
+
     fn scope_with(&self, constants: &Constants) -> Result<Scope, Invalid> {
+        let mut scope = self.axes_and_tables()?;
+        scope.add_names(constants, &self.define)?;
+        Ok(scope)
+    }
+
+    fn axes_and_tables(&self) -> Result<Scope, Invalid> {
         let domain = self.problem.domain();
         Invalid::outside(1..=MAX_DIM, "dim", domain.dim())?;
         let mut scope = Scope::new(domain.dim(), matches!(self.problem, Problem::Gelfand { .. }));
@@ -84,7 +103,6 @@ impl Task {
         let cause = format!("have {rows} rows in all, over the limit of {}", Table::MAX_ROWS);
         Invalid::unless(rows <= Table::MAX_ROWS, "tables", cause)?;
         self.tables.iter().try_for_each(|(name, table)| scope.add_table(name, table))?;
-        scope.add_names(constants, &self.define)?;
         Ok(scope)
     }
 }

@@ -37,8 +37,8 @@ fn errors(results: &[&RunResult]) -> String {
 }
 
 fn row(suite: Suite, runs: &[&Run]) -> Option<Vec<String>> {
-    let profiles =
-        [Profile::Full, Profile::Quick].map(|profile| by_seed(runs, &suite.name, profile));
+    let profiles = [Profile::Full, Profile::Large, Profile::Quick]
+        .map(|profile| by_seed(runs, &suite.name, profile));
     let results = profiles.into_iter().find(|results| !results.is_empty())?;
     let judged = results.iter().find(|result| !result.passed()).unwrap_or(&results[0]);
     let Published { figure, source, remark, .. } = suite.published;

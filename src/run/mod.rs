@@ -4,6 +4,7 @@ mod audience;
 pub mod baselines;
 mod conclude;
 mod engine_check;
+mod forecast;
 mod judging;
 mod session;
 mod threads;

@@ -1,16 +1,17 @@
 //! The course of a run, from the opening of its engines to its saved result.
 
 use super::conclude::{check_engine, conclude};
+use super::forecast::forecast;
 use super::watcher::Watcher;
 use super::{Audience, on_threads};
-use crate::engine::Engines;
+use crate::engine::{Engines, Request};
 use crate::solver::{self, Found, Job, Plan, State};
 use crate::store::checkpoint::{Checkpoint, Identity, Successor};
 use crate::store::folder::{self, RunFolder};
 use crate::store::history::History;
 use crate::store::outcome::Outcome;
 use crate::store::start;
-use crate::suite::options::Options;
+use crate::suite::options::{Options, Profile};
 use crate::suite::prepared::Prepared;
 use crate::suite::recipe::Recipe;
 use crate::text::digest_of;
@@ -43,10 +44,26 @@ impl<'a> Session<'a> {
     ) -> Result<Self, Error> {
         let opened = Instant::now();
         let channels = prepared.task.region()?.dim() + 2;
-        let size = prepared.plan.eigen_width().map(|width| (width, channels));
-        let engines = Engines::open(options.request(size))?;
+        let (plan, size) = (&prepared.plan, prepared.plan.width().map(|width| (width, channels)));
+        let engines = Engines::open(Request {
+            size,
+            is_second_order: plan.is_second_order(),
+            ..options.request()
+        })?;
         engines.warning.iter().for_each(|warning| audience.warn(warning));
         Ok(Self { prepared, options, audience, engines, hands_on: false, opened })
+    }
+
+    /// `cuda` once left all work in f64 to `simd`. A run that began so goes on so.
+    fn keep_earlier_engine(&mut self, folder: &RunFolder) {
+        if self.options.resume && self.engines.card.is_some() && self.prepared.plan.is_double() {
+            let own = std::mem::replace(&mut self.engines, Engines::simd());
+            if self.finished(folder).is_none()
+                && Checkpoint::load(&folder.checkpoint(), &self.as_successor()).is_err()
+            {
+                self.engines = own;
+            }
+        }
     }
 
     /// The name of the engine that really runs.
@@ -132,8 +149,9 @@ impl<'a> Session<'a> {
         let checkpoint = watcher.finish(&state, solution.status)?;
         let (mut outcome, mut files) =
             conclude(prepared, &solution, &checkpoint, &options.recipe, gpu, folder.is_some())?;
-        outcome.result.kernel_share =
-            (!is_resumed).then(|| kernel_seconds.get() / checkpoint.seconds);
+        // Steps that stay on a card do not pass through an engine.
+        outcome.result.kernel_share = (!is_resumed && engines.card.is_none())
+            .then(|| kernel_seconds.get() / checkpoint.seconds);
         check_engine(&mut outcome.result, &prepared.plan, &solution.found, &mut engines)?;
         outcome.result.wall_seconds =
             (!is_resumed).then(|| prepared.seconds + opened.elapsed().as_secs_f64());
@@ -149,9 +167,10 @@ impl<'a> Session<'a> {
         Ok((outcome, Some(solution.found)))
     }
 
-    fn complete(self, previous: Option<&Found>) -> Result<Link, Error> {
+    fn complete(mut self, previous: Option<&Found>) -> Result<Link, Error> {
         let open = |out: &_| RunFolder::open(out, &self.prepared.suite.name);
         let folder = self.options.out.as_deref().map(open).transpose()?;
+        folder.iter().for_each(|folder| self.keep_earlier_engine(folder));
         if self.options.or_afresh
             && let Some(path) =
                 folder.as_ref().map(RunFolder::checkpoint).filter(|path| path.exists())
@@ -167,6 +186,9 @@ impl<'a> Session<'a> {
         }
         let checkpoint = self.beginning(folder.as_ref(), previous)?;
         self.warn_about_the_baseline();
+        if self.options.profile == Profile::Large && self.engines.gpu.is_none() {
+            forecast(self.prepared)?.iter().for_each(|forecast| self.audience.warn(forecast));
+        }
         self.train(checkpoint, folder.as_ref())
     }
 

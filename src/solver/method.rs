@@ -6,7 +6,7 @@ use super::kind::Method;
 use super::modes::Modes;
 use super::plan::{MethodSettings, Plan};
 use super::training::Training;
-use super::{branch, flow, spectral};
+use super::{branch, card, flow, spectral};
 use crate::engine::Engines;
 use crate::network::Model;
 use crate::problem::Invalid;
@@ -80,7 +80,14 @@ impl State {
                 .advance(with(job, plan), engines.double.as_mut(), stop)?
                 .map(Found::Branch),
             (Self::Descent(descent), MethodSettings::Branch(plan)) => {
-                descent.advance(with(job, plan), engines.single.as_mut(), stop)?.map(Found::Branch)
+                let mut advance =
+                    descent.advance(with(job, plan), engines.single.as_mut(), stop)?;
+                if let (Advance::Done(ending), Some(_)) = (&mut advance, &engines.card) {
+                    ending.notes.push(card::why_on_the_host(
+                        "the cost of the paper's descent has no kernel",
+                    ));
+                }
+                advance.map(Found::Branch)
             }
             (Self::Flow, MethodSettings::Flow) => {
                 Advance::Done(flow::integrate(with(job, &()))?).map(Found::Flow)

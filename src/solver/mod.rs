@@ -2,7 +2,7 @@
 //! was chosen: `spectral`, `branch`, `flow`, or the `training` of one network to eigenmodes.
 //!
 //! That training minimises an `objective` with an `optimiser`, for the functions of an `ansatz` and the operator
-//! that a `transform` has made. Then `evidence` judges the result.
+//! that a `transform` has made. Then `evidence` judges the result. `card` does the same steps on a GPU.
 //!
 //! It never imports `baseline` or anything below it: training cannot see the answer. It prints nothing and
 //! touches no file, but reports to an [`Observer`].
@@ -10,6 +10,7 @@
 mod analysis;
 pub mod ansatz;
 pub mod branch;
+mod card;
 mod choices;
 mod evaluator;
 mod evidence;

@@ -56,12 +56,15 @@ pub struct Suite {
     pub(crate) quick: Changes,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) full: Changes,
+    /// What the `large` profile changes, beyond what `full` does.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) large: Changes,
     /// Other ways to train, which `--recipe` chooses by name.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) recipes: BTreeMap<String, Alternative>,
 }
 
-/// A recipe that stands in for the suite's own, with its own tolerances. It is the same in both profiles.
+/// A recipe that stands in for the suite's own, with its own tolerances. It is the same in every profile.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Alternative {
@@ -82,6 +85,22 @@ pub struct Changes {
     pub tolerances: Tolerances,
     /// Ends a Gelfand branch early.
     pub amplitude_to: Option<f64>,
+}
+
+impl Changes {
+    /// These, with a recipe and its tolerances filling the gaps.
+    pub fn over(
+        &self,
+        recipe: &Recipe,
+        tolerances: &Tolerances,
+        amplitude_to: Option<f64>,
+    ) -> Self {
+        Self {
+            recipe: self.recipe.over(recipe),
+            tolerances: self.tolerances.over(tolerances),
+            amplitude_to: self.amplitude_to.or(amplitude_to),
+        }
+    }
 }
 
 macro_rules! tolerances {
@@ -228,6 +247,7 @@ impl Suite {
             published: Published::default(),
             quick: Changes::default(),
             full: Changes::default(),
+            large: Changes::default(),
             recipes: BTreeMap::new(),
         }
     }

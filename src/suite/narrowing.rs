@@ -17,11 +17,7 @@ fn named_recipe(suite: &Suite, name: &str) -> Result<Changes, Invalid> {
                 format!("none is named `{name}`. This suite has {}", known.join(", ")),
             )
         })?;
-        changes = Changes {
-            recipe: changes.recipe.over(&found.recipe),
-            tolerances: changes.tolerances.over(&found.tolerances),
-            amplitude_to: changes.amplitude_to.or(found.amplitude_to),
-        };
+        changes = changes.over(&found.recipe, &found.tolerances, found.amplitude_to);
         next = found.extends.as_deref();
     }
     Err(Invalid::new("extends", format!("`{name}` extends itself in the end")))
@@ -32,12 +28,13 @@ pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
     let cause = "`tuned` names the suite's own `recipe`; choose another name";
     Invalid::unless(!suite.recipes.contains_key(TUNED), "recipes", cause)?;
     let changes = if options.recipe == TUNED {
-        let changes = if options.profile == Profile::Full { &suite.full } else { &suite.quick };
-        Changes {
-            recipe: changes.recipe.over(&suite.recipe),
-            tolerances: changes.tolerances.over(&suite.tolerances),
-            ..changes.clone()
-        }
+        let Suite { quick, full, large, .. } = suite;
+        let changes = match options.profile {
+            Profile::Quick => quick,
+            Profile::Full => full,
+            Profile::Large => &large.over(&full.recipe, &full.tolerances, full.amplitude_to),
+        };
+        changes.over(&suite.recipe, &suite.tolerances, None)
     } else {
         named_recipe(suite, &options.recipe)?
     };
@@ -47,6 +44,7 @@ pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
         gate: if options.recipe == TUNED { suite.gate.clone() } else { Default::default() },
         quick: Changes::default(),
         full: Changes::default(),
+        large: Changes::default(),
         recipes: Default::default(),
         ..suite.clone()
     };

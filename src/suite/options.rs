@@ -18,11 +18,17 @@ pub enum Profile {
     Quick,
     /// Minutes; the headline figures
     Full,
+    /// Networks and batches sized for a GPU; hours on a CPU
+    Large,
 }
 
 impl std::fmt::Display for Profile {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(if *self == Self::Quick { "quick" } else { "full" })
+        f.write_str(match self {
+            Self::Quick => "quick",
+            Self::Full => "full",
+            Self::Large => "large",
+        })
     }
 }
 
@@ -71,8 +77,8 @@ impl Default for Options {
 }
 
 impl Options {
-    /// `size` is the network's width and channels.
-    pub(crate) fn request(&self, size: Option<(usize, usize)>) -> Request {
-        Request { choice: self.engine, device: self.device, size }
+    /// For no plan in particular.
+    pub(crate) fn request(&self) -> Request {
+        Request { choice: self.engine, device: self.device, ..Request::default() }
     }
 }

@@ -15,7 +15,7 @@ use crate::text::error::Error;
 use crate::text::syntax;
 use std::time::Instant;
 
-/// How much longer than `quick` the default budgets of `full` are.
+/// How much longer than `quick` the default budgets of the other profiles are.
 const FULL_EFFORT: usize = 4;
 
 const EARLIER_SETTINGS: &str = "the recipe or its defaults have changed since the checkpoint was saved. The run went on \
@@ -94,7 +94,7 @@ impl Prepared {
             );
         }
         let task = task_of(&suite)?;
-        let effort = if options.profile == Profile::Full { FULL_EFFORT } else { 1 };
+        let effort = if options.profile == Profile::Quick { 1 } else { FULL_EFFORT };
         let plan = Plan::new(&task, &suite.recipe.choices(), effort)?;
         let about = written.recipes.get(&options.recipe).map(|named| named.about.clone());
         let about = about.filter(|about| !about.is_empty());

@@ -23,6 +23,7 @@ fn on_the_shim_each_fault_gets_its_remedy_and_auto_falls_back() {
     for (fault, remedy) in [
         ("memory", "out of memory"),
         ("old-driver", "older than NVRTC"),
+        ("old-card", "of sm_35, is too old"),
         ("wrong-results", "failed its self-check"),
     ] {
         let run = |arguments: &str| {
@@ -37,12 +38,65 @@ fn on_the_shim_each_fault_gets_its_remedy_and_auto_falls_back() {
     }
     desk.write("wide.ron", edited(&edited(WELL, "width: 12", "width: 1024"), "dim: 2", "dim: 6"));
     desk.run("run wide.ron --engine cuda").exits(2).says("do not fit");
+}
 
-    desk.write("disc.ron", DISC);
-    desk.run("run disc.ron --engine cuda --out out").exits(0);
+const LINE: &str = r#"(name: "line", problem: Gelfand(domain: Box(dim: 1, from: 0, to: 1), nonlinearity: "exp(u)", amplitude: (from: 0.2, to: 0.6)),
+    recipe: (width: 6, depth: 2, batch: 128, validation: 1024))"#;
+
+#[test]
+#[ignore = "needs the host shim: just test-cuda-shim"]
+fn on_the_shim_a_branch_does_without_the_libraries_and_keeps_the_engine_that_it_began_on() {
+    let desk = Desk::with(LINE);
+    let mut command = desk.command("run suite.ron --engine cuda --out out --no-report");
+    Reply::of(command.env("SHIM_FAULT", "no-libraries").output().unwrap())
+        .exits(0)
+        .says("factorises on the host");
+    assert_eq!(desk.result("out/line")["engine"], "cuda");
+
+    desk.run("run suite.ron --engine simd --out old --no-report --max-steps 25").exits(1);
+    desk.run("run suite.ron --engine cuda --out old --no-report --resume").exits(0);
     assert!(
-        desk.result("out/disc")["engine"] == "simd" && desk.result("out/disc")["gpu"].is_null()
+        desk.result("old/line")["engine"] == "simd" && desk.result("old/line")["gpu"].is_null()
     );
+}
+
+#[test]
+#[ignore = "needs the host shim: just test-cuda-shim"]
+fn on_the_shim_a_card_that_is_lost_or_fills_up_leaves_a_checkpoint_to_go_on_from() {
+    let desk = Desk::with(
+        r#"(name: "circle", problem: Kolmogorov(domain: Periodic(dim: 1, from: 0, to: "2*pi"), diffusion: 0.5, drift: [2], find: Near([(re: -0.4, im: 2.1)])),
+            recipe: (width: 4, depth: 1, batch: 64, spare: 0, harmonics: 1, rate: 0.05, accuracy: 0.02, validation: 4096,
+                     stages: [(steps: 200, warmup: 5, weights: (target: 1)), (steps: 100, warmup: 0, rate: (1, 0))]))"#,
+    );
+    desk.run("run suite.ron --out whole --no-report").exits(0);
+    for (fault, message) in [("lost", "--resume goes on"), ("filled", "out of memory")] {
+        let arguments = format!("run suite.ron --out {fault} --no-report --resume");
+        let mut command = desk.command(&arguments);
+        command.env("SHIM_FAULT", fault).env("EIGENBENCH_CHECKPOINT_SECONDS", "0");
+        Reply::of(command.output().unwrap()).exits(2).says(message);
+        assert!(desk.path(&format!("{fault}/circle/checkpoint.bin")).exists());
+        desk.run(&arguments).exits(0);
+        assert_eq!(desk.fingerprint(&format!("{fault}/circle")), desk.fingerprint("whole/circle"));
+    }
+}
+
+#[test]
+fn on_a_cpu_the_large_profile_says_first_how_long_it_will_take() {
+    let desk = Desk::with(&edited(
+        WELL,
+        "recipe:",
+        "full: (recipe: (batch: 128, depth: 1)), large: (recipe: (batch: 320)), recipe:",
+    ));
+    let resolved = desk.run("check suite.ron --profile large --resolved").exits(0).out;
+    assert!(resolved.contains("batch: 320") && resolved.contains("depth: 1"), "{resolved}");
+    let run = |profile: &str| {
+        desk.run(&format!(
+            "run suite.ron --engine simd --profile {profile} --max-steps 1 --no-report"
+        ))
+        .exits(1)
+    };
+    run("large").says("sized for a GPU").says("expect it to take");
+    assert!(!run("full").err.contains("GPU"));
 }
 
 #[test]

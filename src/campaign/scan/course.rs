@@ -43,7 +43,12 @@ impl Audience for Part<'_> {
 fn unchecked(suite: &Suite) -> Suite {
     let mut suite = Suite { baseline: None, expect: None, ..suite.clone() };
     let named = suite.recipes.values_mut().map(|named| &mut named.tolerances);
-    let own = [&mut suite.tolerances, &mut suite.quick.tolerances, &mut suite.full.tolerances];
+    let own = [
+        &mut suite.tolerances,
+        &mut suite.quick.tolerances,
+        &mut suite.full.tolerances,
+        &mut suite.large.tolerances,
+    ];
     named.chain(own).for_each(|tolerances| *tolerances = Tolerances::default());
     suite
 }

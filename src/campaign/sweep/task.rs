@@ -25,7 +25,9 @@ impl SweepRun<'_> {
     /// `auto` takes a result from any engine.
     fn accepts_engine(&self, name: &str) -> bool {
         let names = self.options.engine.names();
-        names.is_none_or(|(single, double)| name == self.prepared.plan.engine(single, double))
+        names.is_none_or(|(single, doubles)| {
+            doubles.iter().any(|double| name == self.prepared.plan.engine(single, double))
+        })
     }
 
     /// The task's result, if it has finished, whether or not it passed.

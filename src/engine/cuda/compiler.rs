@@ -28,7 +28,15 @@ pub fn native(source: &str, (major, minor): (i32, i32)) -> Result<Vec<u8>, Engin
 
 /// Machine code, or else PTX for a card that is newer than NVRTC.
 pub fn compile(source: &str, capability: (i32, i32)) -> Result<Ptx, EngineError> {
-    native(source, capability)
-        .map(Ptx::from_binary)
-        .or_else(|error| if capability >= PORTABLE { portable(source) } else { Err(error) })
+    match native(source, capability) {
+        Ok(code) => Ok(Ptx::from_binary(code)),
+        Err(_) if capability >= PORTABLE => portable(source),
+        Err(error) => {
+            let (major, minor) = capability;
+            Err(EngineError(format!(
+                "the GPU, of sm_{major}{minor}, is too old for this NVRTC. NVRTC 12 knows sm_50 and later, and 13 knows sm_75 \
+                 and later. Install one that knows it, or use --engine simd. {error}"
+            )))
+        }
+    }
 }

@@ -26,6 +26,13 @@ impl From<DriverError> for EngineError {
             CUresult::CUDA_ERROR_STUB_LIBRARY => {
                 "The toolkit's stub was loaded in its place: take the folder `stubs` off LD_LIBRARY_PATH, or use --engine simd"
             }
+            CUresult::CUDA_ERROR_LAUNCH_FAILED
+            | CUresult::CUDA_ERROR_LAUNCH_TIMEOUT
+            | CUresult::CUDA_ERROR_ECC_UNCORRECTABLE
+            | CUresult::CUDA_ERROR_DEVICE_UNAVAILABLE
+            | CUresult::CUDA_ERROR_UNKNOWN => {
+                "The GPU has stopped working. Once `nvidia-smi` shows it again, --resume goes on from the last checkpoint"
+            }
             _ => "Check that `nvidia-smi` works, or use --engine simd",
         };
         Self(format!("the CUDA driver reports {code:?}. {remedy}"))

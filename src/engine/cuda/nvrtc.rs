@@ -1,9 +1,7 @@
-//! NVIDIA's run-time compiler. We load it ourselves, since cudarc takes the first `libnvrtc.so` that it
-//! finds, even one of CUDA 11 with a newer one in reach.
+//! NVIDIA's run-time compiler.
 
-use super::packages;
+use super::library::{Library, succeed};
 use crate::engine::EngineError;
-use libloading::{Library, Symbol};
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::path::Path;
 use std::ptr::{null, null_mut};
@@ -20,7 +18,7 @@ const VERSIONED_FILES: [&str; 2] = if cfg!(windows) {
 
 const REMEDY: &str = "Run `pip install nvidia-cuda-nvrtc-cu12`, or install the toolkit of CUDA 12 or later and put its lib folder on LD_LIBRARY_PATH";
 
-// The signatures of nvrtc.h. Each function returns 0 on success.
+// The signatures of nvrtc.h.
 type Program = *mut c_void;
 type Texts = *const *const c_char;
 type Version = unsafe extern "C" fn(*mut c_int, *mut c_int) -> c_int;
@@ -54,26 +52,20 @@ pub fn text(bytes: &[u8]) -> String {
     CStr::from_bytes_until_nul(bytes).unwrap_or_default().to_string_lossy().into_owned()
 }
 
-fn succeed(status: c_int) -> Result<(), String> {
-    if status == 0 { Ok(()) } else { Err(format!("error {status}")) }
-}
-
 /// NVRTC loads a second library when it first compiles, and would not find it off the system's search path.
-fn builtins_beside(file: &Path) -> Vec<Library> {
+fn builtins_beside(file: &Path) -> Vec<libloading::Library> {
     let beside = file.parent().and_then(|folder| folder.read_dir().ok());
     let files = beside.into_iter().flatten().flatten();
     let builtins =
         files.filter(|file| file.file_name().to_string_lossy().contains("nvrtc-builtins"));
     // SAFETY: a library of this name, beside NVRTC, is NVRTC's own.
-    builtins.filter_map(|file| unsafe { Library::new(file.path()) }.ok()).collect()
+    builtins.filter_map(|file| unsafe { libloading::Library::new(file.path()) }.ok()).collect()
 }
 
 pub struct Nvrtc {
-    library: Library,
+    pub library: Library,
     /// Kept open for NVRTC, which asks for them by name alone.
-    _builtins: Vec<Library>,
-    /// The name under which it was found.
-    pub file: String,
+    _builtins: Vec<libloading::Library>,
     /// Major and minor.
     pub version: (i32, i32),
 }
@@ -86,14 +78,8 @@ impl Nvrtc {
     }
 
     fn search() -> Result<Self, EngineError> {
-        let files = VERSIONED_FILES.map(String::from).into_iter();
         let mut cause = "the NVRTC library was not found".to_string();
-        // Python is asked only if the system's own search fails.
-        let in_packages = std::iter::once_with(|| packages::find(&VERSIONED_FILES)).flatten();
-        let files = files
-            .chain(cudarc::get_lib_name_candidates("nvrtc"))
-            .chain(in_packages.map(|path| path.to_string_lossy().into_owned()));
-        for nvrtc in files.filter_map(Self::open) {
+        for nvrtc in Library::search("nvrtc", &VERSIONED_FILES).filter_map(Self::open) {
             let (major, minor) = nvrtc.version;
             if major >= OLDEST_MAJOR {
                 return Ok(nvrtc);
@@ -103,25 +89,18 @@ impl Nvrtc {
         Err(EngineError(format!("{cause}. {REMEDY}")))
     }
 
-    fn open(file: String) -> Option<Self> {
+    fn open(library: Library) -> Option<Self> {
         let (mut major, mut minor) = (0, 0);
-        // SAFETY: a library of this name is NVRTC, and both pointers are to live integers.
-        unsafe {
-            let library = Library::new(&file).ok()?;
-            succeed(library.get::<Version>("nvrtcVersion").ok()?(&mut major, &mut minor)).ok()?;
-            Some(Self {
-                library,
-                _builtins: builtins_beside(Path::new(&file)),
-                file,
-                version: (major, minor),
-            })
-        }
-    }
-
-    /// # Safety
-    /// `F` must be the function's signature.
-    unsafe fn function<F>(&self, name: &str) -> Result<Symbol<'_, F>, String> {
-        unsafe { self.library.get(name) }.map_err(|_| format!("{} has no {name}", self.file))
+        // SAFETY: the signature is that of nvrtc.h, and both pointers are to live integers.
+        succeed(unsafe {
+            library.function::<Version>("nvrtcVersion").ok()?(&mut major, &mut minor)
+        })
+        .ok()?;
+        Some(Self {
+            _builtins: builtins_beside(Path::new(&library.file)),
+            library,
+            version: (major, minor),
+        })
     }
 
     /// # Safety
@@ -131,9 +110,11 @@ impl Nvrtc {
         let mut size = 0;
         // SAFETY: the buffer has the size that NVRTC gave.
         unsafe {
-            succeed(self.function::<GetSize>(&format!("{getter}Size"))?(program, &mut size))?;
+            succeed(self.library.function::<GetSize>(&format!("{getter}Size"))?(
+                program, &mut size,
+            ))?;
             let mut bytes = vec![0; size];
-            succeed(self.function::<Get>(getter)?(program, bytes.as_mut_ptr()))?;
+            succeed(self.library.function::<Get>(getter)?(program, bytes.as_mut_ptr()))?;
             Ok(bytes)
         }
     }
@@ -150,9 +131,9 @@ impl Nvrtc {
         let option = c_string(&format!("--gpu-architecture={architecture}"))?;
         // SAFETY: the strings outlive the program, which lives until it is destroyed here.
         unsafe {
-            let create = self.function::<Create>("nvrtcCreateProgram")?;
-            let compile = self.function::<Compile>("nvrtcCompileProgram")?;
-            let destroy = self.function::<Destroy>("nvrtcDestroyProgram")?;
+            let create = self.library.function::<Create>("nvrtcCreateProgram")?;
+            let compile = self.library.function::<Compile>("nvrtcCompileProgram")?;
+            let destroy = self.library.function::<Destroy>("nvrtcDestroyProgram")?;
             let mut program = null_mut();
             succeed(create(&mut program, source.as_ptr(), null(), 0, null(), null()))?;
             let outcome = match succeed(compile(program, 1, &option.as_ptr())) {

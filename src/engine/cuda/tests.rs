@@ -1,23 +1,40 @@
-//! The `on_a_card` test runs on a GPU (`just test-gpu`), or on the host shim (`just test-cuda-shim`).
+//! The `on_a_card` tests run on a GPU (`just test-gpu`), or on the host shim (`just test-cuda-shim`).
 
-use super::{CudaEngine, layout};
-use crate::engine::tests::{assert_close, cases, flat};
-use crate::engine::{DfdxEngine, Engine};
-
+use super::layout::{self, Layout};
+use super::{Card, CudaEngine, CudaType};
+use crate::engine::tests::{Case, assert_close, cases};
+use crate::engine::{DfdxEngine, Engine, EngineChoice, Engines, Request};
+use crate::math::Real;
 use proptest::prelude::*;
 
+fn matches_dfdx<T: Real + CudaType>(case: &Case, dfdx: &mut dyn Engine<T>, tolerance: f64) {
+    let mut cuda = CudaEngine::<T>::new(&Card::open(0).unwrap());
+    let mut layout = Layout::new(case.network().shape, case.inputs::<T>().channels).unwrap();
+    // With 3 thread blocks, the tiles do not share out evenly and each block takes several.
+    layout.max_grid = 3;
+    cuda.load(layout).unwrap();
+    for (found, expected) in case.everything(&mut cuda).iter().zip(case.everything(dfdx)) {
+        assert_close(found, &expected, tolerance);
+    }
+}
+
+#[test]
+#[ignore = "needs a GPU, with cuBLAS and cuSOLVER"]
+fn on_a_card_the_kernels_of_the_normal_equations_pass_their_self_check() {
+    let request =
+        Request { choice: EngineChoice::Cuda, is_second_order: true, ..Request::default() };
+    let Engines { double, warning, .. } = Engines::open(request).unwrap();
+    assert!(warning.is_none() && double.own_equations().is_some(), "{warning:?}");
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..crate::seeded(6) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..crate::seeded(4) })]
 
     #[test]
     #[ignore = "needs a GPU"]
     fn on_a_card_the_kernel_matches_dfdx(case in cases()) {
-        // With 3 thread blocks, the tiles do not share out evenly and each block takes several.
-        let mut cuda = CudaEngine::open(0).unwrap().with_max_grid(3);
-        let mut dfdx = DfdxEngine::on_cpu();
-        let outputs = |engine: &mut dyn Engine<f32>| flat(&engine.forward(&case.network(), &case.inputs()).unwrap().rows);
-        assert_close(&outputs(&mut cuda), &outputs(&mut dfdx), 1e-4);
-        assert_close(&case.gradient(&mut cuda), &case.gradient::<f32>(&mut dfdx), 1e-4);
+        matches_dfdx::<f32>(&case, &mut DfdxEngine::on_cpu(), 1e-4);
+        matches_dfdx::<f64>(&case, &mut DfdxEngine::on_cpu(), 1e-12);
     }
 
     #[cfg(feature = "dfdx-cuda")]
@@ -37,7 +54,8 @@ proptest! {
 
 #[test]
 fn a_shape_that_cannot_fit_is_refused() {
-    assert_eq!(layout::tile_size(25, 12).unwrap(), 8);
-    assert_eq!(layout::tile_size(80, 52).unwrap(), 1);
-    assert!(layout::tile_size(1024, 12).unwrap_err().0.contains("--engine simd"));
+    assert_eq!(layout::tile_size::<f32>(25, 12).unwrap(), 8);
+    assert_eq!(layout::tile_size::<f32>(80, 52).unwrap(), 1);
+    assert!(layout::tile_size::<f64>(80, 52).is_err());
+    assert!(layout::tile_size::<f32>(1024, 12).unwrap_err().0.contains("--engine simd"));
 }

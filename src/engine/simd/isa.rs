@@ -2,6 +2,7 @@
 
 use crate::math::Real;
 use pulp::{Arch, Simd, WithSimd};
+use std::time::Instant;
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +36,7 @@ impl InstructionSet {
 
     /// Does nothing but independent f32 multiply-adds in registers, `rounds` times over, and returns
     /// how many floating-point operations that was. Timing it gives a core's peak.
-    pub fn saturate(self, rounds: usize) -> f64 {
+    fn saturate(self, rounds: usize) -> f64 {
         struct Saturate(usize);
         impl WithSimd for Saturate {
             type Output = f64;
@@ -56,4 +57,14 @@ impl InstructionSet {
         }
         self.arch.dispatch(Saturate(rounds))
     }
+}
+
+/// The f32 multiply-add peak of all threads together, in operations per second: the best of five tries.
+pub fn peak(instructions: InstructionSet) -> f64 {
+    let attempt = |_| {
+        let start = Instant::now();
+        rayon::broadcast(|_| instructions.saturate(5_000_000)).iter().sum::<f64>()
+            / start.elapsed().as_secs_f64()
+    };
+    (0..5).map(attempt).fold(0.0, f64::max)
 }

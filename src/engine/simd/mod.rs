@@ -9,4 +9,4 @@ mod pointwise;
 mod products;
 
 pub use engine::SimdEngine;
-pub use isa::InstructionSet;
+pub use isa::{InstructionSet, peak};

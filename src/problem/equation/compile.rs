@@ -5,13 +5,22 @@ use super::{fokker_planck, gross_pitaevskii, kolmogorov, langevin, schrodinger, 
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
 use crate::problem::region::Region;
+use crate::problem::scope::Scope;
 use crate::problem::statement::Problem;
 use crate::problem::task::Task;
 
 impl Operator {
     /// The task's operator when a `fraction` of its annealing, if any, is behind.
     pub fn new(task: &Task, fraction: f64) -> Result<Self, Invalid> {
-        let scope = &task.scope(fraction)?;
+        Self::in_scope(task, &task.scope(fraction)?)
+    }
+
+    /// The same at every fraction: the annealed constant is the variable after the coordinates.
+    pub fn while_annealing(task: &Task) -> Result<Self, Invalid> {
+        Self::in_scope(task, &task.scope_while_annealing()?)
+    }
+
+    fn in_scope(task: &Task, scope: &Scope) -> Result<Self, Invalid> {
         let region = Region::new(task.problem.domain(), scope)?;
         match &task.problem {
             Problem::Kolmogorov { diffusion, drift, reaction, .. } => {

@@ -1,7 +1,8 @@
 //! A ball about the origin, less its holes.
 
 use super::condition::Condition;
-use super::outline::{Outline, SLACK};
+use super::outline::{Formulas, Outline, SLACK};
+use crate::expression::{Field, formula};
 use crate::math::{BLOCK, Jet, Row, distance, dot, norm};
 use serde::{Deserialize, Serialize};
 
@@ -94,5 +95,36 @@ impl Outline for Ball {
             let slope = ratio * inverse;
             product.times(&squared.compose(-ratio + 1.0, slope, slope * inverse * -2.0))
         }))
+    }
+
+    fn formulas(&self, _: &[[Condition; 2]]) -> Formulas {
+        let (dim, size, unit) = (self.dim as f64, self.radius, Field::variable(0));
+        let normal = |axis: usize| Field::variable(self.cube_dimension() + 1 + axis);
+        let squares = Field::sum((0..self.dim).map(|axis| normal(axis).pow(2.0)));
+        let stretch = formula!("size*unit^(1/dim)/sqrt(squares)", size, unit, dim, squares);
+        let square = Field::squared_distance(&vec![0.0; self.dim]);
+        let mut formulas = Formulas {
+            spread: (0..self.dim).map(|axis| normal(axis) * stretch.clone()).collect(),
+            kept: 1.0.into(),
+            moved: Vec::new(),
+            boundary_factor: formula!("1 - square/size^2", square, size),
+        };
+        for Cavity { centre, radius } in &self.holes {
+            let (Formulas { kept, boundary_factor, .. }, square) =
+                (&formulas, Field::squared_distance(centre));
+            let on_surface = |axis: usize| (centre[axis] + f64::from(axis == 0) * radius).into();
+            formulas = Formulas {
+                kept: formula!("min(kept, square - radius^2)", kept, square, radius),
+                moved: (0..self.dim).map(on_surface).collect(),
+                boundary_factor: formula!(
+                    "boundary_factor*(1 - radius^2/square)",
+                    boundary_factor,
+                    radius,
+                    square
+                ),
+                ..formulas
+            };
+        }
+        formulas
     }
 }

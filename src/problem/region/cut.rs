@@ -2,15 +2,17 @@
 
 use super::condition::Condition;
 use super::cuboid::Cuboid;
-use super::outline::{Outline, SLACK};
+use super::outline::{Formulas, Outline, SLACK};
 use super::search::Search;
-use crate::expression::{Field, LevelSet};
+use crate::expression::{Field, LevelSet, formula};
 use crate::math::{BLOCK, Jet, Row, bisect};
 
 /// A level set below this share of its height counts as zero.
 const NEGLIGIBLE: f64 = 1e-9;
 /// Steps in which a ray looks for the boundary.
 const RAY_STEPS: usize = 256;
+/// A point outside is moved to this share of its distance from the summit.
+const OFF_THE_SUMMIT: f64 = 1e-4;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cut {
@@ -80,12 +82,16 @@ impl Cut {
         Cuboid(self.bounds.clone())
     }
 
-    /// The box's own factor, for the faces that meet the shape in this way.
-    fn factor_of_faces(&self, kind: Contact, coordinates: &[Jet]) -> Option<Jet> {
+    /// Conditions that hold only those faces at zero that meet the shape in this way.
+    fn faces(&self, kind: Contact) -> Vec<[Condition; 2]> {
         let condition =
             |contact| if contact == kind { Condition::Zero } else { Condition::Neumann };
-        let faces: Vec<_> = self.contacts.iter().map(|ends| ends.map(condition)).collect();
-        self.cuboid().boundary_factor(&faces, coordinates)
+        self.contacts.iter().map(|ends| ends.map(condition)).collect()
+    }
+
+    /// The box's own factor for those faces.
+    fn factor_of_faces(&self, kind: Contact, coordinates: &[Jet]) -> Option<Jet> {
+        self.cuboid().boundary_factor(&self.faces(kind), coordinates)
     }
 }
 
@@ -124,7 +130,6 @@ impl Outline for Cut {
 
     /// A point outside goes near the summit: not onto it, where a coefficient may well have its pole.
     fn exclude(&self, points: &mut [Row], weights: &mut Row) {
-        const OFF_THE_SUMMIT: f64 = 1e-4;
         let levels = self.level_set.field.on(points);
         for p in (0..BLOCK).filter(|p| levels[*p].is_nan() || levels[*p] <= 0.0) {
             weights[p] = 0.0;
@@ -145,5 +150,25 @@ impl Outline for Cut {
             factor = factor.times(&faces);
         }
         Some(factor)
+    }
+
+    fn formulas(&self, _: &[[Condition; 2]]) -> Formulas {
+        let [cut, overlap] = [Contact::Cuts, Contact::Overlaps]
+            .map(|kind| self.cuboid().formulas(&self.faces(kind)));
+        let (mut factor, faces) =
+            (self.level_set.field.clone() / self.summit.1.into(), overlap.boundary_factor);
+        if faces.constant().is_none() {
+            factor = formula!("factor + faces - sqrt(factor^2 + faces^2)", factor, faces);
+        }
+        let moved = |(axis, summit): (usize, &f64)| {
+            let x = Field::variable(axis);
+            formula!("summit + OFF_THE_SUMMIT*(x - summit)", x, summit, OFF_THE_SUMMIT)
+        };
+        Formulas {
+            spread: cut.spread,
+            kept: self.level_set.field.clone(),
+            moved: self.summit.0.iter().enumerate().map(moved).collect(),
+            boundary_factor: factor * cut.boundary_factor,
+        }
     }
 }

@@ -14,5 +14,6 @@ mod whole;
 
 pub use ball::{Cavity, unit_ball_volume, unit_vectors};
 pub use condition::Condition;
+pub use outline::Formulas;
 pub use search::Search;
 pub use whole::Region;

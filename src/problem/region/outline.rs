@@ -1,10 +1,22 @@
 //! What every geometry must be able to say about itself.
 
 use super::condition::Condition;
+use crate::expression::Field;
 use crate::math::{Jet, Row};
 
 /// How far outside a domain a point may lie by rounding, relative to the domain's size.
 pub const SLACK: f64 = 1e-12;
+
+/// The last three methods of an [`Outline`] as fields, from which a card's code is written.
+pub struct Formulas {
+    /// Each coordinate, from a point of the unit cube. After that point's variables come their normal quantiles.
+    pub spread: Vec<Field>,
+    /// Positive at the points that are not cut away.
+    pub kept: Field,
+    /// Where the others go. Each coordinate may depend on itself alone.
+    pub moved: Vec<Field>,
+    pub boundary_factor: Field,
+}
 
 pub trait Outline {
     fn dim(&self) -> usize;
@@ -34,4 +46,6 @@ pub trait Outline {
 
     /// A smooth function that is positive inside and has a simple zero wherever the solution is held at zero.
     fn boundary_factor(&self, faces: &[[Condition; 2]], coordinates: &[Jet]) -> Option<Jet>;
+
+    fn formulas(&self, faces: &[[Condition; 2]]) -> Formulas;
 }

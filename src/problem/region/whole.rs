@@ -5,7 +5,7 @@ use super::condition::Condition;
 use super::cuboid::Cuboid;
 use super::cut::Cut;
 use super::geometry::Geometry;
-use super::outline::SLACK;
+use super::outline::{Formulas, SLACK};
 use crate::expression::LevelSet;
 use crate::math::{Jet, Row};
 
@@ -161,5 +161,9 @@ impl Region {
     /// zero. A network multiplied by it meets that condition exactly.
     pub fn boundary_factor(&self, coordinates: &[Jet]) -> Option<Jet> {
         self.geometry.outline().boundary_factor(&self.faces, coordinates)
+    }
+
+    pub fn formulas(&self) -> Formulas {
+        self.geometry.outline().formulas(&self.faces)
     }
 }

@@ -102,8 +102,8 @@ impl Claim {
 
     /// The finding of the median seed, from the `full` profile if that was run.
     fn cell(&self, runs: &[&Run], recipe: &str, command: Command) -> Cell {
-        let profiles =
-            [Profile::Full, Profile::Quick].map(|profile| self.findings(runs, recipe, profile));
+        let profiles = [Profile::Full, Profile::Large, Profile::Quick]
+            .map(|profile| self.findings(runs, recipe, profile));
         let Some(mut findings) = profiles.into_iter().find(|findings| !findings.is_empty()) else {
             return Cell::without_run(answer(Verdict::NotRun, recipe), "");
         };

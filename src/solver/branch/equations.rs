@@ -16,7 +16,7 @@ use super::collocation::Focus;
 use super::faces::{self, FaceRows};
 use super::point::BranchPoint;
 use super::source::Source;
-use crate::engine::{Engine, EngineError, Jets};
+use crate::engine::{Engine, EngineError, Jacobian, Jets, NormalEquations, Subspace};
 use crate::math::Jet;
 use crate::math::{BLOCK, Row};
 use crate::solver::ansatz::trial::Trial;
@@ -40,8 +40,6 @@ pub struct Equations<'a> {
     trial: Trial<f64>,
     /// The peak, in the first place of a block of its own.
     summit: Trial<f64>,
-    /// The derivatives by the weights, block by block, and last those of the height.
-    rows: Vec<Row>,
 }
 
 pub struct Terms {
@@ -65,17 +63,6 @@ fn flat(rows: impl IntoIterator<Item = Row>) -> Vec<f64> {
     rows.into_iter().flat_map(|row| row.0).collect()
 }
 
-/// Copies an engine's derivatives by so many `weights`, which come block by block, to the top left of a Jacobian.
-fn write_columns(rows: &[Row], weights: usize, jacobian: &mut Mat<f64>) {
-    let columns = jacobian.col_iter_mut().filter_map(|column| column.try_as_col_major_mut());
-    columns.take(weights).collect::<Vec<_>>().into_par_iter().enumerate().for_each(
-        |(j, column)| {
-            let blocks = column.as_slice_mut().chunks_exact_mut(BLOCK).zip(rows.chunks(weights));
-            blocks.for_each(|(entries, rows)| entries.copy_from_slice(&rows[j].0));
-        },
-    );
-}
-
 impl<'a> Equations<'a> {
     pub fn new(point: &BranchPoint, f: &'a Source, focus: &Focus, mut blocks: Vec<Block>) -> Self {
         let region = &point.profile.region;
@@ -92,7 +79,6 @@ impl<'a> Equations<'a> {
             faces,
             trial: Trial::default(),
             summit: Trial::default(),
-            rows: Vec::new(),
         }
     }
 
@@ -140,35 +126,19 @@ impl<'a> Equations<'a> {
         Ok(residuals)
     }
 
-    /// Fills the `jacobian`, whose memory is reused, at a point with these `residuals`. Returns their derivatives by
-    /// the amplitude.
+    /// Forms the `normal` equations at a point with these `residuals`. Returns their derivatives by the amplitude.
     pub fn linearise(
         &mut self,
         point: &BranchPoint,
         residuals: &[f64],
         engine: &mut dyn Engine<f64>,
-        jacobian: &mut Mat<f64>,
+        normal: &mut dyn NormalEquations,
     ) -> Result<Vec<f64>, EngineError> {
+        let mut last_columns = Mat::zeros(residuals.len(), 1 + point.peak.len());
+        self.write_centre_columns(point, residuals, engine, &mut last_columns)?;
         self.prepare(point);
-        let (by_lambda, by_amplitude) = self.differentiate(point, engine)?;
-        let (weights, height) = (point.profile.network.weights.len(), residuals.len() - 1);
-        jacobian.resize_with(residuals.len(), weights + 1 + point.peak.len(), |_, _| 0.0);
-        let (rows, summit_rows) = self.rows.split_at(self.blocks.len() * weights);
-        write_columns(rows, weights, jacobian);
-        summit_rows.iter().enumerate().for_each(|(j, row)| jacobian[(height, j)] = row[0]);
-        jacobian.col_as_slice_mut(weights)[..height].copy_from_slice(&flat(by_lambda));
-        self.write_centre_columns(point, residuals, engine, jacobian)?;
-        Ok(flat(by_amplitude).into_iter().chain([0.0]).collect())
-    }
-
-    /// Fills `self.rows`, and returns each block's derivatives by log |λ| and by the amplitude.
-    fn differentiate(
-        &mut self,
-        point: &BranchPoint,
-        engine: &mut dyn Engine<f64>,
-    ) -> Result<(Vec<Row>, Vec<Row>), EngineError> {
-        let model = &point.profile;
-        let functions = self.trial.evaluate(model, engine)?;
+        let network = &point.profile.network;
+        let functions = self.trial.evaluate(&point.profile, engine)?;
         let mut cotangents = Jets::zeros(self.blocks.len(), 1, self.trial.inputs.channels);
         let block = |(index, outputs): (usize, &mut [Row])| {
             let (cotangent, others) =
@@ -176,17 +146,35 @@ impl<'a> Equations<'a> {
             self.trial.pull_back(&functions[index], |_| cotangent.clone(), outputs);
             others
         };
-        let others = cotangents.par_blocks_mut().enumerate().map(block).unzip();
+        let (by_lambda, by_amplitude): (Vec<Row>, Vec<Row>) =
+            cotangents.par_blocks_mut().enumerate().map(block).unzip();
+        last_columns.col_as_slice_mut(0)[..residuals.len() - 1].copy_from_slice(&flat(by_lambda));
+        let jacobian = Jacobian {
+            network,
+            inputs: &self.trial.inputs,
+            cotangents,
+            subspace: &Subspace::whole(network.weights.len()),
+            far_blocks: Vec::new(),
+            last_rows: self.height_row(point, engine)?,
+            last_columns,
+        };
+        normal.form(&jacobian, engine)?;
+        Ok(flat(by_amplitude).into_iter().chain([0.0]).collect())
+    }
 
-        let count = model.network.weights.len();
-        self.rows.resize((self.blocks.len() + 1) * count, Row::default());
-        let (rows, summit_rows) = self.rows.split_at_mut(self.blocks.len() * count);
-        engine.jacobian(&model.network, &self.trial.inputs, &cotangents, rows)?;
-        let mut height = Jets::zeros(1, 1, 1);
-        let summit = &self.summit.evaluate(model, engine)?[0];
-        self.summit.pull_back(summit, |_| Jet::constant(HEIGHT_WEIGHT, 1), &mut height.rows);
-        engine.jacobian(&model.network, &self.summit.inputs, &height, summit_rows)?;
-        Ok(others)
+    /// The last equation's derivatives by the weights.
+    fn height_row(
+        &self,
+        point: &BranchPoint,
+        engine: &mut dyn Engine<f64>,
+    ) -> Result<Mat<f64>, EngineError> {
+        let at_the_peak = Jet(vec![Row::from_fn(|p| f64::from(p == 0) * HEIGHT_WEIGHT)]);
+        let pullback = &mut |outputs: &Jets<f64>, cotangents: &mut Jets<f64>| {
+            let summit = self.summit.functions(outputs, 0);
+            self.summit.pull_back(&summit, |_| at_the_peak.clone(), &mut cotangents.rows);
+        };
+        let gradient = engine.gradient(&point.profile.network, &self.summit.inputs, pullback)?;
+        Ok(Mat::from_fn(1, gradient.len(), |_, weight| gradient[weight]))
     }
 
     /// Those of one block's residuals: by the jet of v, and by log |λ| and the amplitude.
@@ -209,14 +197,16 @@ impl<'a> Equations<'a> {
         point: &BranchPoint,
         residuals: &[f64],
         engine: &mut dyn Engine<f64>,
-        jacobian: &mut Mat<f64>,
+        last_columns: &mut Mat<f64>,
     ) -> Result<(), EngineError> {
         let nudge = SLIDE_NUDGE * point.width / point.slide_unit();
-        let unknowns = jacobian.ncols();
-        for j in unknowns - point.peak.len()..unknowns {
-            let step: Vec<f64> = (0..unknowns).map(|unknown| f64::from(unknown == j)).collect();
+        let weights = point.profile.network.weights.len();
+        let unknowns = weights + last_columns.ncols();
+        for j in 1..last_columns.ncols() {
+            let step: Vec<f64> =
+                (0..unknowns).map(|unknown| f64::from(unknown == weights + j)).collect();
             let moved = self.residuals(&point.moved(&step, nudge), engine)?;
-            let column = jacobian.col_as_slice_mut(j).iter_mut();
+            let column = last_columns.col_as_slice_mut(j).iter_mut();
             for ((entry, moved), residual) in column.zip(moved).zip(residuals) {
                 *entry = (moved - residual) / nudge;
             }

@@ -3,10 +3,9 @@
 use super::equations::Equations;
 use super::peak::climb;
 use super::point::{BranchPoint, Tangent};
-use crate::engine::{Engine, EngineError};
+use crate::engine::{Engine, EngineError, NormalEquations, normal_equations};
 use crate::math::{dot, norm};
 use crate::solver::optimiser::gauss_newton::{GaussNewton, LeastSquares};
-use crate::solver::optimiser::normal_equations::NormalEquations;
 
 /// The first damping, as a share of the sum of the squared residuals. Each fit starts from a neighbour's
 /// solution, so it can be bold: a thousand times this doubles the iterations.
@@ -31,7 +30,7 @@ pub struct Fit<'a> {
     /// ‖wΔv‖ at the start.
     size: f64,
     optimiser: GaussNewton,
-    normal: NormalEquations,
+    normal: Box<dyn NormalEquations>,
 }
 
 impl<'a> Fit<'a> {
@@ -46,7 +45,7 @@ impl<'a> Fit<'a> {
             size: norm(&equations.terms(&point, engine)?.laplacian),
             optimiser: GaussNewton { damping: FIRST_DAMPING * dot(&residuals, &residuals) },
             history: vec![norm(&residuals)],
-            normal: NormalEquations::default(),
+            normal: normal_equations(engine)?,
             point: BranchPoint { slope: f64::NAN, ..point },
             equations,
             residuals,
@@ -56,10 +55,11 @@ impl<'a> Fit<'a> {
     /// Takes one step that lowers the residuals. False if no damping gives one.
     pub fn iterate(&mut self, engine: &mut dyn Engine<f64>) -> Result<bool, EngineError> {
         let Self { point, equations, residuals, normal, .. } = self;
-        let by_amplitude = equations.linearise(point, residuals, engine, &mut normal.jacobian)?;
+        let by_amplitude = equations.linearise(point, residuals, engine, normal.as_mut())?;
         let before = residuals.clone();
         let problem = &mut Iteration { point, equations, residuals, by_amplitude, engine };
-        let has_moved = self.optimiser.step(problem, normal, &before, DAMPINGS_PER_ITERATION)?;
+        let has_moved =
+            self.optimiser.step(problem, normal.as_mut(), &before, DAMPINGS_PER_ITERATION)?;
         self.history.extend(has_moved.then(|| norm(&self.residuals)));
         Ok(has_moved)
     }
@@ -88,7 +88,11 @@ impl LeastSquares for Iteration<'_, '_> {
         self.equations.residuals(&self.point.moved(direction, length), self.engine)
     }
 
-    fn take(&mut self, step: &[f64], normal: &NormalEquations) -> Result<bool, EngineError> {
+    fn take(
+        &mut self,
+        step: &[f64],
+        normal: &mut dyn NormalEquations,
+    ) -> Result<bool, EngineError> {
         let point = &*self.point;
         let mut next = point.moved(step, 1.0);
         next.peak = climb(&next.profile, &next.peak, next.width, self.engine)?.place;
@@ -97,7 +101,7 @@ impl LeastSquares for Iteration<'_, '_> {
         if is_better {
             // The step that cancels a change of amplitude is the branch's tangent, and log |λ| is the
             // unknown after the weights.
-            let tangent = normal.cancel(&self.by_amplitude);
+            let tangent = normal.cancel(&self.by_amplitude)?;
             next.slope = point.lambda * tangent[point.profile.network.weights.len()];
             let rise = TANGENT_RISE * point.amplitude;
             let after = point.moved(&tangent, rise).profile;

@@ -31,7 +31,7 @@ pub struct Subject<'a> {
     pub complex: bool,
     pub weighted: &'a WeightedOperator,
     /// Each mode's eigenvalue, and the gap to the modes that its residual is made of.
-    pub levels: &'a [(Complex64, f64)],
+    pub levels: &'a [(Complex64, Option<f64>)],
     pub problem: &'a TransformedProblem,
 }
 

@@ -43,11 +43,13 @@ impl Discount {
     }
 
     /// The factor on the squared residual of a `level`, with the `gap` to those that the residual is made of.
-    pub fn of(&self, level: f64, gap: f64) -> Row {
-        let inside = self.symmetric.map_or(Row::splat(1.0), |(sign, potential, hardy)| {
-            let height = ((potential - level) * -sign).map(|height| height.max(0.0));
-            (height + hardy).map(|excess| gap / (gap + excess))
-        });
+    /// Without a known gap, only a surface is discounted.
+    pub fn of(&self, level: f64, gap: Option<f64>) -> Row {
+        let inside =
+            self.symmetric.zip(gap).map_or(Row::splat(1.0), |((sign, potential, hardy), gap)| {
+                let height = ((potential - level) * -sign).map(|height| height.max(0.0));
+                (height + hardy).map(|excess| gap / (gap + excess))
+            });
         // A defect of the flux moves an eigenvalue as it would if spread over the modes' width, or near a corner
         // over the distance from that.
         self.surface.map_or(inside, |thinness| inside.map(f64::sqrt) * thinness)

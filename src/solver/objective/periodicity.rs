@@ -41,6 +41,10 @@ pub struct Faces {
 }
 
 impl Faces {
+    pub fn blocks_per_side(dim: usize, pairs: usize) -> usize {
+        pairs.max(dim).div_ceil(BLOCK)
+    }
+
     pub fn draw(
         model: &Model,
         penalty: Penalty,
@@ -49,7 +53,7 @@ impl Faces {
         pairs: usize,
     ) -> Self {
         let (region, dim) = (&model.region, model.region.dim());
-        let count = pairs.max(dim).div_ceil(BLOCK);
+        let count = Self::blocks_per_side(dim, pairs);
         let inside = Sampler::Uniform.draw(region, &[], sequence, key, count);
         let side = |is_second: bool| {
             let mut blocks = inside.clone();

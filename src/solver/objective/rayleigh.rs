@@ -235,7 +235,7 @@ impl Rayleigh<'_> {
     }
 
     /// A group's target, and the weights of its cost.
-    fn aim(&self, group: usize) -> (Complex64, Weights) {
+    pub fn aim(&self, group: usize) -> (Complex64, Weights) {
         let Group { target, released, .. } = self.groups[group];
         let target = if self.complex { target } else { target.re.into() };
         let weights = if released { Weights { target: 0.0, ..self.weights } } else { self.weights };

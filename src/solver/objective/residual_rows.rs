@@ -13,11 +13,10 @@
 use super::discount::Discount;
 use super::interface::Eigenpair;
 use super::samples::{Batch, Samples};
-use crate::engine::{Engine, EngineError, Jets};
+use crate::engine::{Engine, EngineError, Jacobian, Jets, Subspace};
+use crate::math::BLOCK;
 use crate::math::random::Random;
-use crate::math::{BLOCK, Row};
 use crate::network::Network;
-use crate::solver::optimiser::subspace::Subspace;
 use faer::Mat;
 use num_complex::Complex64;
 use std::f64::consts::{SQRT_2, TAU};
@@ -60,7 +59,7 @@ impl<'a> ResidualRows<'a> {
     ) -> Self {
         let mut roots = Mat::zeros(samples.values.nrows(), pairs.len());
         for (mode, pair) in pairs.iter().enumerate() {
-            let gap = scale * pair.gap.unwrap_or(f64::MAX.sqrt().sqrt());
+            let gap = pair.gap.map(|gap| scale * gap);
             let factors =
                 discounts.iter().flat_map(|discount| discount.of(scale * pair.value.re, gap).0);
             for (root, factor) in roots.col_as_slice_mut(mode).iter_mut().zip(factors) {
@@ -152,63 +151,61 @@ impl<'a> ResidualRows<'a> {
         Samples::new(values, images)
     }
 
-    /// Fills the `jacobian`, whose memory is reused, as is that of the `scratch`.
     pub fn linearise(
         &self,
-        (network, subspace): (&Network, &Subspace),
+        network: &'a Network,
+        subspace: &'a Subspace,
         samples: &Samples,
         engine: &mut dyn Engine<f64>,
-        (jacobian, scratch): (&mut Mat<f64>, &mut Vec<Row>),
-    ) -> Result<(), EngineError> {
-        let (inputs, points, modes) =
-            (&self.batch.trial.inputs, self.before.nrows(), self.pairs.len());
+    ) -> Result<Jacobian<'a>, EngineError> {
+        let inputs = &self.batch.trial.inputs;
         let outputs = engine.forward(network, inputs)?;
         let mut cotangents = Jets::zeros(outputs.blocks(), outputs.units, outputs.channels);
         self.batch.pull_back(&outputs, &self.cotangents(samples), &mut cotangents);
-        jacobian.resize_with(points + OWN_ROWS * modes, subspace.dim + 2 * modes, |_, _| 0.0);
-        subspace.write_jacobian(network, [inputs, &cotangents], engine, (jacobian, scratch))?;
-        jacobian.as_mut().subcols_mut(subspace.dim, 2 * modes).fill(0.0);
-        for mode in 0..modes {
-            self.write_own_entries(mode, (network, subspace), engine, jacobian)?;
+        let mut last_rows = Mat::zeros(OWN_ROWS * self.pairs.len(), subspace.dim());
+        for mode in 0..self.pairs.len() {
+            let growth = subspace.project(&self.growth(mode, network, engine)?);
+            last_rows.row_mut(OWN_ROWS * mode).copy_from(faer::RowRef::from_slice(&growth));
         }
-        (0..jacobian.ncols()).for_each(|column| self.join_sides(jacobian.col_as_slice_mut(column)));
-        Ok(())
+        let (far_blocks, last_columns) = (self.batch.far_sides.clone(), self.by_eigenvalues());
+        Ok(Jacobian { network, inputs, cotangents, subspace, far_blocks, last_rows, last_columns })
     }
 
-    /// The columns of a mode's λ, and its own rows.
-    fn write_own_entries(
+    /// The gradient of a mode's row ⟨φ₀, φ⟩ by the weights.
+    fn growth(
         &self,
         mode: usize,
-        (network, subspace): (&Network, &Subspace),
+        network: &Network,
         engine: &mut dyn Engine<f64>,
-        jacobian: &mut Mat<f64>,
-    ) -> Result<(), EngineError> {
+    ) -> Result<Vec<f64>, EngineError> {
         let (pair, before) = (&self.pairs[mode], self.before.col_as_slice(mode));
-        let (row, column) = (before.len() + OWN_ROWS * mode, subspace.dim + 2 * mode);
-        for (point, value) in before.iter().enumerate() {
-            let slope = -self.sketch[(point, mode)] * value;
-            (jacobian[(point, column)], jacobian[(point, column + 1)]) = (slope.re, -slope.im);
-        }
         let by_values = Mat::from_fn(before.len(), pair.mode.len(), |point, function| {
             pair.weight.sqrt() * (before[point].conj() * pair.mode[function]).re
         });
-        let growth =
-            self.batch.gradient_by_values(network, engine, &Samples::new(by_values, Mat::new()))?;
-        jacobian.as_mut().subrows_mut(row, OWN_ROWS).fill(0.0);
-        subspace
-            .project(&growth)
-            .into_iter()
-            .enumerate()
-            .for_each(|(at, slope)| jacobian[(row, at)] = slope);
-        (0..2).for_each(|part| jacobian[(row + 1 + part, column + part)] = pair.pull.0.sqrt());
-        Ok(())
+        self.batch.gradient_by_values(network, engine, &Samples::new(by_values, Mat::new()))
+    }
+
+    /// Every row's derivatives by the parts of each λ.
+    fn by_eigenvalues(&self) -> Mat<f64> {
+        let (points, modes) = self.before.shape();
+        let mut columns = Mat::zeros(points + OWN_ROWS * modes, 2 * modes);
+        for (mode, part) in (0..modes).flat_map(|mode| [(mode, 0), (mode, 1)]) {
+            let column = columns.col_as_slice_mut(2 * mode + part);
+            for point in 0..points {
+                let slope = -self.sketch[(point, mode)] * self.before[(point, mode)];
+                column[point] = [slope.re, -slope.im][part];
+            }
+            column[points + OWN_ROWS * mode + 1 + part] = self.pairs[mode].pull.0.sqrt();
+            self.join_sides(column);
+        }
+        columns
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::SimdEngine;
+    use crate::engine::{HostEquations, NormalEquations, SimdEngine};
     use crate::expression::Field;
     use crate::math::random::Purpose;
     use crate::network::{Activation, Feature, Model, Shape};
@@ -247,22 +244,19 @@ mod tests {
         let discounts: Vec<_> =
             (0..blocks.len() + sheets.len()).map(|_| Discount::default()).collect();
         let rows = ResidualRows::new(&batch, &samples, &pairs, (&discounts, 1.0), &mut random);
-        let (subspace, mut jacobian) =
-            (Subspace::new(shape.parameters(), 40, &mut random), Mat::new());
-        rows.linearise(
-            (&model.network, &subspace),
-            &samples,
-            engine,
-            (&mut jacobian, &mut Vec::new()),
-        )
-        .unwrap();
+        let (subspace, mut equations) =
+            (Subspace::new(shape.parameters(), 40, &mut random), HostEquations::default());
+        equations
+            .form(&rows.linearise(&model.network, &subspace, &samples, engine).unwrap(), engine)
+            .unwrap();
+        let jacobian = equations.jacobian;
 
         let direction: Vec<f64> = (0..jacobian.ncols()).map(|_| random.normal()).collect();
         let [ahead, behind] = [1e-6, -1e-6].map(|length| {
             let mut moved = model.network.clone();
             subspace.shift(&mut moved, &direction, length);
             let changes: Vec<f64> =
-                direction[subspace.dim..].iter().map(|part| length * part).collect();
+                direction[subspace.dim()..].iter().map(|part| length * part).collect();
             rows.residuals(&batch.evaluate(&moved, engine).unwrap(), &changes)
         });
         let expected = faer::Col::from_fn(ahead.len(), |row| (ahead[row] - behind[row]) / 2e-6);

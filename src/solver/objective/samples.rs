@@ -36,7 +36,7 @@ pub struct Batch<T> {
     /// The blocks of the volume come first, and those of surfaces after them.
     volume_blocks: usize,
     /// The blocks that are the far side of an interface, whose near side is the block before.
-    far_sides: Vec<usize>,
+    pub(super) far_sides: Vec<usize>,
     imaginary_potential: Vec<f64>,
     /// The g of gψ³, over the domain's volume and the scale.
     interaction: Option<f64>,

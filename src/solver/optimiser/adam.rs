@@ -4,13 +4,23 @@ use crate::math::vectorised;
 use serde::{Deserialize, Serialize};
 
 /// Only guards against 0/0: late in training, gradients are far below the usual 1e-8.
-const EPSILON: f32 = 1e-18;
+pub const EPSILON: f32 = 1e-18;
 
 /// What a stage of training may change about its optimiser. docs/recipes.md says what each means.
 #[derive(Clone, Copy, Default)]
 pub struct Tuning {
     pub momentum: Option<f32>,
     pub damp_above: Option<f32>,
+}
+
+/// The numbers of one step that are the same for every weight.
+#[derive(Clone, Copy, Default)]
+pub struct Decays {
+    /// The shares that are kept of the mean and of the mean square.
+    pub first: f32,
+    pub second: f32,
+    /// It makes up for their start at zero.
+    pub unbias: f32,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -26,12 +36,21 @@ impl Adam {
         Self { mean: vec![0.0; len], square: vec![0.0; len], steps: 0, decay }
     }
 
+    /// Counts one more step.
+    pub fn begin_step(&mut self, tuning: Tuning) -> Decays {
+        self.steps = self.steps.saturating_add(1);
+        let (first, second) = (tuning.momentum.unwrap_or(self.decay.0), self.decay.1);
+        let unbias = (1.0 - second.powi(self.steps)).sqrt() / (1.0 - first.powi(self.steps));
+        Decays { first, second, unbias }
+    }
+
     /// Turns a gradient into the direction of a step.
     pub fn precondition(&mut self, gradient: &mut [f32], tuning: Tuning) {
         vectorised(
             #[inline(always)]
             || {
-                self.normalise(gradient, tuning.momentum.unwrap_or(self.decay.0));
+                let decays = self.begin_step(tuning);
+                self.normalise(gradient, decays);
                 if let Some(share) = tuning.damp_above {
                     self.damp(gradient, share);
                 }
@@ -41,10 +60,7 @@ impl Adam {
 
     /// Replaces a gradient by its running mean over the root of its running mean square.
     #[inline(always)]
-    fn normalise(&mut self, gradient: &mut [f32], momentum: f32) {
-        self.steps = self.steps.saturating_add(1);
-        let (first, second) = (momentum, self.decay.1);
-        let unbias = (1.0 - second.powi(self.steps)).sqrt() / (1.0 - first.powi(self.steps));
+    fn normalise(&mut self, gradient: &mut [f32], Decays { first, second, unbias }: Decays) {
         for ((entry, mean), square) in gradient.iter_mut().zip(&mut self.mean).zip(&mut self.square)
         {
             *mean = first * *mean + (1.0 - first) * *entry;

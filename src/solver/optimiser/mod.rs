@@ -2,16 +2,15 @@
 
 mod adam;
 pub mod gauss_newton;
-pub mod normal_equations;
 mod soap;
-pub mod subspace;
 
 use crate::network::{Network, Shape};
 use adam::Adam;
-pub use adam::Tuning;
+pub use adam::{Decays, EPSILON, Tuning};
 use gauss_newton::GaussNewton;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+pub use soap::SHIFT;
 use soap::Soap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,6 +44,38 @@ impl Optimiser {
             Self::Adam(_) => OptimiserKind::Adam,
             Self::Soap(_) => OptimiserKind::Soap,
             Self::GaussNewton(_) => OptimiserKind::GaussNewton,
+        }
+    }
+
+    /// Its state, in four lists of parts: the means, the mean squares, SOAP's Gram matrices, and their bases.
+    pub fn lists(&mut self) -> [Vec<&mut [f32]>; 4] {
+        let mut lists: [Vec<&mut [f32]>; 4] = Default::default();
+        match self {
+            Self::Adam(adam) => {
+                (lists[0], lists[1]) = (vec![&mut adam.mean[..]], vec![&mut adam.square[..]])
+            }
+            Self::Soap(layers) => {
+                for own in layers.iter_mut().map(Soap::lists) {
+                    lists.iter_mut().zip(own).for_each(|(list, parts)| list.extend(parts));
+                }
+            }
+            Self::GaussNewton(_) => {}
+        }
+        lists
+    }
+
+    /// Counts a step that a card takes. Gives its decays, and whether it updates SOAP's bases.
+    pub fn count_step(&mut self, tuning: Tuning) -> (Decays, bool) {
+        let count = |layer: &mut Soap| {
+            let refreshes = layer.is_due_to_refresh();
+            (layer.adam.begin_step(tuning), refreshes)
+        };
+        match self {
+            Self::Adam(adam) => (adam.begin_step(tuning), false),
+            Self::Soap(layers) => {
+                layers.iter_mut().map(count).fold(Default::default(), |_, alike| alike)
+            }
+            Self::GaussNewton(_) => Default::default(),
         }
     }
 

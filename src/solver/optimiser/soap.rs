@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 const DECAY: (f32, f32) = (0.95, 0.99);
 /// Steps between updates of the bases.
 const REFRESH: i32 = 10;
+/// This multiple of the old basis leaves directions alone whose eigenvalues are lost to rounding.
+pub const SHIFT: f32 = 1e-7;
 
 /// The statistics of one side of the gradient. Matrices are stored by columns.
 #[derive(Clone, Serialize, Deserialize)]
@@ -44,10 +46,9 @@ impl Side {
             (0..self.size).map(|j| basis.col(j).transpose() * image.col(j)).collect();
         let mut order: Vec<usize> = (0..self.size).collect();
         order.sort_by(|a, b| eigenvalues[*b].total_cmp(&eigenvalues[*a]));
-        // The shift leaves directions alone whose eigenvalues are lost to rounding.
         let largest = eigenvalues[order[0]].max(f32::MIN_POSITIVE);
         let sorted = Mat::from_fn(self.size, self.size, |i, j| {
-            image[(i, order[j])] / largest + 1e-7 * basis[(i, order[j])]
+            image[(i, order[j])] / largest + SHIFT * basis[(i, order[j])]
         });
         let new = sorted.qr().compute_Q();
         MatMut::from_column_major_slice_mut(&mut self.basis, self.size, self.size).copy_from(new);
@@ -60,7 +61,7 @@ impl Side {
 pub struct Soap {
     left: Side,
     right: Side,
-    adam: Adam,
+    pub(super) adam: Adam,
 }
 
 impl Soap {
@@ -70,6 +71,22 @@ impl Soap {
             right: Side::new(layer.outputs),
             adam: Adam::new(layer.range().len(), DECAY),
         }
+    }
+
+    /// Whether the next step updates the bases.
+    pub(super) fn is_due_to_refresh(&self) -> bool {
+        self.adam.steps < REFRESH || self.adam.steps % REFRESH == 0
+    }
+
+    /// Its share of each of the four lists of [`super::Optimiser::lists`].
+    pub(super) fn lists(&mut self) -> [Vec<&mut [f32]>; 4] {
+        let Self { left, right, adam } = self;
+        [
+            vec![&mut adam.mean],
+            vec![&mut adam.square],
+            vec![&mut left.gram, &mut right.gram],
+            vec![&mut left.basis, &mut right.basis],
+        ]
     }
 
     /// Replaces `entries` by left × entries × right.
@@ -100,7 +117,7 @@ impl Soap {
         let matrix = MatRef::from_column_major_slice(gradient, self.left.size, self.right.size);
         self.left.accumulate(matrix);
         self.right.accumulate(matrix.transpose());
-        if self.adam.steps < REFRESH || self.adam.steps % REFRESH == 0 {
+        if self.is_due_to_refresh() {
             self.refresh();
         }
         Self::transform(gradient, self.left.basis().transpose(), self.right.basis());

@@ -1,22 +1,25 @@
 //! Refuses settings that cannot be trained with, before anything is allocated.
 
 use super::settings::NetworkSettings;
+use crate::engine::BLOCKS_AT_ONCE;
 use crate::math::BLOCK;
 use crate::problem::{Invalid, Region, Task};
 use crate::solver::limits::{self, MAX_STEPS};
-use crate::solver::optimiser::subspace::BLOCKS_AT_ONCE;
 use crate::solver::sampling::SamplerKind;
 
 pub const MAX_SPARE: usize = 100;
-/// Gauss–Newton holds the Jacobian, JᵀJ, its factor, and the derivatives by every weight at some of the points.
-const MAX_SECOND_ORDER_BYTES: usize = 1_500_000_000;
+/// Gauss–Newton holds the Jacobian, JᵀJ, its factor, and the derivatives by every weight at some of the points. It may
+/// take so much in the default stages, and in those that a recipe lists.
+pub const DEFAULT_SECOND_ORDER_BYTES: usize = 1_500_000_000;
+const MAX_SECOND_ORDER_BYTES: usize = 8_000_000_000;
 
 impl NetworkSettings {
     pub(super) fn check(&self, task: &Task) -> Result<(), Invalid> {
         self.check_ranges()?;
         self.check_stages(task, &self.problem.window)?;
-        (0..self.stages.len())
-            .try_for_each(|stage| self.check_size(stage).and(self.check_second_order(stage)))?;
+        (0..self.stages.len()).try_for_each(|stage| {
+            self.check_size(stage).and(self.check_second_order(stage, MAX_SECOND_ORDER_BYTES))
+        })?;
         let cause = "must be 0 for a condensate, which has one mode";
         Invalid::unless(!self.problem.is_condensate || self.spare == 0, "spare", cause)
     }
@@ -72,7 +75,11 @@ impl NetworkSettings {
         Invalid::unless(batch.next_multiple_of(BLOCK) >= least, "batch", cause)
     }
 
-    pub(super) fn check_second_order(&self, index: usize) -> Result<(), Invalid> {
+    pub(super) fn check_second_order(
+        &self,
+        index: usize,
+        most_bytes: usize,
+    ) -> Result<(), Invalid> {
         let (stage, shape) = (&self.stages[index], self.shape_in(index));
         if !self.is_second_order(stage) {
             return Ok(());
@@ -84,10 +91,10 @@ impl NetworkSettings {
         let too_large = format!(
             "would need {:.1} GB for {weights} weights on {points} points, over its limit of {:.1} GB. Lower `width`, `subspace` or `batch`, or use `Soap`",
             bytes as f64 / 1e9,
-            MAX_SECOND_ORDER_BYTES as f64 / 1e9
+            most_bytes as f64 / 1e9
         );
         [
-            (bytes <= MAX_SECOND_ORDER_BYTES, too_large.as_str()),
+            (bytes <= most_bytes, too_large.as_str()),
             (
                 stage.weights.boundary == 0.0,
                 "does not take the periodic penalty. Do without `raw`, or use `Soap`",

@@ -147,12 +147,23 @@ impl Plan {
         }
     }
 
-    /// The width of the network that is trained to eigenmodes.
-    pub fn eigen_width(&self) -> Option<usize> {
-        if let MethodSettings::Network(settings) = &self.method {
-            Some(settings.width)
-        } else {
-            None
+    /// The width of the network that is trained.
+    pub fn width(&self) -> Option<usize> {
+        match &self.method {
+            MethodSettings::Network(settings) => Some(settings.width),
+            MethodSettings::Branch(settings) => Some(settings.width),
+            MethodSettings::Spectral(_) | MethodSettings::Flow => None,
+        }
+    }
+
+    /// Whether any of its steps are those of Gauss–Newton.
+    pub fn is_second_order(&self) -> bool {
+        match &self.method {
+            MethodSettings::Network(settings) => {
+                settings.stages.iter().any(|stage| settings.is_second_order(stage))
+            }
+            MethodSettings::Branch(settings) => settings.descent.is_empty(),
+            MethodSettings::Spectral(_) | MethodSettings::Flow => false,
         }
     }
 

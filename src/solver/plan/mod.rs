@@ -10,6 +10,7 @@ mod schedule;
 pub mod settings;
 pub mod stage;
 mod transform;
+mod work;
 
 pub use decision::Decision;
 pub use method::{MethodSettings, Plan};

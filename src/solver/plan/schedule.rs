@@ -1,5 +1,6 @@
 //! The stages of training, and the optimiser of each.
 
+use super::checks::DEFAULT_SECOND_ORDER_BYTES;
 use super::decision::BY_THE_RECIPE;
 use super::intent::Intent;
 use super::settings::NetworkSettings;
@@ -177,11 +178,12 @@ pub fn choose(
     };
     let (place, reason) = place_of_second_order(task, &settings, intent);
     let planned = with(place);
-    let fits = (0..planned.stages.len()).all(|stage| planned.check_second_order(stage).is_ok());
-    Ok(match fits || place == SecondOrder::Instead {
-        true => (planned, reason),
-        false => (with(SecondOrder::Never), "the network is too large for Gauss–Newton"),
-    })
+    let check = |stage: usize| planned.check_second_order(stage, DEFAULT_SECOND_ORDER_BYTES);
+    match (0..planned.stages.len()).try_for_each(check) {
+        Ok(()) => Ok((planned, reason)),
+        Err(refusal) if place == SecondOrder::Instead => Err(refusal),
+        Err(_) => Ok((with(SecondOrder::Never), "the network is too large for Gauss–Newton")),
+    }
 }
 
 /// Each stretch of stages with one optimiser.

@@ -84,12 +84,30 @@ impl NetworkSettings {
 
     /// The trained operator when a `fraction` of the annealing is behind.
     pub fn weighted(&self, task: &Task, fraction: f64) -> Result<WeightedOperator, Invalid> {
+        self.trained(|| Operator::new(task, fraction))
+    }
+
+    /// The same at every fraction: an annealed constant is the variable after the coordinates.
+    pub fn weighted_throughout(&self, task: &Task) -> Result<WeightedOperator, Invalid> {
+        self.trained(|| {
+            if task.anneal.is_some() {
+                Operator::while_annealing(task)
+            } else {
+                Operator::new(task, 0.0)
+            }
+        })
+    }
+
+    fn trained(
+        &self,
+        stated: impl FnOnce() -> Result<Operator, Invalid>,
+    ) -> Result<WeightedOperator, Invalid> {
         /// A surface's layer, as a share of the modes' width. Counted modes feel only the flux in it, so it can be
         /// thin; the others feel its residual, which a thin layer would make overbearing.
         const THICKNESS: (f64, f64) = (1e-4, 0.05);
         let mut weighted = match &self.problem.reduction {
             Some(reduction) => self.problem.adaptation.apply(&reduction.operator)?,
-            None => self.problem.adaptation.apply(&Operator::new(task, fraction)?)?,
+            None => self.problem.adaptation.apply(&stated()?)?,
         };
         weighted.symmetric = self.problem.is_symmetric;
         weighted.surfaces.thickness =

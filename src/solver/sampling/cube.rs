@@ -6,7 +6,7 @@ use crate::problem::Region;
 use serde::{Deserialize, Serialize};
 
 /// One scrambling of the Sobol sequence has this many points.
-const SOBOL_LENGTH: usize = 1 << 16;
+pub const SOBOL_LENGTH: usize = 1 << 16;
 
 /// Where random points come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,7 +19,7 @@ pub enum Sequence {
 /// A sequence of points, any of which can be had by its index.
 pub struct Cube {
     /// Which row each coordinate of the sequence goes to.
-    order: Vec<usize>,
+    pub order: Vec<usize>,
     sequence: Sequence,
     key: u64,
 }

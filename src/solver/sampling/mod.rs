@@ -12,4 +12,4 @@ pub use cube::Sequence;
 pub use normal::Normal;
 pub use pool::Pool;
 pub use sampler::{Sampler, SamplerKind};
-pub use vegas::Vegas;
+pub use vegas::{BINS, Vegas};

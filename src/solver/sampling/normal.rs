@@ -21,8 +21,8 @@ pub struct Normal {
     /// ln(1/density) at the centre, with the region's volume as the unit.
     log_weight: f64,
     /// The sums over the tallied points of share × yyᵀ, with y = (z, 1); and of the shares' squares.
-    moments: Vec<f64>,
-    squared_shares: f64,
+    pub(super) moments: Vec<f64>,
+    pub(super) squared_shares: f64,
 }
 
 impl Normal {
@@ -35,6 +35,16 @@ impl Normal {
             squared_shares: 0.0,
             gaussian,
         }
+    }
+
+    /// The weight's logarithm at the centre, the centre, and the root by rows.
+    pub(super) fn table(&self) -> Vec<f64> {
+        let root = self.gaussian.root().row_iter().flat_map(|row| row.iter().copied());
+        [self.log_weight]
+            .into_iter()
+            .chain(self.gaussian.centre.iter().copied())
+            .chain(root)
+            .collect()
     }
 
     /// The points for those of the unit cube. One that falls outside the region has no weight.

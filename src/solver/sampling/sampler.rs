@@ -92,6 +92,26 @@ impl Sampler {
         }
     }
 
+    /// The numbers that give its density, for a card.
+    pub fn table(&self) -> Vec<f64> {
+        match self {
+            Self::Vegas(vegas) => vegas.edges.concat(),
+            Self::Normal(normal) => normal.table(),
+            Self::Uniform | Self::Residual(_) => Vec::new(),
+        }
+    }
+
+    /// Every number that [`Sampler::tally`] adds to.
+    pub fn tallies(&mut self) -> Vec<&mut f64> {
+        match self {
+            Self::Vegas(vegas) => vegas.tallies.iter_mut().flatten().collect(),
+            Self::Normal(normal) => {
+                normal.moments.iter_mut().chain([&mut normal.squared_shares]).collect()
+            }
+            Self::Uniform | Self::Residual(_) => Vec::new(),
+        }
+    }
+
     /// The sampler for measuring. A pool is made of points that training has seen.
     pub fn fresh(&self) -> &Self {
         if matches!(self, Self::Residual(_)) { &Self::Uniform } else { self }

@@ -6,14 +6,14 @@ use crate::math::{BLOCK, Row, linspace};
 use crate::problem::Region;
 use serde::{Deserialize, Serialize};
 
-const BINS: usize = 64;
+pub const BINS: usize = 64;
 /// The residual at a pole draws the bins in for ever. Without a floor, a point would at last fall on it.
 const NARROWEST: f64 = 1e-7;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Vegas {
-    edges: Vec<Vec<f64>>,
-    tallies: Vec<Vec<f64>>,
+    pub(super) edges: Vec<Vec<f64>>,
+    pub(super) tallies: Vec<Vec<f64>>,
 }
 
 fn bin(origin: f64) -> usize {

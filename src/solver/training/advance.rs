@@ -1,18 +1,17 @@
 //! One unit of work: a span of steps, or the end of the run.
 
+use super::card::{self, CardTrainer};
 use super::host::HostTrainer;
 use super::state::Training;
 use super::trainer::{Snapshot, Span, Statistics, Trainer};
 use crate::engine::Engines;
 use crate::math::worst;
+use crate::solver::card::why_on_the_host;
 use crate::solver::evidence::annealing::LEGS;
 use crate::solver::job::{Advance, Progress, SolveError, Stop};
 use crate::solver::modes::Modes;
 use crate::solver::plan::settings::NetworkJob;
 use crate::solver::plan::stage::Stage;
-
-/// First-order steps in a span. It divides the periods of all that happens between steps.
-const SPAN: usize = 10;
 
 fn ends_a_leg(stage: &Stage, step: usize) -> bool {
     stage.anneal && (step * LEGS) % stage.steps < LEGS
@@ -27,6 +26,29 @@ impl Training {
         (behind + step) as f64 / job.plan.steps.max(behind + stage.steps) as f64
     }
 
+    pub(super) fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            model: self.model.clone(),
+            optimiser: self.optimiser.clone(),
+            sampler: self.sampler.clone(),
+        }
+    }
+
+    /// The list of trainers. Gauss–Newton is led by the host, and leaves its heavy work to the engine.
+    fn load_trainer(&mut self, span: &Span) -> Result<Box<dyn Trainer>, SolveError> {
+        let state = self.snapshot();
+        if let Some(gpu) = self.card.as_ref().filter(|_| !self.is_second_order()) {
+            match card::code(&state, span) {
+                Ok(code) => return Ok(Box::new(CardTrainer::load(gpu, &code, state, span)?)),
+                Err(cause) => {
+                    let note = why_on_the_host(&cause);
+                    self.notes.extend((!self.notes.contains(&note)).then_some(note));
+                }
+            }
+        }
+        Ok(Box::new(HostTrainer::new(state)))
+    }
+
     /// Takes the steps up to the next at which anything may be decided.
     fn run_span(
         &mut self,
@@ -35,17 +57,21 @@ impl Training {
         engines: &mut Engines,
         stop: Stop,
     ) -> Result<Vec<Statistics>, SolveError> {
-        let period = if self.is_second_order() { 1 } else { SPAN };
-        let is_end = |step: &usize| {
-            step.is_multiple_of(period) || *step >= stage.steps || ends_a_leg(stage, *step)
+        let (first, annealed, groups) =
+            (self.step_in_stage, self.annealed(job), &self.groups.clone());
+        let mut span =
+            Span { job, stage, steps: first..stage.steps, taken: self.steps, groups, annealed };
+        let trainer = match self.trainer.0.take() {
+            Some(trainer) => trainer,
+            None => self.load_trainer(&span)?,
         };
-        let end = (self.step_in_stage + 1..).find(is_end).unwrap_or(stage.steps);
-        let (steps, annealed) = (self.step_in_stage..end, self.annealed(job));
-        let span = Span { job, stage, steps, taken: self.steps, groups: &self.groups, annealed };
-        let trainer = self.trainer.0.get_or_insert_with(|| -> Box<dyn Trainer> {
-            let (model, optimiser) = (self.model.clone(), self.optimiser.clone());
-            Box::new(HostTrainer::new(Snapshot { model, optimiser, sampler: self.sampler.clone() }))
-        });
+        let trainer = self.trainer.0.insert(trainer);
+        let is_end = |step: &usize| {
+            step.is_multiple_of(trainer.period())
+                || *step >= stage.steps
+                || ends_a_leg(stage, *step)
+        };
+        span.steps.end = (first + 1..).find(is_end).unwrap_or(stage.steps);
         let statistics = trainer.run(&span, engines, stop)?;
         Snapshot { model: self.model, optimiser: self.optimiser, sampler: self.sampler } =
             trainer.snapshot();
@@ -71,6 +97,7 @@ impl Training {
         engines: &mut Engines,
         stop: Stop,
     ) -> Result<Advance<Box<Modes>>, SolveError> {
+        self.card.clone_from(&engines.card);
         let finished =
             self.diverged || (self.stage >= job.plan.stages.len() && self.step_in_stage == 0);
         if finished && let Some(solution) = self.conclude(job)? {

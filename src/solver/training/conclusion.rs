@@ -85,6 +85,7 @@ impl Training {
         *self = Self {
             steps: self.steps,
             notes: self.notes.clone(),
+            card: self.card.take(),
             ..Self::attempt(job, self.attempt + 1, adjustments)?
         };
         Ok(())

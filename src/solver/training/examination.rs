@@ -76,7 +76,7 @@ impl Training {
         job: NetworkJob,
         weighted: &WeightedOperator,
         model: &Model,
-        levels: &[(Complex64, f64)],
+        levels: &[(Complex64, Option<f64>)],
         points: usize,
     ) -> Result<Vec<Inspection>, SolveError> {
         let subject =
@@ -100,7 +100,7 @@ impl Training {
         let range =
             (highest.estimate.value.re - lowest.estimate.value.re).max(job.plan.problem.least_gap);
         let levels: Vec<_> =
-            selection.ladder.iter().map(|mode| (mode.estimate.value, range)).collect();
+            selection.ladder.iter().map(|mode| (mode.estimate.value, Some(range))).collect();
         let inspections = self.inspected(
             job,
             weighted,
@@ -130,12 +130,8 @@ impl Training {
             None => Gaps::aimed(estimate, levels),
         };
         let gaps: Vec<Gaps> = wanted.iter().map(gaps).collect();
-        let undamped = f64::MAX.sqrt();
-        let with_gaps: Vec<_> = wanted
-            .iter()
-            .zip(&gaps)
-            .map(|(estimate, gaps)| (estimate.value, gaps.outer.unwrap_or(undamped)))
-            .collect();
+        let with_gaps: Vec<_> =
+            wanted.iter().zip(&gaps).map(|(estimate, gaps)| (estimate.value, gaps.outer)).collect();
         let inspections = self.inspected(job, weighted, own, &with_gaps, points)?;
         let assessed = |at: usize| {
             let number = wanted[at].index.filter(|_| job.plan.counted == 0).unwrap_or(at + 1);

@@ -2,7 +2,7 @@
 
 use super::second_order::{Memory, iterate};
 use super::step::Step;
-use super::trainer::{Snapshot, Span, Statistics, Trainer};
+use super::trainer::{ADAPTATION_PERIOD, Snapshot, Span, Statistics, Trainer};
 use crate::engine::{Engine, Engines};
 use crate::math::random::Purpose;
 use crate::solver::job::{SolveError, Stop};
@@ -11,8 +11,8 @@ use crate::solver::optimiser::Optimiser;
 use crate::solver::sampling::{Block, Pool, Sampler, SamplerKind};
 use crate::solver::transform::operator::WeightedOperator;
 
-/// First-order steps between adaptations of a sampler. One of Gauss–Newton has points enough by itself.
-const ADAPTATION_PERIOD: usize = 50;
+/// First-order steps in a span.
+const SPAN: usize = 10;
 /// Steps between fillings of a pool, and its size in batches.
 const POOL_PERIOD: usize = 200;
 const POOL_BATCHES: usize = 32;
@@ -32,7 +32,7 @@ impl HostTrainer {
     fn fill_pool(&mut self, step: &Step, engine: &mut dyn Engine<f32>) -> Result<(), SolveError> {
         let (model, plan, key) =
             (&self.state.model, step.span.job.plan, step.random(Purpose::Pool).bits());
-        let blocks = step.blocks(model);
+        let blocks = step.span.blocks(model);
         let (total, mut scores) = (blocks * POOL_BATCHES, Vec::new());
         for first in (0..total).step_by(blocks) {
             let part = Sampler::Uniform.draw_part(
@@ -58,15 +58,14 @@ impl HostTrainer {
         step: &Step,
         engine: &mut dyn Engine<f32>,
     ) -> Result<(Assessment, Vec<Block>), SolveError> {
-        let (Snapshot { model, optimiser, sampler }, Span { job, stage, .. }) =
-            (&mut self.state, step.span);
+        let (Snapshot { model, optimiser, sampler }, span) = (&mut self.state, step.span);
         let (blocks, _) =
             step.prepare(&mut self.batch, model, sampler, step.random(Purpose::Training).bits());
         let (mut assessment, gradient) =
             step.objective(model).gradient(&self.batch, model, engine)?;
         if assessment.cost.is_finite() && gradient.iter().all(|entry| entry.is_finite()) {
-            let rate = job.plan.rate * stage.rate_at(step.in_stage);
-            optimiser.tuned_step(&mut model.network, &gradient, rate, stage.tuning());
+            let rate = span.rate_at(step.in_stage);
+            optimiser.tuned_step(&mut model.network, &gradient, rate, span.stage.tuning());
         } else {
             assessment.cost = f64::NAN;
         }
@@ -96,7 +95,7 @@ impl HostTrainer {
         let Snapshot { model, sampler, .. } = &mut self.state;
         if assessment.cost.is_finite() {
             sampler.tally(&blocks, || assessment.importance(blocks.len()));
-            if (step.in_run() + 1).is_multiple_of(period) {
+            if (step.span.in_run(step.in_stage) + 1).is_multiple_of(period) {
                 sampler.adapt(&model.region);
             }
         }
@@ -109,8 +108,7 @@ impl HostTrainer {
         span: &Span,
         step: usize,
     ) -> Result<&'a WeightedOperator, SolveError> {
-        let annealed =
-            if span.stage.anneal { step as f64 / span.stage.steps as f64 } else { span.annealed };
+        let annealed = span.annealed_at(step);
         let operator = kept.take().filter(|_| !span.stage.anneal);
         Ok(kept
             .insert(operator.map_or_else(|| span.job.plan.weighted(span.job.task, annealed), Ok)?))
@@ -118,6 +116,10 @@ impl HostTrainer {
 }
 
 impl Trainer for HostTrainer {
+    fn period(&self) -> usize {
+        if matches!(self.state.optimiser, Optimiser::GaussNewton(_)) { 1 } else { SPAN }
+    }
+
     fn run(
         &mut self,
         span: &Span,

@@ -2,6 +2,9 @@
 //! lies between them.
 
 mod advance;
+mod card;
+#[cfg(test)]
+mod card_tests;
 mod conclusion;
 mod examination;
 mod host;

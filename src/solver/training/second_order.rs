@@ -2,16 +2,13 @@
 //! else, so it is judged on others.
 
 use super::step::Step;
-use crate::engine::{Engine, EngineError};
-use crate::math::Row;
+use crate::engine::{Engine, EngineError, NormalEquations, Subspace, normal_equations};
 use crate::math::random::Purpose;
 use crate::network::{Model, Network};
 use crate::solver::objective::discount::Discount;
 use crate::solver::objective::residual_rows::ResidualRows;
 use crate::solver::objective::samples::{Assessment, Batch};
 use crate::solver::optimiser::gauss_newton::{GaussNewton, LeastSquares};
-use crate::solver::optimiser::normal_equations::NormalEquations;
-use crate::solver::optimiser::subspace::Subspace;
 use crate::solver::sampling::{Block, Sampler};
 
 /// The dampings that one iteration may try.
@@ -24,8 +21,7 @@ const DAMPING: (f64, f64) = (0.03, 1e4);
 pub struct Memory {
     /// The points that the step is fitted to, and those that judge it.
     batches: [Batch<f64>; 2],
-    normal: NormalEquations,
-    scratch: Vec<Row>,
+    normal: Option<Box<dyn NormalEquations>>,
 }
 
 struct Iteration<'a> {
@@ -44,7 +40,7 @@ impl Iteration<'_> {
     /// The network after a move, and the changes of the eigenvalues.
     fn moved(&self, direction: &[f64], length: f64) -> (Network, Vec<f64>) {
         let (mut network, (z, changes)) =
-            (self.network.clone(), direction.split_at(self.subspace.dim));
+            (self.network.clone(), direction.split_at(self.subspace.dim()));
         self.subspace.shift(&mut network, z, length);
         (network, changes.iter().map(|change| length * change).collect())
     }
@@ -56,7 +52,7 @@ impl LeastSquares for Iteration<'_> {
         Ok(self.rows[0].residuals(&self.batches[0].evaluate(&network, self.engine)?, &changes))
     }
 
-    fn take(&mut self, step: &[f64], _: &NormalEquations) -> Result<bool, EngineError> {
+    fn take(&mut self, step: &[f64], _: &mut dyn NormalEquations) -> Result<bool, EngineError> {
         let (network, changes) = self.moved(step, self.length);
         let helps = self.rows[1].cost(&self.batches[1].evaluate(&network, self.engine)?, &changes)
             < self.cost;
@@ -73,7 +69,7 @@ pub fn iterate(
     model: &mut Model,
     optimiser: &mut GaussNewton,
     sampler: &Sampler,
-    Memory { batches, normal, scratch }: &mut Memory,
+    Memory { batches, normal }: &mut Memory,
     engine: &mut dyn Engine<f64>,
 ) -> Result<(Assessment, Vec<Block>), EngineError> {
     let (plan, mut random) = (step.span.job.plan, step.random(Purpose::Training));
@@ -109,12 +105,11 @@ pub fn iterate(
         (rows[0].residuals(&samples[0], &unchanged), rows[1].cost(&samples[1], &unchanged));
     let shape = model.network.shape;
     let subspace = &Subspace::new(shape.parameters(), step.span.stage.unknowns(shape), &mut random);
-    rows[0].linearise(
-        (&model.network, subspace),
-        &samples[0],
-        engine,
-        (&mut normal.jacobian, scratch),
-    )?;
+    let normal = match normal {
+        Some(normal) => normal.as_mut(),
+        None => normal.insert(normal_equations(engine)?).as_mut(),
+    };
+    normal.form(&rows[0].linearise(&model.network, subspace, &samples[0], engine)?, engine)?;
     let damping = if optimiser.damping > 0.0 { optimiser.damping } else { cost };
     optimiser.damping = damping.max(DAMPING.0 * cost).min(DAMPING.1 * cost);
     let length = step.span.stage.rate_after_warmup(step.in_stage).min(1.0);

@@ -3,10 +3,11 @@
 use super::release::Settling;
 use super::start;
 use super::trainer::Trainer;
+use crate::engine::cuda::Card;
 use crate::math::random::{Purpose, Random};
 use crate::network::{Model, Network};
 use crate::solver::evidence::annealing::Path;
-use crate::solver::evidence::measurement::Measurement;
+use crate::solver::evidence::measurement::{Measurement, Subject};
 use crate::solver::job::SolveError;
 use crate::solver::modes::Estimate;
 use crate::solver::objective::rayleigh::Group;
@@ -15,6 +16,7 @@ use crate::solver::plan::settings::NetworkJob;
 use crate::solver::plan::stage::Stage;
 use crate::solver::sampling::{Block, Sampler};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// Points for the measurements that steer the training.
 pub const STEERING_POINTS: usize = 1 << 14;
@@ -44,6 +46,9 @@ pub struct Training {
     pub(super) seen: Vec<Estimate>,
     #[serde(skip)]
     pub(super) trainer: LoadedTrainer,
+    /// The GPU that takes the steps and the large measurements, if there is one.
+    #[serde(skip)]
+    pub(super) card: Option<Arc<Card>>,
 }
 
 /// A brief stage that stands in for part of a planned one, in the hope of an early end.
@@ -112,6 +117,7 @@ impl Training {
             notes: Vec::new(),
             seen: Vec::new(),
             trainer: LoadedTrainer::default(),
+            card: None,
         })
     }
 
@@ -168,14 +174,15 @@ impl Training {
     ) -> Result<Measurement, SolveError> {
         let weighted = job.plan.weighted(job.task, self.annealed(job))?;
         let mut random = Random::new(job.seed, purpose, self.steps as u64);
-        Ok(Measurement::take(
+        let subject = Subject {
             model,
-            &weighted,
-            &self.sampler,
-            job.plan.points,
-            points,
-            &mut random,
-        )?)
+            weighted: &weighted,
+            sampler: self.sampler.fresh(),
+            sequence: job.plan.points,
+        };
+        // The host is done with few points before a kernel is compiled.
+        let card = self.card.as_deref().filter(|_| points > STEERING_POINTS);
+        Ok(Measurement::take(subject, points, &mut random, card)?)
     }
 
     /// A few points that cover the modes.

@@ -1,13 +1,12 @@
 //! What one step is made of, with any optimiser: its points, and its objective.
 
 use super::trainer::Span;
+use crate::math::Real;
 use crate::math::random::{Purpose, Random};
-use crate::math::{BLOCK, Real};
 use crate::network::Model;
 use crate::solver::evidence::selection::wanted_places;
 use crate::solver::objective::Objective;
 use crate::solver::objective::periodicity::{Faces, Penalised};
-use crate::solver::objective::rayleigh::Rayleigh;
 use crate::solver::objective::samples::Batch;
 use crate::solver::objective::trace::Trace;
 use crate::solver::sampling::{Block, Sampler};
@@ -21,16 +20,8 @@ pub struct Step<'a> {
 }
 
 impl<'a> Step<'a> {
-    pub fn in_run(&self) -> usize {
-        self.span.taken + self.in_stage - self.span.steps.start
-    }
-
     pub fn random(&self, purpose: Purpose) -> Random {
-        Random::new(self.span.job.seed, purpose, self.in_run() as u64)
-    }
-
-    pub fn blocks(&self, model: &Model) -> usize {
-        self.span.job.plan.batch_of(self.span.stage, model.network.shape).div_ceil(BLOCK)
+        self.span.random(self.in_stage, purpose)
     }
 
     /// Draws points of the volume and of the surfaces, and makes a batch of them.
@@ -43,7 +34,7 @@ impl<'a> Step<'a> {
     ) -> (Vec<Block>, Vec<Sheet>) {
         let (plan, weighted) = (self.span.job.plan, self.weighted);
         let blocks =
-            sampler.draw(&model.region, &model.axes(), plan.points, key, self.blocks(model));
+            sampler.draw(&model.region, &model.axes(), plan.points, key, self.span.blocks(model));
         let sheets = weighted.surfaces.draw(&weighted.operator, &model.region, key, blocks.len());
         batch.prepare(model, weighted, plan.scale, &blocks, &sheets);
         (blocks, sheets)
@@ -53,8 +44,7 @@ impl<'a> Step<'a> {
     pub fn objective(&self, model: &Model) -> Box<dyn Objective + 'a> {
         let Span { job, stage, groups, .. } = *self.span;
         let (plan, find) = (job.plan, job.plan.find());
-        let complex = !plan.problem.is_symmetric;
-        let inside = Rayleigh { groups, complex, weights: stage.weights, scale: plan.scale };
+        let inside = self.span.rayleigh();
         if groups.is_empty() {
             let wanted = move |values: &[f64]| {
                 wanted_places(
