@@ -143,7 +143,7 @@ def stepanov_drift(points: Array) -> Array:
 
 
 def whole_steps(case: Case, jets: Jets) -> Callable[[], object]:
-    """Steps that draw their points and end with Adam's update. Unlike ours, they have no penalty."""
+    """Steps that draw their points and end with Adam's update. They have no penalty."""
     points, gradient = jnp.array(case.points), gradient_of(case, jets)
     if not jnp.abs(stepanov_drift(points) - jnp.array(case.drift)).max() <= AGREEMENT:
         sys.exit("the drift is not the suite's, so nothing was timed")
@@ -226,7 +226,9 @@ def report(rounds: list[dict[str, Any]], ours: str) -> None:
     print()
     if "peak_gflops" in first:
         peak = statistics.median(one[ours]["peak_gflops"] for one in rounds)
-        print(f"FMA peak: {peak:.0f} GFLOP/s, {first['instruction_set']}, {first['threads']} threads")
+        print(
+            f"FMA peak: {peak:.0f} GFLOP/s, {first['instruction_set']}, {first['threads']} threads"
+        )
     print(f"JAX {jax.__version__} on {jax.default_backend()}, {len(rounds)} rounds")
 
 
