@@ -51,7 +51,9 @@ pub use problem::{
 };
 pub use solver::{Decision, Method, Status};
 pub use store::outcome::{Functions, Outcome};
-pub use store::result::{Check, Eigenvalue, Entry, Point, Provenance, RunResult, TimeToAccuracy};
+pub use store::result::{
+    Check, Eigenvalue, Entry, Observable, Point, Provenance, RunResult, TimeToAccuracy,
+};
 pub use suite::file::Suite;
 pub use suite::options::{Options, Profile};
 pub use text::error::Error;

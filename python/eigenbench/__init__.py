@@ -22,8 +22,8 @@ from .equations import (
     Schrodinger,
     SturmLiouville,
 )
-from .questions import Amplitudes, Anneal, Explore, Index, Lowest, Near, Stationary
-from .results import Branch, Check, Result, Scan, load
+from .questions import Amplitudes, Anneal, Explore, Index, Leading, Lowest, Near, Stationary
+from .results import Branch, Check, Observable, Result, Scan, load
 from .solving import scan, solve
 from .tasks import Task, task
 
@@ -52,8 +52,10 @@ __all__ = [
     "Index",
     "Kolmogorov",
     "Langevin",
+    "Leading",
     "Lowest",
     "Near",
+    "Observable",
     "Periodic",
     "Polynomial",
     "Problem",

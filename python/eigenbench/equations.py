@@ -27,6 +27,7 @@ class Problem(_ron.Form):
         constants: Numbers, lists and expressions that other expressions may use.
         define: Named functions of the coordinates.
         tables: Named functions that are given by numbers.
+        observables: Named functions, whose stationary means and correlations are wanted.
         recipe: Settings of training, such as `{"width": 64, "accuracy": 1e-5}`.
             `{"method": "Network"}` or `{"method": "Spectral"}` demands that method.
         anneal: A constant that moves during training.
@@ -38,6 +39,7 @@ class Problem(_ron.Form):
     constants: Mapping[str, PerAxis] | None = None
     define: Mapping[str, Scalar] | None = None
     tables: Mapping[str, Curve | Polynomial] | None = None
+    observables: Mapping[str, Scalar] | None = None
     recipe: Mapping[str, object] | None = None
     anneal: Anneal | None = None
     expect: Sequence[complex | str] | None = None

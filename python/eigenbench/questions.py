@@ -21,6 +21,16 @@ class Lowest(_ron.Form):
 
 
 @dataclass(frozen=True)
+class Leading(_ron.Form):
+    """The `count` eigenvalues at the slow end of the spectrum. A conjugate pair is never split."""
+
+    count: int
+
+    def to_ron(self) -> str:
+        return "Leading" + _ron.row(self.count).text
+
+
+@dataclass(frozen=True)
 class Index(_ron.Form):
     """The eigenvalue at this place from the bottom, counted from 1."""
 
@@ -80,4 +90,4 @@ class Anneal(_ron.Form):
     to: float
 
 
-Question: TypeAlias = Lowest | Index | Near | Explore | Stationary
+Question: TypeAlias = Lowest | Index | Near | Explore | Stationary | Leading

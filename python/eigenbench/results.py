@@ -57,6 +57,45 @@ def _branch(points: list[dict[str, Any]]) -> Branch:
     return Branch(*(_column(points, key) for key in ("amplitude", "lambda", "residual")))
 
 
+@dataclass(frozen=True, eq=False)
+class Observable:
+    """A function in the stationary state of a diffusion.
+
+    Attributes:
+        error: How far the true mean may lie from `mean`.
+        left_out: The share of the variance that is in none of the modes.
+        rates: The eigenvalues λ of the generator, but for the stationary one.
+        amplitudes: The a of C(t) = Σ a exp(λ|t|).
+    """
+
+    mean: float
+    error: float
+    variance: float
+    left_out: float
+    rates: Complexes
+    amplitudes: Complexes
+
+    def correlation(self, times: ArrayLike) -> Reals:
+        """C(t) = ⟨δf(0) δf(t)⟩."""
+        decays = np.exp(np.multiply.outer(np.abs(times), self.rates))
+        return np.asarray((decays @ self.amplitudes).real)
+
+    def power(self, frequencies: ArrayLike) -> Reals:
+        """S(ω) = ∫ C(t) exp(−iωt) dt, over all t."""
+        peaks = -2 * self.rates / np.add.outer(np.square(frequencies), self.rates**2)
+        return np.asarray((peaks @ self.amplitudes).real)
+
+
+def _observable(saved: dict[str, Any], eigenvalues: Complexes) -> Observable:
+    mean, error, variance, left_out = (
+        float(_column([saved], key)[0]) for key in ("mean", "error", "variance", "left_out")
+    )
+    # Those of a Langevin problem are the generator's with the other sign.
+    rates = eigenvalues if eigenvalues.real.sum() <= 0 else -eigenvalues
+    amplitudes = np.array(saved["amplitudes"], dtype=float).view(np.complex128).ravel()
+    return Observable(mean, error, variance, left_out, rates[1:], amplitudes[1:])
+
+
 class _Shown(ABC):
     """Prints as its tables, and in a notebook shows its figures too."""
 
@@ -75,12 +114,13 @@ class Result(_Shown):
 
     Attributes:
         status: "converged", "not-converged", "diverged" or "stopped".
-        method: "network", "spectral", "closed-form" or "flow". None for another solver's answer,
-            and for a run that was saved without it.
+        method: "network", "spectral", "projection", "closed-form" or "flow". None for another
+            solver's answer, and for a run that was saved without it.
         passed: Whether it converged and every check holds.
         eigenvalues: Those that were asked for.
         error_bars: How far from each the true one may lie.
         residuals: ‖Aφ − λφ‖/‖φ‖ of each.
+        observables: By name.
         branch: The points of a Gelfand branch.
         folds: Those of them at which λ turns.
         solutions: Those at the values of λ in `solutions_at`.
@@ -101,6 +141,10 @@ class Result(_Shown):
         )
         self.error_bars: Reals = _column(found, "error_bar")
         self.residuals: Reals = _column(found, "residual")
+        self.observables: dict[str, Observable] = {
+            name: _observable(saved, self.eigenvalues)
+            for name, saved in self.data.get("observables", {}).items()
+        }
         self.branch: Branch = _branch(self.data["branch"])
         self.folds: Branch = _branch(self.data["folds"])
         self.solutions: Branch = _branch(self.data["solutions"])
@@ -115,15 +159,19 @@ class Result(_Shown):
     def _display(self) -> _native.Display:
         return self._solved.display()
 
-    def _values(self, points: ArrayLike, amplitude: float | None) -> Reals:
+    def _values(self, points: ArrayLike, amplitude: float | None, adjoint: bool = False) -> Reals:
         # The first release did not record the axes.
         rows = as_points(points, len(self.data["axes"]) or np.atleast_2d(points).shape[1])
-        columns, values = self._solved.values(rows.tobytes(), rows.shape[1], amplitude)
+        columns, values = self._solved.values(rows.tobytes(), rows.shape[1], amplitude, adjoint)
         return np.frombuffer(values).reshape(len(rows), columns).copy()
 
     def modes(self, points: ArrayLike) -> Complexes:
         """The modes at points: (n, dim) in, (n, modes) out. Outside the domain they are NaN."""
         return self._values(points, None).view(np.complex128)
+
+    def adjoint_modes(self, points: ArrayLike) -> Complexes:
+        """The same for the adjoint modes ψ, with ∫ψφ = 1. Only the projection gives them."""
+        return self._values(points, None, adjoint=True).view(np.complex128)
 
     def solution(self, points: ArrayLike, amplitude: float) -> Reals:
         """At points, the solution whose max u is one of `branch.amplitudes`."""

@@ -84,15 +84,17 @@ impl Solved {
         self.0.result().map_err(raise)
     }
 
+    #[pyo3(signature = (points, dim, amplitude, adjoint = false))]
     fn values(
         &self,
         py: Python,
         points: &[u8],
         dim: usize,
         amplitude: Option<f64>,
+        adjoint: bool,
     ) -> PyResult<(usize, Vec<u8>)> {
         let (columns, values) =
-            py.detach(|| self.0.values(&rows(points, dim), amplitude)).map_err(raise)?;
+            py.detach(|| self.0.values(&rows(points, dim), amplitude, adjoint)).map_err(raise)?;
         Ok((columns, bytes(&values)))
     }
 

@@ -23,6 +23,9 @@ pub struct Arguments {
     /// For a Gelfand run, the max u of the branch point
     #[arg(long, value_name = "A")]
     amplitude: Option<f64>,
+    /// The adjoint modes, scaled so that each pairs with its mode to 1
+    #[arg(long, conflicts_with = "amplitude")]
+    adjoint: bool,
 }
 
 /// What a table may call the axes, besides x1, x2, …: their own names, or else x, y and z.
@@ -38,6 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let outcome = Outcome::read(&arguments.run)?;
     let functions = match arguments.amplitude {
         Some(amplitude) => outcome.solution(amplitude)?,
+        None if arguments.adjoint => outcome.adjoint_modes()?,
         None if outcome.result.branch.is_empty() => outcome.modes()?,
         None => {
             outcome.modes().map_err(|error| Error::Other(format!("{error}, with --amplitude")))?
@@ -45,6 +49,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     };
     if outcome.result.status != Status::Converged {
         remark(&format!("warning: this run's status is {}", outcome.result.status));
+    }
+    if arguments.adjoint {
+        let residuals = outcome.result.adjoint_residuals.iter().map(|own| own.unwrap_or(f64::NAN));
+        remark(&format!(
+            "note: the adjoint modes have residuals up to {:.1e}",
+            crate::math::worst(residuals)
+        ));
     }
     let (path, dim, names) = (&arguments.points, functions.dim(), functions.names());
     let axes = headings(&outcome.result.axes, dim);

@@ -118,6 +118,7 @@ fn eigenvalues_wanted(find: &Find) -> String {
         ),
         Find::Lowest(k) => format!("the lowest {k} eigenvalue(s)"),
         Find::Index(k) => format!("eigenvalue number {k} from the bottom"),
+        Find::Leading(k) => format!("the {k} eigenvalue(s) at the slow end of the spectrum"),
         Find::Stationary => "the stationary density, with integral 1".into(),
     }
 }
@@ -162,7 +163,11 @@ fn names(task: &Task) -> Result<Lines, Error> {
         .iter()
         .map(|(name, value)| line("define", format!("{name} = {}", one_line(value))));
     let tables = task.tables.iter().map(|(name, rows)| line("table", table(name, rows)));
-    Ok(constants.chain(defined).chain(tables).collect())
+    let observables = task
+        .observables
+        .iter()
+        .map(|(name, value)| line("observable", format!("{name} = {}", one_line(value))));
+    Ok(constants.chain(defined).chain(tables).chain(observables).collect())
 }
 
 pub fn statement(task: &Task) -> Result<Lines, Error> {

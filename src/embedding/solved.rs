@@ -68,7 +68,11 @@ impl Solved {
         let display = Display {
             heading: tables::heading(result),
             notes: result.notes.clone(),
-            tables: vec![tables::findings(result), tables::errors(result)],
+            tables: vec![
+                tables::findings(result),
+                tables::observables(result),
+                tables::errors(result),
+            ],
             figures,
         };
         Self { outcome, display }
@@ -102,14 +106,16 @@ impl Solved {
     }
 
     /// The number of columns that `eval` would print beside the points, and their values row by row: of the
-    /// modes, or of the solution at an `amplitude`. Outside the domain they are NaN.
+    /// modes or their `adjoint`s, or of the solution at an `amplitude`. Outside the domain they are NaN.
     pub fn values(
         &self,
         points: &[Vec<f64>],
         amplitude: Option<f64>,
+        adjoint: bool,
     ) -> Result<(usize, Vec<f64>), Error> {
         let functions = match amplitude {
             Some(amplitude) => self.outcome.solution(amplitude)?,
+            None if adjoint => self.outcome.adjoint_modes()?,
             None => self.outcome.modes()?,
         };
         let columns = functions.names().len();

@@ -108,6 +108,7 @@ fn eigenvalue_question(find: &Find) -> Value {
         }
         Find::Lowest(count) => json!({ "kind": "lowest", "count": count }),
         Find::Index(index) => json!({ "kind": "index", "count": 1, "index": index }),
+        Find::Leading(count) => json!({ "kind": "leading", "count": count }),
         Find::Stationary => json!({ "kind": "stationary", "count": 1 }),
     }
 }

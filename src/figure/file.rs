@@ -25,7 +25,7 @@ impl Figures {
 pub fn build(prepared: &Prepared, found: &Found, history: &[Record]) -> Result<Figures, Error> {
     Ok(Figures::new(match found {
         Found::Modes(found) => {
-            let training = training::figure(history).filter(|_| !prepared.plan.is_spectral());
+            let training = training::figure(history).filter(|_| !prepared.plan.has_rounds());
             modes::figures(prepared, found)?.into_iter().chain(training).collect()
         }
         Found::Branch(found) => branch::figures(prepared, found)?,

@@ -9,6 +9,7 @@ mod marginals;
 mod modes;
 mod panel;
 pub mod raster;
+mod resonances;
 mod scene;
 mod section;
 mod training;

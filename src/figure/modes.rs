@@ -3,13 +3,17 @@
 use super::scene::Scene;
 use super::section::Section;
 use super::view::View;
-use super::{Chart, Figure, Map, Mark, Panel, PlotAxis, Series, eigenvalues, marginals};
+use super::{
+    Chart, Figure, Map, Mark, Panel, PlotAxis, Series, eigenvalues, marginals, resonances,
+};
 use crate::baseline::{ModeShape, Spectral};
-use crate::math::{BLOCK, linspace};
+use crate::expression::Field;
+use crate::math::{BLOCK, linspace, worst};
 use crate::problem::{Find, Problem, Region, Task};
 use crate::score::{Truth, evaluate};
 use crate::solver::Evaluator;
 use crate::solver::Modes;
+use crate::solver::resonances::Resonances;
 use crate::solver::sampling::{Block, Sequence};
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
@@ -77,6 +81,12 @@ fn sights(
     functions: &Evaluator,
 ) -> Result<Vec<(View, Vec<f64>)>, Error> {
     let region = &functions.region;
+    if let Some(Resonances { log_weight: Some(log_weight), points, .. }) = &modes.resonances {
+        let weights: Vec<f64> =
+            points.iter().flat_map(|block| log_weight.on(&block.points).map(f64::exp).0).collect();
+        let sight = (View::around(task, region, points, &weights), region.middle());
+        return Ok(vec![sight; modes.eigenvalues.len().min(DRAWN)]);
+    }
     let blocks = modes.sampler.draw(region, &[], Sequence::Sobol, 0, SEARCH_BLOCKS);
     let sight = |mode: &Vec<Complex64>| {
         let weights = blocks.iter().flat_map(|block| block.weights.0);
@@ -91,13 +101,17 @@ fn sights(
     Ok(functions.modes(&blocks)?.iter().take(DRAWN).map(sight).collect())
 }
 
-/// For each mode, the plane of the two axes along which the modes vary most, through its largest value.
-fn sections(task: &Task, modes: &Modes, functions: &Evaluator) -> Result<Vec<Section>, Error> {
-    let region = &functions.region;
-    let mut order: Vec<usize> = (0..region.dim()).collect();
+/// The two axes along which the modes vary most.
+fn steepest_axes(modes: &Modes, dim: usize) -> [usize; 2] {
+    let mut order: Vec<usize> = (0..dim).collect();
     // Shares that differ only by noise leave the axes in their own order.
     order.sort_by_key(|axis| -(modes.axis_shares.get(*axis).unwrap_or(&0.0) * 5.0).round() as i64);
-    let axes = [order[0].min(order[1]), order[0].max(order[1])];
+    [order[0].min(order[1]), order[0].max(order[1])]
+}
+
+/// For each mode, the plane of those axes through its largest value.
+fn sections(task: &Task, modes: &Modes, functions: &Evaluator) -> Result<Vec<Section>, Error> {
+    let (region, axes) = (&functions.region, steepest_axes(modes, functions.region.dim()));
     let section = |(view, top): (View, Vec<f64>)| Section::new(region, view, axes, &top);
     Ok(sights(task, modes, functions)?.into_iter().map(section).collect())
 }
@@ -208,6 +222,59 @@ fn maps(
     Ok(Figure::new("modes", caption, panels))
 }
 
+/// The modes of a diffusion where its paths go. They grow without bound elsewhere. A pair is shown by the two parts of
+/// its first mode, since its phase tells more than its modulus.
+fn where_visited(
+    task: &Task,
+    modes: &Modes,
+    functions: &Evaluator,
+    log_weight: &Field,
+    points: &[Block],
+) -> Result<Figure, Error> {
+    let section = sections(task, modes, functions)?.swap_remove(0);
+    let is_plane = functions.region.dim() == 2;
+    let blocks = if is_plane { &section.blocks } else { points };
+    let weights: Vec<f64> =
+        blocks.iter().flat_map(|block| log_weight.on(&block.points).map(f64::exp).0).collect();
+    let least = resonances::UNVISITED * worst(weights.iter().copied());
+    let panel = |(at, mode): (usize, &Vec<Complex64>)| {
+        let (what, part): (_, fn(&Complex64) -> f64) = match modes.eigenvalues[at].value.im {
+            0.0 => ("Mode", |z| z.re),
+            _ if at > 0
+                && modes.eigenvalues[at - 1].value == modes.eigenvalues[at].value.conj() =>
+            {
+                ("Im of mode", |z| z.im)
+            }
+            _ => ("Re of mode", |z| z.re),
+        };
+        let (title, values) = (label(task, modes, at, what), mode.iter().map(part));
+        if !is_plane {
+            return resonances::projection(
+                title,
+                &section.view,
+                section.axes,
+                blocks,
+                &values.collect::<Vec<_>>(),
+            );
+        }
+        let visited = values
+            .zip(&weights)
+            .map(|(value, weight)| if *weight > least { value } else { f64::NAN });
+        section.panel(title, &section.masked(visited), None)
+    };
+    let averaged = if is_plane {
+        ""
+    } else {
+        ", averaged over all but the two axes along which they vary most"
+    };
+    let caption = format!("The modes where paths go{averaged}.");
+    Ok(Figure::new(
+        "modes",
+        caption,
+        functions.modes(blocks)?.iter().take(DRAWN).enumerate().map(panel),
+    ))
+}
+
 fn on_torus(
     title: String,
     modes: &Modes,
@@ -269,6 +336,9 @@ pub fn figures(prepared: &Prepared, modes: &Modes) -> Result<Vec<Figure>, Error>
     }
     if functions.region.dim() == 1 {
         figures.push(curves(task, modes, &functions)?);
+    } else if let Some(Resonances { log_weight: Some(log_weight), points, .. }) = &modes.resonances
+    {
+        figures.push(where_visited(task, modes, &functions, log_weight, points)?);
     } else {
         let sections = sections(task, modes, &functions)?;
         figures.push(maps(prepared, modes, &functions, &sections)?);
@@ -280,5 +350,6 @@ pub fn figures(prepared: &Prepared, modes: &Modes) -> Result<Vec<Figure>, Error>
     if !is_density(task) && !is_condensate(task) {
         figures.push(eigenvalues::figure(prepared, modes));
     }
+    figures.extend(modes.resonances.as_ref().and_then(resonances::observables));
     Ok(figures)
 }

@@ -11,7 +11,7 @@ const SIDE: usize = 128;
 pub struct Section {
     pub axes: [usize; 2],
     pub through: Vec<f64>,
-    view: View,
+    pub view: View,
     pub blocks: Vec<Block>,
     inside: Vec<bool>,
     cover: Vec<u8>,

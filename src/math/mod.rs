@@ -4,6 +4,8 @@ pub mod dense;
 pub mod elementary;
 mod gaussian;
 mod jet;
+pub mod mixture;
+pub mod product;
 pub mod quadrature;
 pub mod random;
 mod real;

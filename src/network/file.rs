@@ -24,6 +24,8 @@ pub enum Meaning {
     ComplexModes,
     /// The solution with this maximum.
     BranchPoint { amplitude: f64 },
+    /// Both parts of each adjoint mode in turn. It follows the modes.
+    AdjointModes,
 }
 
 #[derive(Serialize, Deserialize)]

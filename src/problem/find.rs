@@ -23,6 +23,9 @@ pub enum Find {
     Index(usize),
     /// The eigenvalue 0 of a Fokker–Planck equation, with the density whose integral is 1.
     Stationary,
+    /// The k at the slow end of the spectrum, in order and with their multiplicity: of largest real part for
+    /// `Kolmogorov` and `FokkerPlanck`, and of least for the others. A conjugate pair is never split.
+    Leading(usize),
 }
 
 /// A point of the complex plane.

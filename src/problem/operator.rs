@@ -30,6 +30,10 @@ pub struct Operator {
     pub stationary: bool,
 }
 
+fn divergence(vector: &[Field]) -> Field {
+    Field::sum(vector.iter().enumerate().map(|(axis, entry)| entry.derivative(axis)))
+}
+
 impl Operator {
     /// sign × Tr(Q D²), with no other term.
     pub fn second_order(region: Region, sign: f64, diffusion: Vec<Field>) -> Self {
@@ -84,6 +88,20 @@ impl Operator {
         let entry =
             |j| Field::sum(axes.clone().filter_map(|i| Some(self.entry(i, j)?.derivative(i))));
         axes.clone().map(entry).collect()
+    }
+
+    /// The adjoint of a generator: Tr(Q D²p) + (2 div Q − F)·∇p + (div div Q − div F + c)p.
+    pub fn adjoint(&self) -> Self {
+        let div_q = self.diffusion_divergence();
+        let drift = |axis: usize| {
+            Field::number(2.0) * div_q[axis].clone()
+                - self.drift.get(axis).cloned().unwrap_or(Field::number(0.0))
+        };
+        Self {
+            drift: (0..div_q.len()).map(drift).collect(),
+            multiplier: divergence(&div_q) - divergence(&self.drift) + self.multiplier.clone(),
+            ..Self::second_order(self.region.clone(), 1.0, self.diffusion.clone())
+        }
     }
 
     pub fn has_drift(&self) -> bool {

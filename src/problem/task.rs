@@ -8,6 +8,7 @@ use super::region::Region;
 use super::scope::Scope;
 use super::statement::Problem;
 use super::table::Table;
+use crate::expression::Field;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -29,6 +30,8 @@ pub struct Task {
     pub define: Definitions,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub tables: Tables,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub observables: Definitions,
 }
 
 impl Task {
@@ -41,12 +44,25 @@ impl Task {
             anneal: None,
             define: Definitions::new(),
             tables: Tables::new(),
+            observables: Definitions::new(),
         }
     }
 
-    /// Which eigenvalues are wanted, if this is an eigenvalue problem.
+    /// Which eigenvalues are wanted, if this is an eigenvalue problem. The methods count from the slow end of the
+    /// spectrum, whichever end that is, so to them `Leading` is `Lowest`.
     pub fn find(&self) -> Option<Find> {
-        self.problem.find().cloned()
+        self.problem.find().map(|find| match find {
+            Find::Leading(count) => Find::Lowest(*count),
+            other => other.clone(),
+        })
+    }
+
+    /// The observables, each with its name.
+    pub fn observed(&self) -> Result<Vec<(String, Field)>, Invalid> {
+        let scope = self.scope(0.0)?;
+        let compiled =
+            |(name, value): (&String, _)| Ok((name.clone(), scope.field("observables", value)?));
+        self.observables.iter().map(compiled).collect()
     }
 
     pub fn region(&self) -> Result<Region, Invalid> {

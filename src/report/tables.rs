@@ -26,7 +26,9 @@ pub fn heading(result: &RunResult) -> String {
     let RunResult { suite, solver, engine, steps, seconds, .. } = result;
     let effort = match result.entry {
         None => match result.method {
-            Some(Method::Spectral) => format!("spectral, {steps} rounds, {seconds:.1} s"),
+            Some(method @ (Method::Spectral | Method::Projection)) => {
+                format!("{method}, {steps} rounds, {seconds:.1} s")
+            }
             Some(Method::ClosedForm) => format!("closed-form, {seconds:.1} s"),
             Some(Method::Network) => format!("network on {engine}, {steps} steps, {seconds:.1} s"),
             _ => format!("{engine}, {steps} steps, {seconds:.1} s"),
@@ -39,7 +41,7 @@ pub fn heading(result: &RunResult) -> String {
 
 /// A result as a terminal shows it.
 pub fn plain(result: &RunResult) -> String {
-    let tables = [findings(result).plain(), errors(result).plain()];
+    let tables = [findings(result).plain(), observables(result).plain(), errors(result).plain()];
     let shown = tables.iter().filter(|table| !table.is_empty()).map(|table| format!("{table}\n"));
     format!("{}\n\n{}", heading(result), shown.collect::<String>())
 }
@@ -104,6 +106,14 @@ pub fn findings(result: &RunResult) -> TextTable {
         ]
     });
     TextTable::new(&["point", "max u", "λ", "residual"], rows)
+}
+
+pub fn observables(result: &RunResult) -> TextTable {
+    let rows = result.observables.iter().map(|(name, own)| {
+        let left_out = format!("{:.1} %", 100.0 * own.left_out).replace("-0.0", "0.0");
+        vec![name.clone(), show(own.mean), error_bar(own.error), show(own.variance), left_out]
+    });
+    TextTable::new(&["observable", "mean", "error bar", "variance", "left out by the modes"], rows)
 }
 
 /// One line per run.

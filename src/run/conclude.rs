@@ -7,9 +7,11 @@ use crate::figure;
 use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
+use crate::solver::resonances::Observed;
 use crate::solver::{Found, Method, Plan, Solution, Status};
 use crate::store::checkpoint::Checkpoint;
 use crate::store::folder;
+use crate::store::observables::{self, Observable};
 use crate::store::outcome::Outcome;
 use crate::store::result::{Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
 use crate::suite::prepared::Prepared;
@@ -20,10 +22,12 @@ type Files = Vec<(&'static str, Vec<u8>)>;
 
 fn models(found: &Found) -> Vec<(Meaning, Ansatz)> {
     match found {
-        Found::Modes(modes) => vec![(
-            if modes.complex { Meaning::ComplexModes } else { Meaning::RealModes },
-            modes.model.clone(),
-        )],
+        Found::Modes(modes) => {
+            let meaning = if modes.complex { Meaning::ComplexModes } else { Meaning::RealModes };
+            let adjoint =
+                modes.resonances.iter().map(|own| (Meaning::AdjointModes, own.adjoint.clone()));
+            [(meaning, modes.model.clone())].into_iter().chain(adjoint).collect()
+        }
         Found::Branch(branch) => branch
             .iter()
             .map(|point| {
@@ -124,6 +128,13 @@ pub fn conclude(
             result.spectrum = modes.spectrum.iter().map(Eigenvalue::of).collect();
             result.axis_shares =
                 modes.axis_shares.iter().map(|share| share.is_finite().then_some(*share)).collect();
+            if let Some(resonances) = &modes.resonances {
+                let named = |own: &Observed| (own.name.clone(), Observable::of(own));
+                result.observables = resonances.observed.iter().map(named).collect();
+                let residuals = resonances.adjoint_residuals.iter();
+                result.adjoint_residuals =
+                    residuals.map(|own| own.is_finite().then_some(*own)).collect();
+            }
         }
         Found::Branch(branch) => {
             let with_role = |role: Role| {
@@ -148,6 +159,11 @@ pub fn conclude(
             (folder::HISTORY, run.history.to_csv()?),
             (folder::FIGURES, figures.map_err(|error| Error::Other(error.to_string()))?),
         ];
+        if let Found::Modes(modes) = &solution.found
+            && let Some(resonances) = &modes.resonances
+        {
+            files.extend(observables::files(resonances)?);
+        }
     }
     Ok((Outcome { result, models }, files))
 }

@@ -6,7 +6,7 @@ use crate::text::error::Error;
 use std::time::Duration;
 
 /// The share of the CPU's peak in f32 that a whole training reaches.
-const EFFICIENCY: f64 = 0.25;
+const EFFICIENCY: f64 = 0.5;
 
 /// None if nothing is trained.
 pub fn forecast(Prepared { task, plan, .. }: &Prepared) -> Result<Option<String>, Error> {

@@ -15,6 +15,8 @@ pub enum Method {
     ClosedForm,
     /// Paths were integrated.
     Flow,
+    /// Galerkin's projection on sums of waves, in a weight from simulated paths.
+    Projection,
 }
 
 impl std::fmt::Display for Method {
@@ -24,6 +26,7 @@ impl std::fmt::Display for Method {
             Self::Spectral => "spectral",
             Self::ClosedForm => "closed-form",
             Self::Flow => "flow",
+            Self::Projection => "projection",
         })
     }
 }
@@ -33,4 +36,5 @@ impl std::fmt::Display for Method {
 pub enum Demand {
     Network,
     Spectral,
+    Projection,
 }

@@ -6,7 +6,7 @@ use super::kind::Method;
 use super::modes::Modes;
 use super::plan::{MethodSettings, Plan};
 use super::training::Training;
-use super::{branch, card, flow, spectral};
+use super::{branch, card, flow, projection, spectral};
 use crate::engine::Engines;
 use crate::network::Model;
 use crate::problem::Invalid;
@@ -30,6 +30,7 @@ pub enum State {
     Branch(Box<branch::Continuation>),
     Descent(Box<branch::Descent>),
     Flow,
+    Projection(Box<projection::Rounds>),
 }
 
 /// The same job, for one method.
@@ -49,6 +50,9 @@ impl State {
                 Self::Descent(Box::new(branch::Descent::start(with(job, plan))?))
             }
             MethodSettings::Flow => Self::Flow,
+            MethodSettings::Projection(plan) => {
+                Self::Projection(Box::new(projection::Rounds::start(with(job, plan))?))
+            }
         })
     }
 
@@ -89,6 +93,9 @@ impl State {
                 }
                 advance.map(Found::Branch)
             }
+            (Self::Projection(rounds), MethodSettings::Projection(plan)) => {
+                rounds.advance(with(job, plan), stop)?.map(Found::Modes)
+            }
             (Self::Flow, MethodSettings::Flow) => {
                 Advance::Done(flow::integrate(with(job, &()))?).map(Found::Flow)
             }
@@ -105,14 +112,16 @@ impl State {
             Self::Eigen(_) | Self::Branch(_) | Self::Descent(_) => Method::Network,
             Self::Spectral(_) => Method::Spectral,
             Self::Flow => Method::Flow,
+            Self::Projection(_) => Method::Projection,
         }
     }
 
-    /// The size of the network in training, or of the spectral method's sums of sines.
+    /// The size of the network in training, or of another method's sums of sines.
     pub fn parameters(&self) -> Option<usize> {
         let model = match self {
             Self::Eigen(training) => &training.model,
             Self::Spectral(rounds) => return Some(rounds.parameters()),
+            Self::Projection(rounds) => return Some(rounds.parameters()),
             Self::Descent(descent) => &descent.model,
             _ => &self.branch().last()?.model(),
         };

@@ -1,5 +1,5 @@
 //! From a task to its answer. `analysis` looks at the coefficients, `plan` makes every choice, and `method` runs what
-//! was chosen: `spectral`, `branch`, `flow`, or the `training` of one network to eigenmodes.
+//! was chosen: `spectral`, `projection`, `branch`, `flow`, or the `training` of one network to eigenmodes.
 //!
 //! That training minimises an `objective` with an `optimiser`, for the functions of an `ansatz` and the operator
 //! that a `transform` has made. Then `evidence` judges the result. `card` does the same steps on a GPU.
@@ -23,6 +23,8 @@ mod modes;
 pub mod objective;
 mod optimiser;
 pub mod plan;
+mod projection;
+pub mod resonances;
 pub mod sampling;
 mod spectral;
 mod training;

@@ -1,5 +1,6 @@
 //! What a method for eigenvalues finds, and what all such methods judge it by and say of it.
 
+use super::resonances::Resonances;
 use super::sampling::Sampler;
 use crate::network::{Ansatz, Model};
 use crate::problem::Invalid;
@@ -53,6 +54,9 @@ pub struct Modes {
     pub before_annealing: Option<Model>,
     /// A sampler that covers the modes.
     pub sampler: Sampler,
+    /// What the projection finds besides. No run starts from it.
+    #[serde(skip)]
+    pub resonances: Option<Resonances>,
 }
 
 /// How far an eigenvalue lies from others, as measured.

@@ -2,6 +2,7 @@
 
 use crate::figure::{self, Figures};
 use crate::solver::Status;
+use crate::store::observables;
 use crate::store::result::{self, RunResult};
 use crate::text::error::{Error, newer_format};
 use crate::text::files::{self, Staged};
@@ -18,7 +19,8 @@ pub const FIGURES: &str = "figures.json";
 pub const CHECKPOINT: &str = "checkpoint.bin";
 /// Where a finished result is kept when a run after it fails.
 pub const PREVIOUS: &str = "previous";
-const FILES: [&str; 5] = [SUITE, WEIGHTS, HISTORY, FIGURES, RESULT];
+const FILES: [&str; 7] =
+    [SUITE, WEIGHTS, HISTORY, FIGURES, observables::FILES[0], observables::FILES[1], RESULT];
 
 fn read_json<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, Error> {
     let damaged =
@@ -146,6 +148,9 @@ impl RunFolder {
     fn tidy(&self, result: &RunResult) {
         if result.status != Status::Stopped {
             fs::remove_file(self.checkpoint()).ok();
+        }
+        if result.observables.is_empty() {
+            observables::FILES.iter().for_each(|name| drop(fs::remove_file(self.path.join(name))));
         }
         if result.passed() {
             let previous = self.path.join(PREVIOUS);

@@ -3,6 +3,7 @@
 pub mod checkpoint;
 pub mod folder;
 pub mod history;
+pub mod observables;
 pub mod outcome;
 pub mod provenance;
 pub mod result;

@@ -53,6 +53,14 @@ impl Outcome {
         }
     }
 
+    /// The adjoint modes ψ, in the order of the modes φ, with ∫ψφ = 1. Only the projection gives them.
+    pub fn adjoint_modes(&self) -> Result<Functions<'_>, Error> {
+        let adjoint = self.models.iter().find(|(meaning, _)| *meaning == Meaning::AdjointModes);
+        adjoint.map(|(meaning, model)| Functions { meaning: *meaning, model }).ok_or_else(|| {
+            self.missing("adjoint modes. They come with `find: Leading(k)` and `recipe: (method: Projection)`")
+        })
+    }
+
     fn amplitudes(&self) -> String {
         self.result
             .branch
@@ -87,7 +95,7 @@ impl Functions<'_> {
         let modes = match self.meaning {
             Meaning::BranchPoint { .. } => return vec!["u".into()],
             Meaning::RealModes => self.model.functions(),
-            Meaning::ComplexModes => self.model.functions() / 2,
+            Meaning::ComplexModes | Meaning::AdjointModes => self.model.functions() / 2,
         };
         (1..=modes).flat_map(|mode| [format!("re{mode}"), format!("im{mode}")]).collect()
     }

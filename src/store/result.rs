@@ -3,11 +3,13 @@
 pub use crate::score::Check;
 use crate::solver::branch::BranchPoint;
 use crate::solver::{Decision, Estimate, Method, Status};
+pub use crate::store::observables::Observable;
 pub use crate::store::provenance::Provenance;
 use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::prepared::Prepared;
 use crate::text::numbers::null_as_nan;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 pub const FORMAT: u32 = 1;
 /// The `solver` of our own runs.
@@ -46,7 +48,7 @@ pub struct RunResult {
     /// The choices that were made before the run, each with its reason.
     #[serde(default)]
     pub plan: Vec<Decision>,
-    /// The size of the network at the end of training, or of the spectral method's sums of sines.
+    /// The size of the network at the end of training, or of another method's sums of sines.
     #[serde(default)]
     pub parameters: Option<usize>,
     pub profile: Profile,
@@ -60,6 +62,12 @@ pub struct RunResult {
     pub eigenvalues: Vec<Eigenvalue>,
     /// Other eigenvalues found on the way.
     pub spectrum: Vec<Eigenvalue>,
+    /// The relative residual of each adjoint mode, where the method gives those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub adjoint_residuals: Vec<Option<f64>>,
+    /// By name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub observables: BTreeMap<String, Observable>,
     /// The names of the axes: their own, or else `x1`, `x2`, … The first release wrote none.
     #[serde(default)]
     pub axes: Vec<String>,
@@ -132,6 +140,8 @@ impl RunResult {
             notes: prepared.notes.clone(),
             eigenvalues: Vec::new(),
             spectrum: Vec::new(),
+            adjoint_residuals: Vec::new(),
+            observables: BTreeMap::new(),
             axes: suite.problem.domain().axis_names(),
             axis_shares: Vec::new(),
             wells: None,
@@ -173,7 +183,7 @@ impl RunResult {
 
     /// Whether it is known that no network was trained for it.
     pub(crate) fn is_untrained(&self) -> bool {
-        matches!(self.method, Some(Method::Spectral | Method::ClosedForm))
+        matches!(self.method, Some(Method::Spectral | Method::ClosedForm | Method::Projection))
     }
 
     /// The outcome in a word or two.

@@ -83,7 +83,9 @@ pub fn validate(suite: &Suite) -> Result<(), Invalid> {
     )?;
     let asked = match suite.problem.find() {
         Some(Find::Near(targets)) => targets.len(),
-        Some(Find::Lowest(k)) => *k,
+        // The last may be one of a pair.
+        Some(Find::Leading(k)) if expect.eigenvalues.len() == k + 1 => k + 1,
+        Some(Find::Lowest(k) | Find::Leading(k)) => *k,
         Some(Find::Index(_) | Find::Stationary) => 1,
         _ => expect.eigenvalues.len(),
     };

@@ -35,6 +35,8 @@ pub struct Suite {
     pub(crate) define: Definitions,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) tables: Tables,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) observables: Definitions,
     pub(crate) problem: Problem,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) anneal: Option<Anneal>,
@@ -237,6 +239,7 @@ impl Suite {
             constants: Constants::new(),
             define: Definitions::new(),
             tables: Tables::new(),
+            observables: Definitions::new(),
             problem,
             anneal: None,
             recipe: Recipe::default(),
@@ -267,6 +270,12 @@ impl Suite {
     /// Names a function of the coordinates.
     pub fn define(mut self, name: &str, value: impl Into<Coefficient>) -> Self {
         self.define.insert(name.into(), value.into());
+        self
+    }
+
+    /// Names a function whose stationary mean, correlation and power spectrum are wanted.
+    pub fn observable(mut self, name: &str, value: impl Into<Coefficient>) -> Self {
+        self.observables.insert(name.into(), value.into());
         self
     }
 
@@ -319,6 +328,7 @@ impl Suite {
             anneal: self.anneal.clone(),
             define: self.define.clone(),
             tables: self.tables.clone(),
+            observables: self.observables.clone(),
         }
     }
 

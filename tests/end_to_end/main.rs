@@ -19,6 +19,7 @@ mod methods;
 mod paper;
 mod plans;
 mod problems;
+mod resonances;
 mod resuming;
 mod scanning;
 mod scoring;

@@ -31,6 +31,11 @@ impl Condition {
         matches!(self, Self::Zero | Self::Open { held: true, .. })
     }
 
+    /// Whether it lets no probability out or in.
+    pub fn conserves(self) -> bool {
+        self != Self::Zero && self.robin().is_none_or(|a| a == 0.0)
+    }
+
     pub fn is_open(self) -> bool {
         matches!(self, Self::Open { .. })
     }

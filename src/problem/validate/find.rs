@@ -39,9 +39,10 @@ pub fn check(find: &Find, operator: &Operator) -> Result<(), Invalid> {
             require(
                 operator.sign < 0.0 && operator.is_symmetric(),
                 "`Lowest` and `Index` need a symmetric operator: Schrodinger with a constant Q, \
-                 SturmLiouville or Langevin. Use `Near` or `Explore` instead",
+                 SturmLiouville or Langevin. Use `Leading`, `Near` or `Explore` instead",
             )
         }
+        Find::Leading(k) => check_count(*k, MAX_LOWEST),
         Find::Stationary => {
             require(operator.stationary, "`Stationary` is for a FokkerPlanck problem")
         }

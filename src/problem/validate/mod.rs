@@ -6,6 +6,7 @@ mod faces;
 mod find;
 mod flow;
 mod gelfand;
+mod observables;
 mod poles;
 mod probes;
 mod signs;

@@ -1,7 +1,7 @@
 //! Which checks each kind of problem gets.
 
 use super::probes::Probes;
-use super::{defined, edge, faces, find, flow, gelfand, poles, signs};
+use super::{defined, edge, faces, find, flow, gelfand, observables, poles, signs};
 use crate::math::linspace;
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
@@ -23,6 +23,7 @@ impl Task {
         let cause = "only eigenvalue problems can be annealed";
         Invalid::unless(self.anneal.is_none() || self.find().is_some(), "anneal", cause)?;
         let scope = self.scope(0.0)?;
+        observables::check(self, &probes)?;
         match &self.problem {
             Problem::Gelfand { nonlinearity, amplitude, solutions_at, .. } => {
                 gelfand::check_domain(&region)?;
@@ -87,6 +88,6 @@ impl Task {
         {
             faces::check_gibbs_weight(log_weight, region, probes)?;
         }
-        self.find().map_or(Ok(()), |wanted| find::check(&wanted, &operator))
+        self.problem.find().map_or(Ok(()), |wanted| find::check(wanted, &operator))
     }
 }

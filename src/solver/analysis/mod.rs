@@ -7,6 +7,7 @@ pub mod basin;
 pub mod confinement;
 pub mod couplings;
 pub mod effective_potential;
+pub mod ensemble;
 pub mod extremes;
 mod minima;
 pub mod paths;

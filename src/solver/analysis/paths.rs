@@ -35,12 +35,20 @@ fn reflected(operator: &Operator, points: impl Iterator<Item = Row>) -> Vec<Row>
     points.enumerate().map(along).collect()
 }
 
-/// One step of Heun's method, and the rate at which the drift changed along it.
-fn step(operator: &Operator, points: &[Row], time: f64, random: &mut Random) -> (Vec<Row>, f64) {
+/// One step of Heun's method with Q times `heat`, and the rate at which the drift changed along it.
+pub fn step(
+    operator: &Operator,
+    points: &[Row],
+    time: f64,
+    heat: f64,
+    random: &mut Random,
+) -> (Vec<Row>, f64) {
     let axes: Vec<usize> = (0..points.len()).collect();
     let jets = operator.coordinates(points, &axes);
-    let kicks: Vec<Row> =
-        axes.iter().map(|_| Row::from_fn(|_| (2.0 * time).sqrt() * random.normal())).collect();
+    let kicks: Vec<Row> = axes
+        .iter()
+        .map(|_| Row::from_fn(|_| (2.0 * time * heat).sqrt() * random.normal()))
+        .collect();
     let noise = |axis: usize| {
         jets[axis]
             .slopes()
@@ -83,7 +91,7 @@ impl SimulatedPaths {
         let mut points: Vec<Row> = home(&operator.region).into_iter().map(Row::splat).collect();
         let (mut time, mut places) = (1e-40, Vec::new());
         for at in 0..STEPS {
-            let (next, rate) = step(operator, &points, time, &mut random);
+            let (next, rate) = step(operator, &points, time, 1.0, &mut random);
             time = if rate > 0.0 { (GROWTH * time).min(STEP_SHARE / rate) } else { GROWTH * time };
             points = next;
             if at >= STEPS / 3 && at % KEPT_EVERY == 0 {

@@ -4,10 +4,11 @@ use super::decision::{BY_THE_RECIPE, Decision, Decisions};
 use super::intent::Intent;
 use super::network;
 use super::settings::NetworkSettings;
-use crate::problem::{Find, Invalid, Problem, Task};
+use crate::problem::{Find, Invalid, Operator, Problem, Task};
 use crate::solver::branch::BranchSettings;
 use crate::solver::choices::Choices;
 use crate::solver::kind::Demand;
+use crate::solver::projection::ProjectionSettings;
 use crate::solver::spectral::SpectralSettings;
 
 /// A method, with every one of its settings chosen.
@@ -17,6 +18,7 @@ pub enum MethodSettings {
     Spectral(SpectralSettings),
     Branch(Box<BranchSettings>),
     Flow,
+    Projection(ProjectionSettings),
 }
 
 #[derive(Clone)]
@@ -33,7 +35,7 @@ fn spectral(
 ) -> Result<Result<SpectralSettings, String>, Invalid> {
     const FOR_A_NETWORK: &str = "the recipe describes a network";
     match intent.method {
-        Some((Demand::Network, _)) => Ok(Err(FOR_A_NETWORK.into())),
+        Some((Demand::Network | Demand::Projection, _)) => Ok(Err(FOR_A_NETWORK.into())),
         None if intent.describes_network => Ok(Err(FOR_A_NETWORK.into())),
         None => Ok(SpectralSettings::new(task, choices)?.map_err(|obstacle| obstacle.to_string())),
         Some((Demand::Spectral, setting)) => {
@@ -41,6 +43,34 @@ fn spectral(
                 Invalid::new(setting, format!("the spectral method does not apply: {obstacle}"))
             })
         }
+    }
+}
+
+/// Why the eigenvalues are found by projection, if they are. The other methods count the levels of a symmetric operator.
+fn reason_to_project(
+    task: &Task,
+    choices: &Choices,
+    intent: &Intent,
+) -> Result<Option<&'static str>, Invalid> {
+    let is_leading = matches!(task.problem.find(), Some(Find::Leading(_)));
+    let is_countable = || -> Result<bool, Invalid> {
+        let operator = Operator::new(task, 0.0)?;
+        let is_sum = spectral(task, choices, intent)?.is_ok_and(|settings| settings.is_symmetric());
+        Ok(is_sum || (operator.sign < 0.0 && operator.is_symmetric()))
+    };
+    let reason = match intent.method {
+        Some((Demand::Projection, _)) => return Ok(Some(BY_THE_RECIPE)),
+        _ if !task.observables.is_empty() => "observables need the adjoint modes",
+        _ if is_leading && !is_countable()? => {
+            "the leading eigenvalues may be complex, and cannot be counted"
+        }
+        _ => return Ok(None),
+    };
+    match intent.method {
+        Some((_, setting)) => {
+            Err(Invalid::new(setting, format!("only the projection applies: {reason}")))
+        }
+        None => Ok(Some(reason)),
     }
 }
 
@@ -52,6 +82,10 @@ fn for_eigenvalues(
 ) -> Result<MethodSettings, Invalid> {
     /// Every mode up to the wanted one is an output of the network.
     const MAX_INDEX: usize = 200;
+    if let Some(reason) = reason_to_project(task, choices, intent)? {
+        decisions.note("method", "projection on sums of waves: nothing is trained", reason);
+        return ProjectionSettings::new(task, choices).map(MethodSettings::Projection);
+    }
     let obstacle = match spectral(task, choices, intent)? {
         Ok(settings) => {
             let reason = "the operator is a sum over the axes";
@@ -80,8 +114,9 @@ fn for_a_branch(
     intent: &Intent,
     decisions: &mut Decisions,
 ) -> Result<MethodSettings, Invalid> {
-    let is_spectral = intent.method == Some((Demand::Spectral, "method"));
-    Invalid::unless(!is_spectral, "method", "the spectral method does not follow branches")?;
+    let is_untrained =
+        matches!(intent.method, Some((Demand::Spectral | Demand::Projection, "method")));
+    Invalid::unless(!is_untrained, "method", "only a network follows branches")?;
     let settings = BranchSettings::new(task, &choices.without("method"), intent.effort)?;
     decisions.note(
         "method",
@@ -122,6 +157,7 @@ impl Plan {
             MethodSettings::Network(settings) => Choices::of(settings),
             MethodSettings::Spectral(settings) => Choices::of(settings),
             MethodSettings::Branch(settings) => Choices::of(settings),
+            MethodSettings::Projection(settings) => Choices::of(settings),
             MethodSettings::Flow => Choices::default(),
         }
     }
@@ -130,7 +166,9 @@ impl Plan {
     pub fn is_double(&self) -> bool {
         match &self.method {
             MethodSettings::Branch(settings) => settings.descent.is_empty(),
-            MethodSettings::Spectral(_) | MethodSettings::Flow => true,
+            MethodSettings::Spectral(_) | MethodSettings::Projection(_) | MethodSettings::Flow => {
+                true
+            }
             MethodSettings::Network(settings) => {
                 settings.stages.iter().all(|stage| settings.is_second_order(stage))
             }
@@ -140,8 +178,8 @@ impl Plan {
     /// Which it trains on, given the names of the engines for f32 and f64.
     pub fn engine(&self, single: &'static str, double: &'static str) -> &'static str {
         match self.method {
-            // A flow has no network, and is integrated on the CPU.
-            MethodSettings::Flow => "simd",
+            // They have no network to train, and run on the CPU.
+            MethodSettings::Flow | MethodSettings::Projection(_) => "simd",
             _ if self.is_double() => double,
             _ => single,
         }
@@ -152,7 +190,9 @@ impl Plan {
         match &self.method {
             MethodSettings::Network(settings) => Some(settings.width),
             MethodSettings::Branch(settings) => Some(settings.width),
-            MethodSettings::Spectral(_) | MethodSettings::Flow => None,
+            MethodSettings::Spectral(_) | MethodSettings::Projection(_) | MethodSettings::Flow => {
+                None
+            }
         }
     }
 
@@ -163,7 +203,9 @@ impl Plan {
                 settings.stages.iter().any(|stage| settings.is_second_order(stage))
             }
             MethodSettings::Branch(settings) => settings.descent.is_empty(),
-            MethodSettings::Spectral(_) | MethodSettings::Flow => false,
+            MethodSettings::Spectral(_) | MethodSettings::Projection(_) | MethodSettings::Flow => {
+                false
+            }
         }
     }
 
@@ -172,7 +214,8 @@ impl Plan {
         matches!(&self.method, MethodSettings::Network(settings) if !settings.aim.is_empty())
     }
 
-    pub fn is_spectral(&self) -> bool {
-        matches!(self.method, MethodSettings::Spectral(_))
+    /// Whether it enlarges a basis, and trains nothing.
+    pub fn has_rounds(&self) -> bool {
+        matches!(self.method, MethodSettings::Spectral(_) | MethodSettings::Projection(_))
     }
 }

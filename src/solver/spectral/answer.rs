@@ -189,6 +189,7 @@ impl<'a> Assembled<'a> {
             !self.is_real() || eigenvalues.iter().any(|estimate| estimate.value.im != 0.0);
         let product = self.product(complex);
         Modes {
+            resonances: None,
             sampler: self.sampler(&product.region),
             model: Ansatz::Product(product),
             complex,

@@ -99,6 +99,10 @@ impl SpectralSettings {
         self.asked.accuracy
     }
 
+    pub fn is_symmetric(&self) -> bool {
+        self.parts.is_symmetric()
+    }
+
     /// The most sines on an axis in the first round.
     pub fn first_basis(&self) -> f64 {
         self.parts.width

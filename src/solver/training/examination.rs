@@ -148,6 +148,7 @@ impl Training {
 
     fn modes(&self, model: Model) -> Modes {
         Modes {
+            resonances: None,
             model: Ansatz::Whole(model),
             complex: self.complex,
             eigenvalues: Vec::new(),

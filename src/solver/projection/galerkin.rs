@@ -1,0 +1,121 @@
+//! The generator as a matrix on an orthonormal basis of the waves' span.
+
+use super::points::{Face, Points};
+use super::sampled::{Action, Basis, Equation, columns};
+use super::waves::Waves;
+use super::weight::Weight;
+use crate::expression::Field;
+use crate::math::dense::{positive_inverse, symmetric_eigen};
+use crate::math::product::{add_lower_gram, add_product, product};
+use crate::problem::Condition;
+use crate::solver::sampling::Block;
+use faer::Mat;
+
+/// A combination of waves is lost to rounding if its squared norm is below this share of the Gram matrix's size.
+const LOST: f64 = 1e-14;
+/// The share of the waves that should be independent, and how closely. Faster waves would leave gaps among the slow
+/// functions, and slower ones would be wasted.
+const INDEPENDENT: (f64, f64) = (0.68, 0.07);
+const MOST_TRIALS: usize = 10;
+/// A face has this share of the inner points.
+const FACE_SHARE: usize = 8;
+
+pub struct Projected {
+    /// The columns are the coefficients of an orthonormal basis.
+    pub orthonormal: Mat<f64>,
+    /// In that basis: the generator, and the projections of some functions.
+    pub generator: Mat<f64>,
+    pub projections: Mat<f64>,
+    /// ΦᵀΦ.
+    pub gram: Mat<f64>,
+    /// ∫μ.
+    pub mass: f64,
+}
+
+fn mirrored(lower: &Mat<f64>) -> Mat<f64> {
+    Mat::from_fn(lower.nrows(), lower.ncols(), |i, j| lower[(i.max(j), i.min(j))])
+}
+
+/// About the share of the Gram matrix's eigenvalues above ε, as the mean of λ/(λ + ε).
+fn independent_share(basis: Basis, blocks: &[Block]) -> f64 {
+    let size = basis.waves.functions();
+    let mut lower = Mat::zeros(size, size);
+    basis.for_chunks(Action::Nothing, blocks, |_, values, _| add_lower_gram(&mut lower, values));
+    let mut gram = mirrored(&lower);
+    let least = LOST * gram.norm_l2();
+    (0..size).for_each(|i| gram[(i, i)] += least);
+    let trace = |inverse: Mat<f64>| (0..size).map(|i| inverse[(i, i)]).sum::<f64>();
+    1.0 - least * positive_inverse(gram.as_ref()).map_or(f64::NAN, trace) / size as f64
+}
+
+/// The factor on the `waves` at which they are just short of independent, searched from a `guess`.
+pub fn bandwidth(weight: &Weight, waves: &Waves, blocks: &[Block], guess: f64) -> f64 {
+    const STRIDE: f64 = 2.0;
+    let (mut factor, mut bracket) = (guess, [None; 2]);
+    for _ in 0..MOST_TRIALS {
+        let share = independent_share(Basis { weight, waves: &waves.scaled(factor) }, blocks);
+        if share.is_nan() || (share - INDEPENDENT.0).abs() < INDEPENDENT.1 {
+            break;
+        }
+        bracket[usize::from(share > INDEPENDENT.0)] = Some(factor);
+        factor = match bracket {
+            [Some(slow), Some(fast)] => f64::sqrt(slow * fast),
+            [None, _] if share > 0.99 => factor / STRIDE,
+            _ => factor * (INDEPENDENT.0 / share).powi(2).min(STRIDE),
+        };
+    }
+    factor
+}
+
+/// The faces whose condition the boundary factor does not meet.
+fn free_faces(weight: &Weight) -> Vec<Face> {
+    let faces = (0..weight.window.dim()).flat_map(|axis| [(axis, 0), (axis, 1)]);
+    let is_free = |face: Condition| face == Condition::NoFlux || face.robin().is_some();
+    faces.filter(|(axis, end)| is_free(weight.window.faces[*axis][*end])).collect()
+}
+
+impl Projected {
+    /// ⟨v, Lu⟩ is summed over the `inner` points. A flux through a free face is subtracted, as in the weak form.
+    /// `None` if the numbers are not finite.
+    pub fn new(
+        basis: Basis,
+        equation: Equation,
+        functions: &[Field],
+        inner: &[Block],
+        (points, key): (&Points, u64),
+    ) -> Option<Self> {
+        let size = basis.waves.functions();
+        let [mut lower, mut matrix] = [(); 2].map(|()| Mat::zeros(size, size));
+        let mut overlaps = Mat::zeros(size, functions.len());
+        basis.for_chunks(Action::Inside(equation), inner, |blocks, values, images| {
+            add_lower_gram(&mut lower, values);
+            add_product(&mut matrix, values.transpose(), images);
+            add_product(&mut overlaps, values.transpose(), columns(functions, blocks).as_ref());
+        });
+        for face in free_faces(basis.weight) {
+            let blocks =
+                points.draw(key, inner.len() * crate::math::BLOCK / FACE_SHARE, Some(face));
+            basis.for_chunks(Action::OnFace(equation, face), &blocks, |_, values, images| {
+                add_product(&mut matrix, values.transpose(), images);
+            });
+        }
+        let gram = mirrored(&std::mem::replace(&mut lower, Mat::new()));
+        let ((squares, vectors), least) = (symmetric_eigen(gram.as_ref())?, LOST * gram.norm_l2());
+        let lost = squares.iter().position(|square| *square > least)?;
+        let orthonormal = Mat::from_fn(size, size - lost, |i, j| {
+            vectors[(i, lost + j)] / squares[lost + j].sqrt()
+        });
+        drop(vectors);
+        matrix = product(matrix.as_ref(), orthonormal.as_ref());
+        let generator = product(orthonormal.transpose(), matrix.as_ref());
+        let mass = inner.iter().flat_map(|block| block.weights.0).sum();
+        let projections = orthonormal.transpose() * overlaps;
+        generator.is_all_finite().then_some(Self {
+            orthonormal,
+            generator,
+            projections,
+            gram,
+            mass,
+        })
+    }
+}
