@@ -16,7 +16,7 @@ const SLIGHT: f64 = 0.01;
 /// Pixels along a projection.
 const SIDE: usize = 48;
 /// Paths are taken not to go where the weight is below this share of its largest value.
-pub const UNVISITED: f64 = 1e-3;
+pub const UNVISITED: f64 = 1e-4;
 
 /// The pixel of each point of the blocks in the plane of two axes, if it is in view.
 fn pixels(view: &View, axes: [usize; 2], blocks: &[Block]) -> Vec<Option<usize>> {

@@ -79,8 +79,20 @@ impl Mixture {
         Self((0..parts).map(part).collect())
     }
 
-    /// At most so many `parts`, for points whose mean is 0 and whose covariance is the identity.
+    /// At most so many `parts`, for points whose mean is 0 and whose covariance is the identity. That one Gaussian
+    /// serves if it fits about as well, since a sum of many has dents.
     pub fn fitted(blocks: &[Vec<Row>], parts: usize, random: &mut Random) -> Self {
+        /// What each number of a fit may gain by chance in the log likelihood. Points along a path are not independent.
+        const BY_CHANCE: f64 = 3.0;
+        let [one, many] = [1, parts].map(|parts| Self::of_parts(blocks, parts, random));
+        let likelihood = |mixture: &Self| {
+            blocks.iter().flat_map(|block| mixture.log_density(block).0).sum::<f64>()
+        };
+        let numbers = parts * (blocks[0].len() + 1) * (blocks[0].len() + 2) / 2;
+        if likelihood(&many) > likelihood(&one) + BY_CHANCE * numbers as f64 { many } else { one }
+    }
+
+    fn of_parts(blocks: &[Vec<Row>], parts: usize, random: &mut Random) -> Self {
         let points = rows_of(blocks);
         let mut mixture = Self::spread_over(points.as_ref(), parts, random);
         for _ in 0..ITERATIONS {

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 /// A level whose residual is within this factor of the leading ones' is as good as they are.
 const ALIKE: f64 = 3.0;
-/// A level has come again if it moved by less than this share of its residual.
-const STEADY: f64 = 0.3;
+/// A level has come again if it moved by less than these shares of its residual, and of the span.
+const STEADY: (f64, f64) = (0.3, 0.1);
 /// The error is taken to be at most so many times the change since the round before.
 const CHANGES: f64 = 3.0;
 
@@ -68,14 +68,16 @@ impl Selection {
         let spare = levels.split_off(needed(&levels, count));
         let edge = levels.last().map_or(top, |level| level.value.re);
         let most = ALIKE * worst(levels.iter().map(&dissipation)).max(top - edge);
-        let is_rival = |level: &&Level| {
-            level.change.is_some_and(|change| change < STEADY * level.residual)
+        let next = spare.first().or(poor.first()).cloned();
+        let selection = Self { leading: levels, next, rivals: Vec::new(), top, conserves };
+        let is_rival = |level: &Level| {
+            let steady = (STEADY.0 * level.residual).min(STEADY.1 * selection.span());
+            level.change.is_some_and(|change| change < steady)
                 && level.value.re + uncertainty(level).min(level.residual) > edge
                 && level.value.re - uncertainty(level) < top
                 && dissipation(level) < most
         };
-        let rivals = poor.iter().filter(is_rival).cloned().collect();
-        Self { leading: levels, next: spare.into_iter().chain(poor).next(), rivals, top, conserves }
+        Self { rivals: poor.into_iter().filter(is_rival).collect(), ..selection }
     }
 
     /// The levels that the next basis should resolve. One mode alone may be the constant, which shows nothing.
