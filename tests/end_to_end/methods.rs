@@ -59,7 +59,7 @@ fn a_demand_that_cannot_be_met_is_refused_with_its_cause() {
     let high = |problem: &str| edited(problem, "Lowest(1)", "Index(300)");
     for (problem, recipe, cause) in [
         (HARMONIC, "method: Spectral", "a sum over the axes"),
-        (BRANCH, "method: Spectral", "does not follow branches"),
+        (BRANCH, "method: Spectral", "only a network follows branches"),
         (LINE, "method: Spectral, width: 9", "no meaning for the spectral method"),
         (LINE, "method: Network, separate: true", "contradicts `method`"),
         (&high(LINE), "method: Network", "the recipe describes a network"),
