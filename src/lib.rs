@@ -52,7 +52,8 @@ pub use problem::{
 pub use solver::{Decision, Method, Status};
 pub use store::outcome::{Functions, Outcome};
 pub use store::result::{
-    Check, Eigenvalue, Entry, Observable, Point, Provenance, RunResult, TimeToAccuracy,
+    Check, Eigenvalue, Entry, MetastableSet, Observable, PassageSummary, Point, Provenance,
+    RunResult, TimeToAccuracy,
 };
 pub use suite::file::Suite;
 pub use suite::options::{Options, Profile};

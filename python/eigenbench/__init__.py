@@ -18,12 +18,13 @@ from .equations import (
     GrossPitaevskii,
     Kolmogorov,
     Langevin,
+    Passage,
     Problem,
     Schrodinger,
     SturmLiouville,
 )
 from .questions import Amplitudes, Anneal, Explore, Index, Leading, Lowest, Near, Stationary
-from .results import Branch, Check, Observable, Result, Scan, load
+from .results import Branch, Check, MetastableSet, Observable, Result, Scan, load
 from .solving import scan, solve
 from .tasks import Task, task
 
@@ -54,8 +55,10 @@ __all__ = [
     "Langevin",
     "Leading",
     "Lowest",
+    "MetastableSet",
     "Near",
     "Observable",
+    "Passage",
     "Periodic",
     "Polynomial",
     "Problem",

@@ -121,6 +121,20 @@ class Langevin(Problem):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Passage(Problem):
+    """For dx = F dt + √(2Q) dW, the chance to reach `target` before `avoid`.
+
+    Without `avoid`, the mean time to reach `target`. Both are conditions, such as "r > 1".
+    """
+
+    domain: Domain
+    diffusion: Matrix
+    drift: Vector
+    target: str
+    avoid: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class GrossPitaevskii(Problem):
     """The ground state of −Tr(Q D²ψ) + Vψ + gψ³ = λψ with ∫ψ² = 1; g is the interaction."""
 

@@ -96,6 +96,15 @@ def _observable(saved: dict[str, Any], eigenvalues: Complexes) -> Observable:
     return Observable(mean, error, variance, left_out, rates[1:], amplitudes[1:])
 
 
+@dataclass(frozen=True)
+class MetastableSet:
+    """A set that paths stay in: its stationary weight, their mean stay, and its mean point."""
+
+    weight: float
+    lifetime: float
+    centre: Reals
+
+
 class _Shown(ABC):
     """Prints as its tables, and in a notebook shows its figures too."""
 
@@ -114,13 +123,15 @@ class Result(_Shown):
 
     Attributes:
         status: "converged", "not-converged", "diverged" or "stopped".
-        method: "network", "spectral", "projection", "closed-form" or "flow". None for another
-            solver's answer, and for a run that was saved without it.
+        method: "network", "spectral", "projection", "collocation", "closed-form" or "flow". None
+            for another solver's answer, and for a run that was saved without it.
         passed: Whether it converged and every check holds.
         eigenvalues: Those that were asked for.
         error_bars: How far from each the true one may lie.
         residuals: ‖Aφ − λφ‖/‖φ‖ of each.
         observables: By name.
+        time_scales: For a diffusion, 1/|Re λ| of each eigenvalue. That of λ = 0 is NaN.
+        metastable_sets: Those that its slow modes give, the heaviest first.
         branch: The points of a Gelfand branch.
         folds: Those of them at which λ turns.
         solutions: Those at the values of λ in `solutions_at`.
@@ -145,6 +156,11 @@ class Result(_Shown):
             name: _observable(saved, self.eigenvalues)
             for name, saved in self.data.get("observables", {}).items()
         }
+        self.time_scales: Reals = np.array(self.data.get("time_scales", []), dtype=float)
+        self.metastable_sets: list[MetastableSet] = [
+            MetastableSet(saved["weight"], saved["lifetime"], np.array(saved["centre"]))
+            for saved in self.data.get("metastable_sets", [])
+        ]
         self.branch: Branch = _branch(self.data["branch"])
         self.folds: Branch = _branch(self.data["folds"])
         self.solutions: Branch = _branch(self.data["solutions"])
@@ -167,11 +183,20 @@ class Result(_Shown):
 
     def modes(self, points: ArrayLike) -> Complexes:
         """The modes at points: (n, dim) in, (n, modes) out. Outside the domain they are NaN."""
+        if "passage" in self.data:
+            raise ValueError("a Passage has no modes. Call `passage`")
         return self._values(points, None).view(np.complex128)
 
     def adjoint_modes(self, points: ArrayLike) -> Complexes:
         """The same for the adjoint modes ψ, with ∫ψφ = 1. Only the projection gives them."""
         return self._values(points, None, adjoint=True).view(np.complex128)
+
+    def passage(self, points: ArrayLike) -> tuple[Reals, Reals]:
+        """The committor or the mean time at points, and its error. NaN far from the paths."""
+        if "passage" not in self.data:
+            raise ValueError("only the result of a Passage has a committor or a passage time")
+        values = self._values(points, None)
+        return values[:, 0], values[:, 1]
 
     def solution(self, points: ArrayLike, amplitude: float) -> Reals:
         """At points, the solution whose max u is one of `branch.amplitudes`."""

@@ -88,8 +88,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
         }
     }
     if outside > 0 {
+        let beyond = if outcome.result.passage.is_some() {
+            " or too far from the simulated paths"
+        } else {
+            ""
+        };
         remark(&format!(
-            "warning: {outside} point(s) lie outside the domain, and their cells are empty"
+            "warning: {outside} point(s) lie outside the domain{beyond}, and their cells are empty"
         ));
     }
     Ok(Exit::Success)

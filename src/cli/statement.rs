@@ -134,6 +134,10 @@ fn equation(problem: &Problem) -> Lines {
         Problem::Flow { duration, time_step, .. } => {
             Some(line("time", format!("{duration}, in steps of {time_step}")))
         }
+        Problem::Passage { avoid: Some(_), .. } => {
+            Some(line("find", "the chance to reach B before A"))
+        }
+        Problem::Passage { avoid: None, .. } => Some(line("find", "the mean time to reach B")),
         _ => problem.find().map(|find| line("find", eigenvalues_wanted(find))),
     });
     lines

@@ -68,11 +68,7 @@ impl Solved {
         let display = Display {
             heading: tables::heading(result),
             notes: result.notes.clone(),
-            tables: vec![
-                tables::findings(result),
-                tables::observables(result),
-                tables::errors(result),
-            ],
+            tables: tables::answer(result).into_iter().chain([tables::errors(result)]).collect(),
             figures,
         };
         Self { outcome, display }

@@ -127,6 +127,7 @@ fn question(prepared: &Prepared) -> Value {
         Problem::Flow { time_step, .. } => {
             json!({ "kind": "flow", "time": time_step * MAPPED_STEPS as f64 })
         }
+        Problem::Passage { .. } => json!({ "kind": "passage" }),
         _ => prepared.suite.problem.find().map_or(Value::Null, eigenvalue_question),
     }
 }

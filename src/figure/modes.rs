@@ -3,18 +3,17 @@
 use super::scene::Scene;
 use super::section::Section;
 use super::view::View;
+use super::visited::{self, Visited};
 use super::{
     Chart, Figure, Map, Mark, Panel, PlotAxis, Series, eigenvalues, marginals, resonances,
 };
 use crate::baseline::{ModeShape, Spectral};
-use crate::expression::Field;
-use crate::math::{BLOCK, linspace, worst};
+use crate::math::{BLOCK, linspace};
 use crate::problem::{Find, Problem, Region, Task};
 use crate::score::{Truth, evaluate};
-use crate::solver::Evaluator;
-use crate::solver::Modes;
 use crate::solver::resonances::Resonances;
 use crate::solver::sampling::{Block, Sequence};
+use crate::solver::{Equilibrium, Evaluator, Modes};
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
 use num_complex::Complex64;
@@ -82,9 +81,7 @@ fn sights(
 ) -> Result<Vec<(View, Vec<f64>)>, Error> {
     let region = &functions.region;
     if let Some(Resonances { log_weight: Some(log_weight), points, .. }) = &modes.resonances {
-        let weights: Vec<f64> =
-            points.iter().flat_map(|block| log_weight.on(&block.points).map(f64::exp).0).collect();
-        let sight = (View::around(task, region, points, &weights), region.middle());
+        let sight = (visited::view(task, region, log_weight, points), region.middle());
         return Ok(vec![sight; modes.eigenvalues.len().min(DRAWN)]);
     }
     let blocks = modes.sampler.draw(region, &[], Sequence::Sobol, 0, SEARCH_BLOCKS);
@@ -228,15 +225,9 @@ fn where_visited(
     task: &Task,
     modes: &Modes,
     functions: &Evaluator,
-    log_weight: &Field,
-    points: &[Block],
+    visited: &Visited,
+    equilibrium: Option<&Equilibrium>,
 ) -> Result<Figure, Error> {
-    let section = sections(task, modes, functions)?.swap_remove(0);
-    let is_plane = functions.region.dim() == 2;
-    let blocks = if is_plane { &section.blocks } else { points };
-    let weights: Vec<f64> =
-        blocks.iter().flat_map(|block| log_weight.on(&block.points).map(f64::exp).0).collect();
-    let least = resonances::UNVISITED * worst(weights.iter().copied());
     let panel = |(at, mode): (usize, &Vec<Complex64>)| {
         let (what, part): (_, fn(&Complex64) -> f64) = match modes.eigenvalues[at].value.im {
             0.0 => ("Mode", |z| z.re),
@@ -247,32 +238,16 @@ fn where_visited(
             }
             _ => ("Re of mode", |z| z.re),
         };
-        let (title, values) = (label(task, modes, at, what), mode.iter().map(part));
-        if !is_plane {
-            return resonances::projection(
-                title,
-                &section.view,
-                section.axes,
-                blocks,
-                &values.collect::<Vec<_>>(),
-            );
-        }
-        let visited = values
-            .zip(&weights)
-            .map(|(value, weight)| if *weight > least { value } else { f64::NAN });
-        section.panel(title, &section.masked(visited), None)
+        visited.panel(label(task, modes, at, what), mode.iter().map(part).collect())
     };
-    let averaged = if is_plane {
-        ""
-    } else {
-        ", averaged over all but the two axes along which they vary most"
-    };
-    let caption = format!("The modes where paths go{averaged}.");
-    Ok(Figure::new(
-        "modes",
-        caption,
-        functions.modes(blocks)?.iter().take(DRAWN).enumerate().map(panel),
-    ))
+    let mut panels: Vec<Panel> =
+        functions.modes(visited.blocks())?.iter().take(DRAWN).enumerate().map(panel).collect();
+    if let Some(partition) = equilibrium.and_then(|own| own.partition.as_ref()) {
+        let slow = Equilibrium::backward(task, modes).modes(visited.blocks())?;
+        let numbers = partition.members(&slow).into_iter().map(|set| (set + 1) as f64);
+        panels.push(visited.panel("Metastable sets, by number".into(), numbers.collect()));
+    }
+    Ok(Figure::new("modes", format!("The modes where paths go{}.", visited.remark()), panels))
 }
 
 fn on_torus(
@@ -324,7 +299,11 @@ fn first_product(answer: &Spectral) -> Option<&ModeShape> {
     }
 }
 
-pub fn figures(prepared: &Prepared, modes: &Modes) -> Result<Vec<Figure>, Error> {
+pub fn figures(
+    prepared: &Prepared,
+    modes: &Modes,
+    equilibrium: Option<&Equilibrium>,
+) -> Result<Vec<Figure>, Error> {
     if modes.eigenvalues.is_empty() {
         return Ok(Vec::new());
     }
@@ -334,11 +313,17 @@ pub fn figures(prepared: &Prepared, modes: &Modes) -> Result<Vec<Figure>, Error>
     if let Some(product) = prepared.modes().and_then(first_product) {
         figures.push(marginals::figure(task, modes, product)?);
     }
+    let of_projection =
+        modes.resonances.as_ref().and_then(|own| own.log_weight.as_ref().zip(Some(&own.points)));
+    // A baseline's modes are drawn beside ours, whole.
+    let unchecked = equilibrium.filter(|_| prepared.shaped_modes().is_none());
+    let paths = of_projection.or(unchecked.map(|own| (&own.log_weight, &own.points)));
     if functions.region.dim() == 1 {
         figures.push(curves(task, modes, &functions)?);
-    } else if let Some(Resonances { log_weight: Some(log_weight), points, .. }) = &modes.resonances
-    {
-        figures.push(where_visited(task, modes, &functions, log_weight, points)?);
+    } else if let Some((log_weight, points)) = paths {
+        let axes = steepest_axes(modes, functions.region.dim());
+        let visited = Visited::new(task, &functions.region, axes, log_weight, points)?;
+        figures.push(where_visited(task, modes, &functions, &visited, equilibrium)?);
     } else {
         let sections = sections(task, modes, &functions)?;
         figures.push(maps(prepared, modes, &functions, &sections)?);

@@ -70,6 +70,9 @@ pub struct Map {
     /// What hides the outside, as [`super::edge`] explains.
     #[serde(with = "super::raster", default, skip_serializing_if = "Vec::is_empty")]
     pub cover: Vec<u8>,
+    /// Straight lines over the picture: across and down for each end, in parts of [`Map::GRID`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub lines: Vec<[u16; 4]>,
 }
 
 impl Figure {
@@ -79,6 +82,16 @@ impl Figure {
         panels: impl IntoIterator<Item = Panel>,
     ) -> Self {
         Self { name: name.into(), caption: caption.into(), panels: panels.into_iter().collect() }
+    }
+}
+
+impl Panel {
+    /// With these lines over it, if it is a map.
+    pub fn with_lines(self, lines: &[[u16; 4]]) -> Self {
+        match self {
+            Self::Map(map) => Self::Map(Map { lines: lines.to_vec(), ..map }),
+            chart => chart,
+        }
     }
 }
 
@@ -131,6 +144,8 @@ impl Series {
 }
 
 impl Map {
+    pub const GRID: f64 = 1000.0;
+
     /// A scale from zero, or one symmetric about zero if any value is clearly negative.
     pub fn range_of(values: &[f64]) -> (f64, f64) {
         let finite = || values.iter().filter(|value| value.is_finite());
@@ -161,6 +176,7 @@ impl Map {
             levels: values.iter().map(level).collect(),
             light: Vec::new(),
             cover: Vec::new(),
+            lines: Vec::new(),
         }
     }
 }

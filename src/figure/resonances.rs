@@ -1,61 +1,15 @@
-//! The pictures of a diffusion: its modes where its paths go, and the correlations and power spectra of observables.
+//! The correlations and power spectra of observables.
 
-use super::view::View;
-use super::{Chart, Figure, Map, Mark, Panel, PlotAxis, Series};
-use crate::math::BLOCK;
+use super::{Chart, Figure, Mark, Panel, PlotAxis, Series};
 use crate::solver::resonances::{
     CORRELATION, Observed, POWER, Resonances, Term, frequencies, lags,
 };
-use crate::solver::sampling::Block;
 use num_complex::Complex64;
 
 /// The most observables that are drawn, and the most resonances for each.
 const DRAWN: (usize, usize) = (6, 4);
 /// A resonance with less than this share of the variance is not drawn by itself.
 const SLIGHT: f64 = 0.01;
-/// Pixels along a projection.
-const SIDE: usize = 48;
-/// Paths are taken not to go where the weight is below this share of its largest value.
-pub const UNVISITED: f64 = 1e-4;
-
-/// The pixel of each point of the blocks in the plane of two axes, if it is in view.
-fn pixels(view: &View, axes: [usize; 2], blocks: &[Block]) -> Vec<Option<usize>> {
-    let pixel = |at: usize| {
-        let [across, up] = axes.map(|axis| {
-            let ((from, to), x) = (view.ranges[axis], blocks[at / BLOCK].points[axis][at % BLOCK]);
-            (from..to)
-                .contains(&x)
-                .then(|| (((x - from) / (to - from) * SIDE as f64) as usize).min(SIDE - 1))
-        });
-        Some((SIDE - 1 - up?) * SIDE + across?)
-    };
-    (0..blocks.len() * BLOCK).map(pixel).collect()
-}
-
-/// The weighted mean of the values at the points of each pixel. A plane through many dimensions would miss the paths.
-pub fn projection(
-    title: String,
-    view: &View,
-    axes: [usize; 2],
-    blocks: &[Block],
-    values: &[f64],
-) -> Panel {
-    let mut sums = vec![(0.0, 0.0); SIDE * SIDE];
-    let weights = blocks.iter().flat_map(|block| block.weights.0);
-    for ((pixel, weight), value) in pixels(view, axes, blocks).into_iter().zip(weights).zip(values)
-    {
-        if let Some((total, sum)) = pixel.map(|pixel| &mut sums[pixel]) {
-            (*total, *sum) = (*total + weight, *sum + weight * value);
-        }
-    }
-    let least = UNVISITED * crate::math::worst(sums.iter().map(|(total, _)| *total));
-    let means: Vec<f64> = sums
-        .iter()
-        .map(|(total, sum)| if *total > least { sum / total } else { f64::NAN })
-        .collect();
-    let [x, y] = axes.map(|axis| view.axis(axis));
-    Panel::Map(Map::new(title, Some((x, y)), &means, Map::range_of(&means)))
-}
 
 /// The sum over the resonances, and the largest of them by themselves. A pair is one.
 fn curves(observed: &Observed, rates: &[Complex64], term: Term, places: &[f64]) -> Vec<Series> {

@@ -20,19 +20,24 @@ pub struct Section {
 impl Section {
     /// The plane of two axes through a point, as far as the view shows it.
     pub fn new(region: &Region, view: View, axes: [usize; 2], through: &[f64]) -> Self {
-        let ranges = axes.map(|axis| view.ranges[axis]);
-        let point = |across: f64, down: f64| {
-            let along = |(from, to): (f64, f64), share: f64| from + (to - from) * share;
-            let mut point = through.to_vec();
-            (point[axes[0]], point[axes[1]]) =
-                (along(ranges[0], across), along(ranges[1], 1.0 - down));
-            point
-        };
+        let (blocks, inside, cover) = Default::default();
+        let plane = Self { axes, through: through.to_vec(), view, blocks, inside, cover };
+        let point = |across: f64, down: f64| plane.point(across, down);
         let points: Vec<Vec<f64>> =
             edge::centres(SIDE).map(|(across, down)| point(across, down)).collect();
         let inside: Vec<bool> = points.iter().map(|point| region.contains(point)).collect();
         let cover = edge::cover(&inside, |across, down| region.contains(&point(across, down)));
-        Self { axes, through: through.to_vec(), view, blocks: Block::pack(&points), inside, cover }
+        Self { blocks: Block::pack(&points), inside, cover, ..plane }
+    }
+
+    /// The point at these shares of the picture's width and height.
+    pub fn point(&self, across: f64, down: f64) -> Vec<f64> {
+        let mut point = self.through.clone();
+        for (axis, share) in self.axes.into_iter().zip([across, 1.0 - down]) {
+            let (from, to) = self.view.ranges[axis];
+            point[axis] = from + (to - from) * share;
+        }
+        point
     }
 
     /// The values, with NaN outside the domain.

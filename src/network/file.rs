@@ -1,7 +1,7 @@
 //! Weights as safetensors: `model<m>.layer<l>.weight` and `.bias` in f64, with everything else that
 //! evaluation needs as JSON in the header.
 
-use super::ansatz::{Ansatz, Product, Reduced};
+use super::ansatz::{Ansatz, Ended, Product, Reduced};
 use super::features::Feature;
 use super::hermite::Hermites;
 use super::layers::{Network, Shape};
@@ -26,6 +26,8 @@ pub enum Meaning {
     BranchPoint { amplitude: f64 },
     /// Both parts of each adjoint mode in turn. It follows the modes.
     AdjointModes,
+    /// A committor or a mean passage time, and its error.
+    Passage,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -38,6 +40,9 @@ struct Header {
     /// If there is one, it leads to the only model.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reduced: Option<Reduced>,
+    /// If there is one, it belongs to the only model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ended: Option<Ended>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,7 +66,11 @@ fn tensor_name(model: usize, layer: usize, part: &str) -> String {
 /// Only whole models may stand beside others.
 pub fn encode(answers: &[(Meaning, Ansatz)]) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut tensors: Vec<(String, Vec<usize>, Vec<u8>)> = Vec::new();
-    let mut header = Header { format: FORMAT, models: Vec::new(), product: None, reduced: None };
+    let mut header =
+        Header { format: FORMAT, models: Vec::new(), product: None, reduced: None, ended: None };
+    if let [(_, Ansatz::Ended(ended, _))] = answers {
+        header.ended = Some(ended.clone());
+    }
     if let [(_, Ansatz::Reduced(reduced, _))] = answers {
         header.reduced = Some(reduced.clone());
     }
@@ -169,12 +178,15 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Ansatz)>, Box<dyn Error>> {
         }
         models.push((meaning, model));
     }
-    match (header.product, header.reduced, &models[..]) {
+    match (header.product, header.reduced, header.ended, &models[..]) {
         (Some(product), ..) => with_factors(product, models),
-        (_, Some(reduced), [(meaning, model)]) if reduced.leads_to(model) => {
+        (_, _, Some(ended), [(meaning, model)]) if ended.fits(model) => {
+            Ok(vec![(*meaning, Ansatz::Ended(ended, model.clone()))])
+        }
+        (_, Some(reduced), _, [(meaning, model)]) if reduced.leads_to(model) => {
             Ok(vec![(*meaning, Ansatz::Reduced(reduced, model.clone()))])
         }
-        (_, Some(_), _) => Err("its header contradicts itself".into()),
+        (_, Some(_), ..) | (_, _, Some(_), _) => Err("its header contradicts itself".into()),
         _ => {
             Ok(models.into_iter().map(|(meaning, model)| (meaning, Ansatz::Whole(model))).collect())
         }

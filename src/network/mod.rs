@@ -13,7 +13,7 @@ mod stretch;
 mod table;
 
 pub use activation::Activation;
-pub use ansatz::{Ansatz, Product, Reduced};
+pub use ansatz::{Ansatz, Ended, Product, Reduced};
 pub use chart::{Chart, Knot};
 pub use features::Feature;
 pub use hermite::{Hermites, lowest_states};

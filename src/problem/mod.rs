@@ -28,7 +28,7 @@ pub use crate::expression::{Field, suggestion};
 pub use coefficient::{Coefficient, PerAxis};
 pub use diffusion::Diffusion;
 pub use domain::{Axis, Boundary, Domain, Hole, MAX_DIM};
-pub use equation::Nonlinearity;
+pub use equation::{End, Nonlinearity, Passage};
 pub use find::{Find, Target};
 pub use invalid::Invalid;
 pub use names::{Constants, Definitions, Tables};

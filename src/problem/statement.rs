@@ -73,6 +73,17 @@ pub enum Problem {
         potential: Coefficient,
         interaction: Coefficient,
     },
+    /// For dx = F dt + √(2Q) dW, the chance to reach the `target` before the set to `avoid`. Without that set, the
+    /// mean time to reach the target.
+    Passage {
+        domain: Domain,
+        diffusion: Diffusion,
+        #[serde(with = "super::drift")]
+        drift: Vec<Coefficient>,
+        target: Coefficient,
+        #[serde(default)]
+        avoid: Option<Coefficient>,
+    },
 }
 
 fn default_weight() -> Coefficient {
@@ -117,6 +128,7 @@ impl Problem {
             Self::FokkerPlanck { .. } => "FokkerPlanck",
             Self::Langevin { .. } => "Langevin",
             Self::GrossPitaevskii { .. } => "GrossPitaevskii",
+            Self::Passage { .. } => "Passage",
         }
     }
 
@@ -130,6 +142,10 @@ impl Problem {
             Self::FokkerPlanck { .. } => "Σ ∂ᵢ∂ⱼ(Qᵢⱼp) − ∇·(Fp) = λp",
             Self::Langevin { .. } => "−TΔφ + ∇V·∇φ = λφ",
             Self::GrossPitaevskii { .. } => "−Tr(Q D²ψ) + Vψ + gψ³ = λψ, with ∫ψ² = 1",
+            Self::Passage { avoid: Some(_), .. } => {
+                "Tr(Q D²u) + F·∇u = 0, with u = 1 in B and 0 in A"
+            }
+            Self::Passage { avoid: None, .. } => "Tr(Q D²u) + F·∇u = −1, with u = 0 in B",
         }
     }
 
@@ -160,6 +176,13 @@ impl Problem {
             Self::GrossPitaevskii { diffusion, potential, interaction, .. } => {
                 vec![v(potential), ("g", "interaction", Scalar(interaction)), q(diffusion)]
             }
+            Self::Passage { diffusion, drift, target, avoid, .. } => {
+                let avoid = avoid.iter().map(|avoid| ("A", "avoid", Scalar(avoid)));
+                [f(drift), q(diffusion), ("B", "target", Scalar(target))]
+                    .into_iter()
+                    .chain(avoid)
+                    .collect()
+            }
         }
     }
 
@@ -172,7 +195,8 @@ impl Problem {
             | Self::SturmLiouville { domain, .. }
             | Self::FokkerPlanck { domain, .. }
             | Self::Langevin { domain, .. }
-            | Self::GrossPitaevskii { domain, .. } => domain,
+            | Self::GrossPitaevskii { domain, .. }
+            | Self::Passage { domain, .. } => domain,
         }
     }
 
@@ -185,7 +209,7 @@ impl Problem {
             | Self::FokkerPlanck { find, .. }
             | Self::Langevin { find, .. } => Some(find),
             Self::GrossPitaevskii { .. } => Some(&Find::Lowest(1)),
-            Self::Gelfand { .. } | Self::Flow { .. } => None,
+            Self::Gelfand { .. } | Self::Flow { .. } | Self::Passage { .. } => None,
         }
     }
 
@@ -197,7 +221,10 @@ impl Problem {
             | Self::SturmLiouville { find, .. }
             | Self::FokkerPlanck { find, .. }
             | Self::Langevin { find, .. } => Some(find),
-            Self::GrossPitaevskii { .. } | Self::Gelfand { .. } | Self::Flow { .. } => None,
+            Self::GrossPitaevskii { .. }
+            | Self::Gelfand { .. }
+            | Self::Flow { .. }
+            | Self::Passage { .. } => None,
         }
     }
 }

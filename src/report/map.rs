@@ -45,6 +45,16 @@ fn image(png: &str, (x, y): Rectangle, inset: f64) -> String {
     format!(r#"<image {place} preserveAspectRatio="none" href="data:image/png;base64,{png}"/>"#)
 }
 
+/// Grey shows on both colour scales, and on white.
+fn strokes(lines: &[[u16; 4]], (x, y): &Rectangle) -> String {
+    let path: String = lines.iter().map(|[a, b, c, d]| format!("M{a} {b}L{c} {d}")).collect();
+    let [across, down] = [x, y].map(|range| range.len() as f64 / Map::GRID);
+    let place = format!("translate({} {}) scale({across} {down})", x.start, y.start);
+    format!(
+        r##"<path transform="{place}" d="{path}" stroke="#777" stroke-width="2.5" stroke-linecap="round" fill="none"/>"##
+    )
+}
+
 fn fixed(axis: &PlotAxis) -> Scale {
     Scale::new(axis, std::iter::empty())
 }
@@ -107,7 +117,8 @@ pub fn draw(map: &Map) -> Drawn<String> {
     if !map.cover.is_empty() {
         let white: Vec<u8> = map.cover.iter().flat_map(|share| [255, *share]).collect();
         let cover = encode(&white, map.cover.len().isqrt(), ColorType::GrayscaleAlpha, &[])?;
-        images.push(image(&cover, picture, INSET));
+        images.push(image(&cover, picture.clone(), INSET));
     }
+    images.extend((!map.lines.is_empty()).then(|| strokes(&map.lines, &picture)));
     overlaid(&svg, &images.join("\n"))
 }

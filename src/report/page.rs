@@ -82,11 +82,11 @@ impl Section {
         let recipe = (result.recipe != TUNED).then(|| format!("{} recipe", result.recipe));
         let recipe = recipe
             .or_else(|| result.engine.starts_with("dfdx").then(|| format!("on {}", result.engine)));
-        let tables =
-            [tables::errors(result), tables::findings(result), tables::observables(result)]
-                .into_iter()
-                .filter(|table| !table.rows.is_empty())
-                .collect();
+        let tables = [tables::errors(result)]
+            .into_iter()
+            .chain(tables::answer(result))
+            .filter(|table| !table.rows.is_empty())
+            .collect();
         Self {
             name: result.suite.clone(),
             label: run.label(),

@@ -1,6 +1,7 @@
 //! The tables of one result.
 
 use super::table::TextTable;
+use crate::math::{significant, worst};
 use crate::solver::Method;
 use crate::store::result::{Check, Point, RunResult};
 use crate::text::error::Error;
@@ -26,7 +27,7 @@ pub fn heading(result: &RunResult) -> String {
     let RunResult { suite, solver, engine, steps, seconds, .. } = result;
     let effort = match result.entry {
         None => match result.method {
-            Some(method @ (Method::Spectral | Method::Projection)) => {
+            Some(method @ (Method::Spectral | Method::Projection | Method::Collocation)) => {
                 format!("{method}, {steps} rounds, {seconds:.1} s")
             }
             Some(Method::ClosedForm) => format!("closed-form, {seconds:.1} s"),
@@ -41,7 +42,8 @@ pub fn heading(result: &RunResult) -> String {
 
 /// A result as a terminal shows it.
 pub fn plain(result: &RunResult) -> String {
-    let tables = [findings(result).plain(), observables(result).plain(), errors(result).plain()];
+    let tables: Vec<String> =
+        answer(result).iter().chain([&errors(result)]).map(TextTable::plain).collect();
     let shown = tables.iter().filter(|table| !table.is_empty()).map(|table| format!("{table}\n"));
     format!("{}\n\n{}", heading(result), shown.collect::<String>())
 }
@@ -66,23 +68,63 @@ pub fn errors(result: &RunResult) -> TextTable {
     )
 }
 
-/// What was computed, whether or not there is anything to check it against.
-pub fn findings(result: &RunResult) -> TextTable {
-    if result.branch.is_empty() {
-        let rows = result.eigenvalues.iter().zip(1..).map(|(value, at)| {
-            vec![
-                value.index.unwrap_or(at).to_string(),
-                show_complex(value.re, value.im),
-                measured(result, value.error_bar, error_bar),
-                measured(result, value.residual, brief),
-                measured(result, value.sampling_error, brief),
-            ]
-        });
-        return TextTable::new(
-            &["mode", "eigenvalue", "error bar", "residual", "sampling error"],
-            rows,
-        );
-    }
+/// What was computed, whether or not there is anything to check it against. Most of the tables are empty.
+pub fn answer(result: &RunResult) -> [TextTable; 5] {
+    [eigenvalues, branch, passage, metastable_sets, observables].map(|table| table(result))
+}
+
+fn eigenvalues(result: &RunResult) -> TextTable {
+    const COLUMNS: [&str; 6] =
+        ["mode", "eigenvalue", "error bar", "residual", "sampling error", "time scale"];
+    let rows = result.eigenvalues.iter().enumerate().map(|(at, value)| {
+        let cells = [
+            value.index.unwrap_or(at + 1).to_string(),
+            show_complex(value.re, value.im),
+            measured(result, value.error_bar, error_bar),
+            measured(result, value.residual, brief),
+            measured(result, value.sampling_error, brief),
+        ];
+        let time_scale =
+            result.time_scales.get(at).map(|time| time.map(rounded).unwrap_or_default());
+        cells.into_iter().chain(time_scale).collect()
+    });
+    TextTable::new(&COLUMNS[..COLUMNS.len() - usize::from(result.time_scales.is_empty())], rows)
+}
+
+fn rounded(value: f64) -> String {
+    format!("{:?}", significant(value, 3))
+}
+
+fn passage(result: &RunResult) -> TextTable {
+    let rows = result.passage.iter().map(|own| {
+        let name = if own.is_committor {
+            "chance to reach the target first"
+        } else {
+            "mean time to reach the target"
+        };
+        vec![name.into(), rounded(own.size), error_bar(own.error_bar), brief(own.residual)]
+    });
+    TextTable::new(&["`eval` gives", "up to about", "error bar", "residual"], rows)
+}
+
+fn metastable_sets(result: &RunResult) -> TextTable {
+    const SHOWN_COORDINATES: usize = 6;
+    let rows = result.metastable_sets.iter().zip(1..).map(|(set, number): (_, usize)| {
+        let unit =
+            10f64.powf(worst(set.centre.iter().map(|x| x.abs())).max(1e-300).log10().floor() - 2.0);
+        let shown = set
+            .centre
+            .iter()
+            .take(SHOWN_COORDINATES)
+            .map(|x| rounded((x / unit).round() * unit + 0.0));
+        let more = (set.centre.len() > SHOWN_COORDINATES).then(|| "…".to_string());
+        let centre = format!("({})", shown.chain(more).collect::<Vec<_>>().join(", "));
+        vec![number.to_string(), rounded(set.weight), rounded(set.lifetime), centre]
+    });
+    TextTable::new(&["metastable set", "weight", "lifetime", "centre"], rows)
+}
+
+fn branch(result: &RunResult) -> TextTable {
     let mut points: Vec<(String, &Point)> =
         result.branch.first().map(|point| ("start".into(), point)).into_iter().collect();
     points.extend(
@@ -108,7 +150,7 @@ pub fn findings(result: &RunResult) -> TextTable {
     TextTable::new(&["point", "max u", "λ", "residual"], rows)
 }
 
-pub fn observables(result: &RunResult) -> TextTable {
+fn observables(result: &RunResult) -> TextTable {
     let rows = result.observables.iter().map(|(name, own)| {
         let left_out = format!("{:.1} %", 100.0 * own.left_out).replace("-0.0", "0.0");
         vec![name.clone(), show(own.mean), error_bar(own.error), show(own.variance), left_out]

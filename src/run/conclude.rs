@@ -8,12 +8,14 @@ use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
 use crate::solver::resonances::Observed;
-use crate::solver::{Found, Method, Plan, Solution, Status};
+use crate::solver::{Equilibrium, Found, Method, Plan, Solution, Status};
 use crate::store::checkpoint::Checkpoint;
 use crate::store::folder;
 use crate::store::observables::{self, Observable};
 use crate::store::outcome::Outcome;
-use crate::store::result::{Eigenvalue, Point, Provenance, RunResult, TimeToAccuracy};
+use crate::store::result::{
+    Eigenvalue, PassageSummary, Point, Provenance, RunResult, TimeToAccuracy,
+};
 use crate::suite::prepared::Prepared;
 use crate::text::digest_of;
 use crate::text::error::Error;
@@ -34,6 +36,7 @@ fn models(found: &Found) -> Vec<(Meaning, Ansatz)> {
                 (Meaning::BranchPoint { amplitude: point.amplitude }, Ansatz::Whole(point.model()))
             })
             .collect(),
+        Found::Passage(reached) => vec![(Meaning::Passage, reached.functions.clone())],
         Found::Flow(_) => Vec::new(),
     }
 }
@@ -49,6 +52,7 @@ fn fingerprint(found: &Found, models: &[(Meaning, Ansatz)]) -> String {
             .iter()
             .flat_map(|point| [point.amplitude, point.lambda, point.residual])
             .collect(),
+        Found::Passage(reached) => vec![reached.error_bar, reached.residual],
         Found::Flow(flow) => flow
             .deterministic
             .spectrum
@@ -122,8 +126,15 @@ pub fn conclude(
         provenance: Provenance::here(gpu),
         ..RunResult::of(prepared, solution.status)
     };
+    let mut equilibrium = None;
     match &solution.found {
         Found::Modes(modes) => {
+            equilibrium = Equilibrium::of(&prepared.task, modes, identity.seed)?;
+            if let Some(Equilibrium { time_scales, partition, .. }) = &equilibrium {
+                result.time_scales = time_scales.clone();
+                result.metastable_sets =
+                    partition.iter().flat_map(|own| own.sets.clone()).collect();
+            }
             result.eigenvalues = modes.eigenvalues.iter().map(Eigenvalue::of).collect();
             result.spectrum = modes.spectrum.iter().map(Eigenvalue::of).collect();
             result.axis_shares =
@@ -146,13 +157,18 @@ pub fn conclude(
                 with_role(Role::Crossing),
             );
         }
+        Found::Passage(reached) => result.passage = Some(PassageSummary::of(reached)),
         Found::Flow(_) => {}
     }
     let mut files = Vec::new();
     if to_save {
         let weights = encode(&models);
-        let figures =
-            serde_json::to_vec(&figure::build(prepared, &solution.found, &run.history.records)?);
+        let figures = serde_json::to_vec(&figure::build(
+            prepared,
+            &solution.found,
+            equilibrium.as_ref(),
+            &run.history.records,
+        )?);
         files = vec![
             (folder::SUITE, prepared.resolved_text()?.into_bytes()),
             (folder::WEIGHTS, weights.map_err(|error| Error::Other(error.to_string()))?),

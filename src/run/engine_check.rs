@@ -34,7 +34,7 @@ fn subject(found: &Found, seed: u64) -> Option<(Model, Vec<Block>)> {
             let blocks = focus.collocation(&model.region, Sequence::Sobol, key, 1);
             Some((model, blocks))
         }
-        Found::Flow(_) => None,
+        Found::Flow(_) | Found::Passage(_) => None,
     }
 }
 

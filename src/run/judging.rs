@@ -64,6 +64,7 @@ pub fn checks(prepared: &Prepared, found: &Found, seed: u64) -> Result<Vec<Check
             (checks, prepared.modes().is_some())
         }
         Found::Branch(points) => (branch(prepared, points, seed)?, prepared.curve().is_some()),
+        Found::Passage(_) => (Vec::new(), false),
         Found::Flow(flow) => (score::flow::judge(&prepared.suite, flow), false),
     };
     if prepared.baseline.is_some() && !has_baseline {

@@ -112,7 +112,7 @@ impl Observer for Watcher<'_> {
         let has_new_point = points > std::mem::replace(&mut self.branch_points, points);
         let is_recorded = match state {
             State::Eigen(training) => due || training.is_second_order(),
-            State::Spectral(_) | State::Projection(_) => true,
+            State::Spectral(_) | State::Projection(_) | State::Passage(_) => true,
             _ => has_new_point,
         };
         if is_recorded {

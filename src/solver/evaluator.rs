@@ -6,7 +6,7 @@ use super::modes::Modes;
 use super::sampling::Block;
 use crate::engine::EngineError;
 use crate::math::BLOCK;
-use crate::network::{Ansatz, Model, Product};
+use crate::network::{Ansatz, Ended, Model, Product};
 use crate::problem::Region;
 use num_complex::Complex64;
 use std::borrow::Borrow;
@@ -41,6 +41,15 @@ fn multiplied(product: &Product, blocks: &[Block]) -> Values<f64> {
     Ok(modes.iter().flat_map(|mode| parts(mode).into_iter().take(product.parts())).collect())
 }
 
+/// The values of a committor or a passage time, and their errors.
+fn with_errors(ended: &Ended, model: &Model, blocks: &[Block]) -> Values<f64> {
+    let outputs = Evaluator::of(model, false).parts(blocks)?;
+    let at =
+        |p: usize| ended.at(&blocks[p / BLOCK].point(p % BLOCK), [outputs[0][p], outputs[1][p]]);
+    let (values, errors) = (0..blocks.len() * BLOCK).map(at).map(|[u, error]| (u, error)).unzip();
+    Ok(vec![values, errors])
+}
+
 impl<'a> Evaluator<'a> {
     /// `call` is given only points within the region's bounds.
     pub fn new(
@@ -71,6 +80,9 @@ impl<'a> Evaluator<'a> {
                     };
                     Self::of(model, complex).parts(&blocks.iter().map(inner).collect::<Vec<_>>())
                 })
+            }
+            Ansatz::Ended(ended, model) => {
+                Self::new(ended.region.clone(), complex, |blocks| with_errors(ended, model, blocks))
             }
             Ansatz::Product(product) => {
                 Self::new(product.region.clone(), complex, |blocks| multiplied(product, blocks))

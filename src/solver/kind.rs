@@ -17,6 +17,8 @@ pub enum Method {
     Flow,
     /// Galerkin's projection on sums of waves, in a weight from simulated paths.
     Projection,
+    /// Least squares on one layer of neurons, at the places of simulated paths.
+    Collocation,
 }
 
 impl std::fmt::Display for Method {
@@ -27,6 +29,7 @@ impl std::fmt::Display for Method {
             Self::ClosedForm => "closed-form",
             Self::Flow => "flow",
             Self::Projection => "projection",
+            Self::Collocation => "collocation",
         })
     }
 }

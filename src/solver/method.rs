@@ -6,7 +6,7 @@ use super::kind::Method;
 use super::modes::Modes;
 use super::plan::{MethodSettings, Plan};
 use super::training::Training;
-use super::{branch, card, flow, projection, spectral};
+use super::{branch, card, flow, passage, projection, spectral};
 use crate::engine::Engines;
 use crate::network::Model;
 use crate::problem::Invalid;
@@ -31,6 +31,7 @@ pub enum State {
     Descent(Box<branch::Descent>),
     Flow,
     Projection(Box<projection::Rounds>),
+    Passage(Box<passage::Rounds>),
 }
 
 /// The same job, for one method.
@@ -50,6 +51,7 @@ impl State {
                 Self::Descent(Box::new(branch::Descent::start(with(job, plan))?))
             }
             MethodSettings::Flow => Self::Flow,
+            MethodSettings::Passage(_) => Self::Passage(Box::default()),
             MethodSettings::Projection(plan) => {
                 Self::Projection(Box::new(projection::Rounds::start(with(job, plan))?))
             }
@@ -96,6 +98,9 @@ impl State {
             (Self::Projection(rounds), MethodSettings::Projection(plan)) => {
                 rounds.advance(with(job, plan), stop)?.map(Found::Modes)
             }
+            (Self::Passage(rounds), MethodSettings::Passage(plan)) => {
+                rounds.advance(with(job, plan), stop)?.map(Found::Passage)
+            }
             (Self::Flow, MethodSettings::Flow) => {
                 Advance::Done(flow::integrate(with(job, &()))?).map(Found::Flow)
             }
@@ -113,6 +118,7 @@ impl State {
             Self::Spectral(_) => Method::Spectral,
             Self::Flow => Method::Flow,
             Self::Projection(_) => Method::Projection,
+            Self::Passage(_) => Method::Collocation,
         }
     }
 
@@ -122,6 +128,7 @@ impl State {
             Self::Eigen(training) => &training.model,
             Self::Spectral(rounds) => return Some(rounds.parameters()),
             Self::Projection(rounds) => return Some(rounds.parameters()),
+            Self::Passage(rounds) => return Some(rounds.parameters()),
             Self::Descent(descent) => &descent.model,
             _ => &self.branch().last()?.model(),
         };
@@ -151,6 +158,7 @@ pub enum Found {
     Modes(Box<Modes>),
     Branch(branch::Branch),
     Flow(Box<flow::Trajectories>),
+    Passage(Box<passage::Reached>),
 }
 
 /// The end of a run.

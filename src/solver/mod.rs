@@ -1,5 +1,5 @@
 //! From a task to its answer. `analysis` looks at the coefficients, `plan` makes every choice, and `method` runs what
-//! was chosen: `spectral`, `projection`, `branch`, `flow`, or the `training` of one network to eigenmodes.
+//! was chosen: `spectral`, `projection`, `passage`, `branch`, `flow`, or the `training` of one network to eigenmodes.
 //!
 //! That training minimises an `objective` with an `optimiser`, for the functions of an `ansatz` and the operator
 //! that a `transform` has made. Then `evidence` judges the result. `card` does the same steps on a GPU.
@@ -12,16 +12,19 @@ pub mod ansatz;
 pub mod branch;
 mod card;
 mod choices;
+mod equilibrium;
 mod evaluator;
 mod evidence;
 pub mod flow;
 mod job;
 mod kind;
 mod limits;
+pub mod metastability;
 mod method;
 mod modes;
 pub mod objective;
 mod optimiser;
+mod passage;
 pub mod plan;
 mod projection;
 pub mod resonances;
@@ -31,10 +34,12 @@ mod training;
 pub mod transform;
 
 pub use choices::Choices;
+pub use equilibrium::Equilibrium;
 pub use evaluator::Evaluator;
 pub use job::{Job, Progress, SolveError, Status};
 pub use kind::{Demand, Method};
 pub use method::{Found, Observer, Solution, State, solve};
 pub use modes::{Estimate, Modes};
 pub use optimiser::OptimiserKind;
+pub use passage::Reached;
 pub use plan::{Decision, Plan};

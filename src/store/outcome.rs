@@ -39,7 +39,7 @@ impl Outcome {
         Error::Other(format!("the run of {} has no {what}", self.result.suite))
     }
 
-    /// The eigenmodes, each of mean square 1 over the domain.
+    /// The eigenmodes, each of mean square 1 over the domain. For a `Passage`, its values and their errors.
     pub fn modes(&self) -> Result<Functions<'_>, Error> {
         match self.models.first() {
             Some((Meaning::BranchPoint { .. }, _)) => Err(self.missing(&format!(
@@ -90,17 +90,19 @@ impl Functions<'_> {
         self.model.region().dim()
     }
 
-    /// What [`Functions::at`] gives for each point: `re1`, `im1`, `re2`, … for modes, and `u` for a solution.
+    /// What [`Functions::at`] gives for each point: `re1`, `im1`, `re2`, … for modes, `u` for a solution,
+    /// and `u` and `error` for a passage.
     pub fn names(&self) -> Vec<String> {
         let modes = match self.meaning {
             Meaning::BranchPoint { .. } => return vec!["u".into()],
+            Meaning::Passage => return vec!["u".into(), "error".into()],
             Meaning::RealModes => self.model.functions(),
             Meaning::ComplexModes | Meaning::AdjointModes => self.model.functions() / 2,
         };
         (1..=modes).flat_map(|mode| [format!("re{mode}"), format!("im{mode}")]).collect()
     }
 
-    /// The values at each point, in f64, or `None` for a point outside the domain.
+    /// The values at each point, in f64, or `None` for a point outside the domain. A passage has none far from its paths.
     pub fn at(&self, points: &[Vec<f64>]) -> Result<Vec<Option<Vec<f64>>>, Error> {
         let region = self.model.region();
         if let Some(point) = points
@@ -117,10 +119,11 @@ impl Functions<'_> {
             Meaning::RealModes => columns.iter().flat_map(|column| [column[p], 0.0]).collect(),
             _ => columns.iter().map(|column| column[p]).collect(),
         };
+        let is_known = |p: usize| self.meaning != Meaning::Passage || !columns[0][p].is_nan();
         Ok(points
             .iter()
             .enumerate()
-            .map(|(p, point)| region.contains(point).then(|| row(p)))
+            .map(|(p, point)| (region.contains(point) && is_known(p)).then(|| row(p)))
             .collect())
     }
 }

@@ -2,7 +2,8 @@
 
 pub use crate::score::Check;
 use crate::solver::branch::BranchPoint;
-use crate::solver::{Decision, Estimate, Method, Status};
+pub use crate::solver::metastability::MetastableSet;
+use crate::solver::{Decision, Estimate, Method, Reached, Status};
 pub use crate::store::observables::Observable;
 pub use crate::store::provenance::Provenance;
 use crate::suite::options::{Options, Profile, TUNED};
@@ -68,6 +69,15 @@ pub struct RunResult {
     /// By name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub observables: BTreeMap<String, Observable>,
+    /// For a diffusion with a stationary density, 1/|Re λ| of each eigenvalue. The stationary mode has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub time_scales: Vec<Option<f64>>,
+    /// Those that its slow modes give, the heaviest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub metastable_sets: Vec<MetastableSet>,
+    /// Given for a `Passage`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub passage: Option<PassageSummary>,
     /// The names of the axes: their own, or else `x1`, `x2`, … The first release wrote none.
     #[serde(default)]
     pub axes: Vec<String>,
@@ -142,6 +152,9 @@ impl RunResult {
             spectrum: Vec::new(),
             adjoint_residuals: Vec::new(),
             observables: BTreeMap::new(),
+            time_scales: Vec::new(),
+            metastable_sets: Vec::new(),
+            passage: None,
             axes: suite.problem.domain().axis_names(),
             axis_shares: Vec::new(),
             wells: None,
@@ -183,7 +196,10 @@ impl RunResult {
 
     /// Whether it is known that no network was trained for it.
     pub(crate) fn is_untrained(&self) -> bool {
-        matches!(self.method, Some(Method::Spectral | Method::ClosedForm | Method::Projection))
+        matches!(
+            self.method,
+            Some(Method::Spectral | Method::ClosedForm | Method::Projection | Method::Collocation)
+        )
     }
 
     /// The outcome in a word or two.
@@ -252,6 +268,29 @@ impl Eigenvalue {
         &Estimate { value, error_bar, index, residual, sampling_error, condition, .. }: &Estimate,
     ) -> Self {
         Self { re: value.re, im: value.im, error_bar, index, residual, sampling_error, condition }
+    }
+}
+
+/// How well a committor or a mean passage time is known.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PassageSummary {
+    /// Whether it is a chance, and not a time.
+    pub is_committor: bool,
+    /// 1 for a committor, and about the longest time otherwise. `accuracy` is relative to it.
+    pub size: f64,
+    /// It holds at 98 % of the places of paths with `heat` times the noise.
+    pub error_bar: f64,
+    pub heat: f64,
+    /// That of the least squares, over that of u = 0.
+    pub residual: f64,
+}
+
+impl PassageSummary {
+    pub(crate) fn of(
+        &Reached { is_committor, size, error_bar, heat, residual, .. }: &Reached,
+    ) -> Self {
+        Self { is_committor, size, error_bar, heat, residual }
     }
 }
 

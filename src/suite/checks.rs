@@ -38,6 +38,9 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
     let (task, mut names) = (suite.task(), Vec::new());
     match (&suite.problem, &suite.baseline) {
         (Problem::Flow { .. }, _) => names.extend(["order", "roughness"]),
+        (Problem::Passage { .. }, method) => {
+            Invalid::unless(method.is_none(), "baseline", "no baseline is made for a Passage")?
+        }
         (Problem::Gelfand { .. }, method) => {
             let (region, f) = (task.region()?, Nonlinearity::new(&task)?);
             if region.as_ball().is_some() {

@@ -17,6 +17,7 @@ mod latex;
 mod manual;
 mod methods;
 mod paper;
+mod passages;
 mod plans;
 mod problems;
 mod resonances;

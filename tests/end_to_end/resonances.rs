@@ -176,3 +176,59 @@ fn a_diffusion_without_a_stationary_density_is_refused_with_the_cause() {
             .says(cause);
     }
 }
+
+#[test]
+fn two_wells_are_metastable_sets_and_one_is_not() {
+    let gibbs = |x: f64| (-((x * x - 1.0).powi(2) + 0.1 * x) / 0.2).exp();
+    let mass =
+        |side: f64| (0..3000).map(|at| gibbs(side * (f64::from(at) + 0.5) / 1e3)).sum::<f64>();
+    let left = mass(-1.0) / (mass(-1.0) + mass(1.0));
+    for problem in [
+        r#"Langevin(domain: Space(dim: 2), temperature: 0.2, potential: "(x^2 - 1)^2 + 0.1*x + y^2", find: Lowest(3))"#,
+        r#"FokkerPlanck(domain: Space(dim: 1), diffusion: 0.2, drift: ["4*x - 4*x^3 - 0.1"], find: Leading(2)), recipe: (method: Projection)"#,
+    ] {
+        let (desk, result) = solved(&format!("(name: \"it\", problem: {problem})"));
+        let [deep, shallow] = &result["metastable_sets"].as_array().unwrap()[..] else {
+            panic!("{result}")
+        };
+        assert!((number(&deep["weight"]) - left).abs() < 0.01, "{deep} for {left}");
+        assert!(
+            (number(&deep["centre"][0]) + 1.0).abs() < 0.1
+                && (number(&shallow["centre"][0]) - 1.0).abs() < 0.1
+        );
+        // In a chain of two states, the rate of leaving one is the slow rate times the weight of the other.
+        let time_scale = number(&result["time_scales"][1]);
+        assert!((time_scale * number(&result["eigenvalues"][1]["re"]).abs() - 1.0).abs() < 1e-12);
+        assert!((number(&shallow["lifetime"]) * left / time_scale - 1.0).abs() < 0.02, "{result}");
+        assert_eq!(
+            desk.read("out/it/figures.json").contains("contours of the potential"),
+            problem.starts_with('L')
+        );
+    }
+    let (_, result) = solved(
+        r#"(name: "it", problem: Langevin(domain: Space(dim: 1), temperature: 1, potential: "x^2", find: Lowest(3)))"#,
+    );
+    assert!(result["metastable_sets"].is_null() && result["time_scales"][0].is_null(), "{result}");
+    assert!((number(&result["time_scales"][2]) - 0.25).abs() < 1e-3);
+}
+
+#[test]
+fn a_potential_that_jumps_is_not_projected() {
+    let problem = r#"Langevin(domain: Space(dim: 1), temperature: 1, potential: "x^2 + if(x > 0, 1, 0)", find: Leading(2))"#;
+    let desk =
+        Desk::with(&format!("(name: \"it\", observables: {{\"f\": \"x\"}}, problem: {problem})"));
+    desk.run("run suite.ron --out out").exits(2).says("jump");
+}
+
+/// Descents that start high on such a wall must not pass for wells.
+#[test]
+fn stiff_axes_are_left_out_beside_a_wall_that_grows_exponentially() {
+    let potential = "(x1^2 - 1)^2 + 0.01*exp(x1^2 + x1*x2 + x2^2) + x2^2 + sum(i, 3, 8, 50*x[i]^2)";
+    let problem = format!(
+        "Langevin(domain: Space(dim: 8), temperature: 0.3, potential: \"{potential}\", find: Lowest(2))"
+    );
+    Desk::with(&format!("(name: \"it\", problem: {problem})"))
+        .run("check suite.ron")
+        .exits(0)
+        .says("only 2 direction(s) are kept");
+}

@@ -78,8 +78,14 @@ impl Course<'_> {
 
     /// A fault at the last value must not wait for the training of all the others.
     fn validate(&self) -> Result<(), Invalid> {
-        let cause = "a Flow has no eigenvalue or branch for a scan to follow";
-        Invalid::unless(!matches!(self.suite.problem, Problem::Flow { .. }), "problem", cause)?;
+        let problem = &self.suite.problem;
+        let cause =
+            format!("a {} has no eigenvalue or branch for a scan to follow", problem.kind());
+        Invalid::unless(
+            !matches!(problem, Problem::Flow { .. } | Problem::Passage { .. }),
+            "problem",
+            cause,
+        )?;
         let is_set = self.options.set.iter().any(|change| change.name() == self.constant);
         let cause = format!("`{}` cannot be both set and varied", self.constant);
         Invalid::unless(!is_set, "constants", cause)?;

@@ -1,6 +1,7 @@
 //! The list of equations.
 
 use super::gelfand::Nonlinearity;
+use super::passage::Passage;
 use super::{fokker_planck, gross_pitaevskii, kolmogorov, langevin, schrodinger, sturm_liouville};
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
@@ -41,10 +42,22 @@ impl Operator {
             Problem::GrossPitaevskii { diffusion, potential, interaction, .. } => {
                 gross_pitaevskii::operator(region, scope, diffusion, potential, interaction)
             }
+            Problem::Passage { diffusion, drift, .. } => {
+                kolmogorov::operator(region, scope, diffusion, drift, &0.0.into())
+            }
             Problem::Gelfand { .. } | Problem::Flow { .. } => {
                 Err(Invalid::new("problem", "is not a linear eigenvalue problem"))
             }
         }
+    }
+}
+
+impl Passage {
+    pub fn new(task: &Task) -> Result<Self, Invalid> {
+        let Problem::Passage { target, avoid, .. } = &task.problem else {
+            return Err(Invalid::new("problem", "is not a Passage"));
+        };
+        Self::of(Operator::new(task, 0.0)?, &task.scope(0.0)?, target, avoid.as_ref())
     }
 }
 

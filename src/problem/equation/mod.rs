@@ -6,7 +6,9 @@ mod gelfand;
 mod gross_pitaevskii;
 mod kolmogorov;
 mod langevin;
+mod passage;
 mod schrodinger;
 mod sturm_liouville;
 
 pub use gelfand::Nonlinearity;
+pub use passage::{End, Passage};

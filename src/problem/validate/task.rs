@@ -3,6 +3,7 @@
 use super::probes::Probes;
 use super::{defined, edge, faces, find, flow, gelfand, observables, poles, signs};
 use crate::math::linspace;
+use crate::problem::equation::Passage;
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
 use crate::problem::region::Region;
@@ -39,6 +40,10 @@ impl Task {
                     *time_step,
                 )?;
                 self.check_defined(&scope, &region, &probes)
+            }
+            Problem::Passage { .. } => {
+                self.check_operator(0.0, &region, &probes)?;
+                Passage::new(self).map(drop)
             }
             _ => linspace(0.0, 1.0, if self.anneal.is_some() { ANNEALING_STAGES } else { 1 })
                 .into_iter()

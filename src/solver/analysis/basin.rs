@@ -24,6 +24,15 @@ const FLATTEST: f64 = 0.2;
 /// States within this share of the least gap count as one cluster.
 const CLUSTER: f64 = 0.5;
 
+/// What a basin is wanted for.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// It is like one well, whose states can start the modes.
+    Starting,
+    /// It only covers them. A shallow well needs no good fit, and the centre may lie on a hill between the wells.
+    Covering,
+}
+
 pub struct Basin {
     /// Of the ground state's square, or of the weight. Its coordinates z are normal coordinates.
     pub gaussian: Gaussian,
@@ -86,6 +95,7 @@ fn wells_at(
     places: &[Vec<f64>],
     first: &Fit,
     count: usize,
+    purpose: Purpose,
 ) -> Option<Vec<Fit>> {
     let top = |fit: &Fit| {
         let range = lowest_states(&fit.gaps, count + 1)[count].0;
@@ -103,7 +113,12 @@ fn wells_at(
         if confinement.height.at(place) < ceiling {
             let fit = match places.len() == 1 && is_at(first, place) {
                 true => first.clone(),
-                false => confinement.settled(confinement.round(place)?)?,
+                false => {
+                    let round = confinement.round(place)?;
+                    confinement
+                        .settled(round.clone())
+                        .or((purpose == Purpose::Covering).then_some(round))?
+                }
             };
             ceiling = ceiling.min(top(&fit));
             if !fits.iter().any(|known| is_at(known, &fit.gaussian.centre)) {
@@ -118,13 +133,27 @@ fn wells_at(
 impl Basin {
     /// For the `count` lowest modes, given any `known` places of wells.
     pub fn find(operator: &Operator, count: usize, known: &[Vec<f64>]) -> Option<Self> {
+        Self::new(operator, count, known, Purpose::Starting)
+    }
+
+    /// One that covers those modes, but may be too unlike one well to start them.
+    pub fn covering(operator: &Operator, count: usize) -> Option<Self> {
+        Self::new(operator, count, &[], Purpose::Covering)
+    }
+
+    fn new(
+        operator: &Operator,
+        count: usize,
+        known: &[Vec<f64>],
+        purpose: Purpose,
+    ) -> Option<Self> {
         let (confinement, region) = (confinement_of(operator)?, &operator.region);
         let fit_from = |place: &Vec<f64>| confinement.settled(confinement.round(place)?);
         let first = [home(region)].iter().chain(known).find_map(fit_from)?;
         let minima = minima(&confinement, &first, region, known);
         let fits = match minima.is_unbounded_below {
             true => vec![first],
-            false => wells_at(&confinement, &minima.places, &first, count)?,
+            false => wells_at(&confinement, &minima.places, &first, count, purpose)?,
         };
         let Fit { gaussian, gaps, .. } = match &fits[..] {
             [only] => only.clone(),
@@ -151,22 +180,29 @@ impl Basin {
             is_weight: confinement.is_weight,
             wells: fits.len(),
         };
+        let wells = fits.iter().filter(|_| purpose == Purpose::Covering);
+        let floor = wells
+            .map(|fit| confinement.height.at(&fit.gaussian.centre))
+            .fold(basin.bottom, f64::min);
         // Behind a barrier a weight cannot be normalised.
-        let holds =
-            if basin.meets_barrier { !confinement.is_weight } else { basin.is_steep(&confinement) };
+        let holds = if basin.meets_barrier {
+            !confinement.is_weight
+        } else {
+            basin.is_steep(&confinement, floor)
+        };
         let is_suited = holds
             && basin.fits_in(region)
             && is_smooth(&confinement.height, &basin.gaussian, &basin.window(region, 0));
         is_suited.then_some(basin)
     }
 
-    fn is_steep(&self, confinement: &Confinement) -> bool {
+    fn is_steep(&self, confinement: &Confinement, floor: f64) -> bool {
         let rises = |(axis, sign): (usize, f64)| {
             let mut z = vec![0.0; self.gaps.len()];
             z[axis] = sign * self.reach[axis];
             let harmonic =
                 z[axis].powi(2) * if self.is_weight { 0.5 } else { 0.25 * self.gaps[axis] };
-            confinement.height.at(&self.gaussian.point(&z)) - self.bottom > FLATTEST * harmonic
+            confinement.height.at(&self.gaussian.point(&z)) - floor > FLATTEST * harmonic
         };
         (0..self.gaps.len()).flat_map(|axis| [(axis, -1.0), (axis, 1.0)]).all(rises)
     }

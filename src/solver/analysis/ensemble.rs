@@ -34,8 +34,8 @@ pub enum Unsettled {
 }
 
 /// One block of paths.
-struct Paths {
-    points: Vec<Row>,
+pub struct Paths {
+    pub points: Vec<Row>,
     time_step: f64,
     random: Random,
 }
@@ -53,8 +53,16 @@ pub fn deviation(blocks: &[Vec<Row>], axis: usize) -> f64 {
 }
 
 impl Paths {
+    pub fn new(points: Vec<Row>, random: Random) -> Self {
+        Self { points, time_step: FIRST_STEP, random }
+    }
+
+    pub fn shorten(&mut self, factor: f64) {
+        self.time_step /= factor;
+    }
+
     /// Tries one step, and adapts the next.
-    fn advance(&mut self, operator: &Operator, heat: f64) {
+    pub fn advance(&mut self, operator: &Operator, heat: f64) {
         let (next, rate) = step(operator, &self.points, self.time_step, heat, &mut self.random);
         let crossed = |axis: usize| {
             let squares = (next[axis] - self.points[axis]).map(|length| length * length);
@@ -71,7 +79,7 @@ impl Paths {
         }
     }
 
-    fn has_exploded(&self) -> bool {
+    pub fn has_exploded(&self) -> bool {
         self.time_step < FIRST_STEP * FIRST_STEP
             || self.points.iter().flat_map(|row| row.0).any(|x| x.abs() > FAR)
     }
@@ -93,7 +101,7 @@ impl<'a> Ensemble<'a> {
                 _ => Row::splat(home),
             };
             let points = home(region).into_iter().enumerate().map(along).collect();
-            Paths { points, time_step: FIRST_STEP, random }
+            Paths::new(points, random)
         };
         Self { operator, blocks: (0..BLOCKS).map(block).collect() }
     }

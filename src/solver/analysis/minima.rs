@@ -44,7 +44,8 @@ fn starts(fit: &Fit, known: &[Vec<f64>], (least, most): (f64, f64)) -> Vec<Row> 
     points
 }
 
-/// Newton's step for the fitted well, in its coordinates z.
+/// Newton's step for the fitted well, in its coordinates z, but of at most one deviation. On a steep wall it would
+/// need so low a rate that later steps were lost to rounding, and the path seemed to have arrived.
 fn downhill(confinement: &Confinement, fit: &Fit, points: &[Row]) -> Vec<Row> {
     let jet = confinement.height.jet(&Jet::laplacian(points));
     let along = |(axis, gap): (usize, &f64)| {
@@ -52,7 +53,9 @@ fn downhill(confinement: &Confinement, fit: &Fit, points: &[Row]) -> Vec<Row> {
         let slope = parts.fold(Row::default(), |sum, (slope, part)| sum + *slope * *part);
         slope * -if confinement.is_weight { 1.0 } else { 2.0 / gap }
     };
-    fit.gaps.iter().enumerate().map(along).collect()
+    let steps: Vec<Row> = fit.gaps.iter().enumerate().map(along).collect();
+    let longest = Row::from_fn(|p| steps.iter().map(|step| step[p].abs()).fold(1.0, f64::max));
+    steps.into_iter().map(|step| step * longest.map(f64::recip)).collect()
 }
 
 /// The heights at which the paths end. That of one that has not arrived is NaN, unless it is below the `floor`.

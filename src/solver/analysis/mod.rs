@@ -6,6 +6,7 @@ pub mod agmon;
 pub mod basin;
 pub mod confinement;
 pub mod couplings;
+pub mod density;
 pub mod effective_potential;
 pub mod ensemble;
 pub mod extremes;

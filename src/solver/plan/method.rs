@@ -8,6 +8,7 @@ use crate::problem::{Find, Invalid, Operator, Problem, Task};
 use crate::solver::branch::BranchSettings;
 use crate::solver::choices::Choices;
 use crate::solver::kind::Demand;
+use crate::solver::passage::PassageSettings;
 use crate::solver::projection::ProjectionSettings;
 use crate::solver::spectral::SpectralSettings;
 
@@ -19,6 +20,7 @@ pub enum MethodSettings {
     Branch(Box<BranchSettings>),
     Flow,
     Projection(ProjectionSettings),
+    Passage(PassageSettings),
 }
 
 #[derive(Clone)]
@@ -145,6 +147,15 @@ impl Plan {
                 decisions.note("method", "flow: nothing is trained", "paths are asked for");
                 choices.over(&Choices::default()).map(|_| MethodSettings::Flow)?
             }
+            Problem::Passage { .. } => {
+                let reason = "the equation is linear, and has no eigenvalue";
+                decisions.note(
+                    "method",
+                    "collocation on one layer of neurons: nothing is trained",
+                    reason,
+                );
+                MethodSettings::Passage(PassageSettings::new(task, choices)?)
+            }
             Problem::Gelfand { .. } => for_a_branch(task, choices, &intent, &mut decisions)?,
             _ => for_eigenvalues(task, choices, &intent, &mut decisions)?,
         };
@@ -158,6 +169,7 @@ impl Plan {
             MethodSettings::Spectral(settings) => Choices::of(settings),
             MethodSettings::Branch(settings) => Choices::of(settings),
             MethodSettings::Projection(settings) => Choices::of(settings),
+            MethodSettings::Passage(settings) => Choices::of(settings),
             MethodSettings::Flow => Choices::default(),
         }
     }
@@ -166,12 +178,10 @@ impl Plan {
     pub fn is_double(&self) -> bool {
         match &self.method {
             MethodSettings::Branch(settings) => settings.descent.is_empty(),
-            MethodSettings::Spectral(_) | MethodSettings::Projection(_) | MethodSettings::Flow => {
-                true
-            }
             MethodSettings::Network(settings) => {
                 settings.stages.iter().all(|stage| settings.is_second_order(stage))
             }
+            _ => true,
         }
     }
 
@@ -179,7 +189,9 @@ impl Plan {
     pub fn engine(&self, single: &'static str, double: &'static str) -> &'static str {
         match self.method {
             // They have no network to train, and run on the CPU.
-            MethodSettings::Flow | MethodSettings::Projection(_) => "simd",
+            MethodSettings::Flow | MethodSettings::Projection(_) | MethodSettings::Passage(_) => {
+                "simd"
+            }
             _ if self.is_double() => double,
             _ => single,
         }
@@ -190,9 +202,7 @@ impl Plan {
         match &self.method {
             MethodSettings::Network(settings) => Some(settings.width),
             MethodSettings::Branch(settings) => Some(settings.width),
-            MethodSettings::Spectral(_) | MethodSettings::Projection(_) | MethodSettings::Flow => {
-                None
-            }
+            _ => None,
         }
     }
 
@@ -203,9 +213,7 @@ impl Plan {
                 settings.stages.iter().any(|stage| settings.is_second_order(stage))
             }
             MethodSettings::Branch(settings) => settings.descent.is_empty(),
-            MethodSettings::Spectral(_) | MethodSettings::Projection(_) | MethodSettings::Flow => {
-                false
-            }
+            _ => false,
         }
     }
 
@@ -216,6 +224,11 @@ impl Plan {
 
     /// Whether it enlarges a basis, and trains nothing.
     pub fn has_rounds(&self) -> bool {
-        matches!(self.method, MethodSettings::Spectral(_) | MethodSettings::Projection(_))
+        matches!(
+            self.method,
+            MethodSettings::Spectral(_)
+                | MethodSettings::Projection(_)
+                | MethodSettings::Passage(_)
+        )
     }
 }

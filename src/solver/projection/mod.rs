@@ -22,5 +22,6 @@ mod verdict;
 mod waves;
 mod weight;
 
+pub use points::covering;
 pub use rounds::Rounds;
 pub use settings::ProjectionSettings;

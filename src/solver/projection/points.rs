@@ -142,3 +142,12 @@ impl<'a> Points<'a> {
         blocks
     }
 }
+
+/// ln μ, and points that integrate with it. `None` if paths do not settle, or are lost at a wall.
+pub fn covering(generator: &Operator, seed: u64) -> Option<(Field, Vec<Block>)> {
+    const COUNT: usize = 1 << 15;
+    let weight = Weight::new(generator, seed).ok().filter(|weight| weight.conserves(generator))?;
+    let every_way = Mat::identity(weight.window.dim(), weight.window.dim());
+    let points = Points::new(&weight, generator, every_way.as_ref()).draw(seed, COUNT, None);
+    Some((weight.logarithm(generator), points))
+}

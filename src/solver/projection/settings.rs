@@ -2,6 +2,7 @@
 
 use crate::expression::Field;
 use crate::problem::{Find, Invalid, Operator, Task};
+use crate::solver::analysis::singularities::jumps;
 use crate::solver::choices::Choices;
 use crate::solver::kind::Demand;
 use crate::solver::limits;
@@ -55,6 +56,12 @@ impl Question {
         let has_robin = stated.region.faces.iter().flatten().any(|face| face.robin().is_some());
         let cause = "`Leading` takes no `Neumann` or `Robin` face for a density. One that reflects is `NoFlux`";
         require(!(has_robin && stated.backward.is_some()), cause)?;
+        let steps =
+            jumps(stated.log_weight.iter().flat_map(|own| stated.diffusion.iter().chain([own])));
+        require(
+            steps.is_empty(),
+            "the projection needs a stiffness and a potential that do not jump",
+        )?;
         let own = stated.backward.as_deref().unwrap_or(&stated).clone();
         let multiplier = Field::number(own.sign) * own.multiplier.clone();
         Ok(Self {

@@ -6,16 +6,14 @@
 //! follows ρ into its tails and over its barriers, where no true path would be seen.
 
 use crate::expression::Field;
-use crate::math::mixture::{Mixture, gaussian_of, rows_of};
-use crate::math::random::{Purpose, Random};
+use crate::math::mixture::Mixture;
 use crate::math::{Gaussian, Row, worst};
 use crate::problem::{Condition, Invalid, Operator, Region};
+use crate::solver::analysis::density::fitted_density;
 use crate::solver::analysis::ensemble::{Ensemble, WARM, deviation};
 use faer::Mat;
 use serde::{Deserialize, Serialize};
 
-/// The most Gaussians, and the most of them times their dimension.
-const PARTS: (usize, usize) = (16, 160);
 /// The powers that rounds take in turn, so that an eigenvalue which depends on the weight shows it. They are less than
 /// the paths' factor on the noise: in a weight below ρ², every number would be an eigenvalue.
 const POWERS: [f64; 2] = [0.7 * WARM, 0.9 * WARM];
@@ -62,29 +60,6 @@ fn is_held(generator: &Operator, places: &[Vec<Row>], axis: usize) -> bool {
     let is_filled = is_met == [true; 2] || absorbs(0) || absorbs(1);
     region.half_width(axis).is_infinite()
         || !(region.is_periodic_along(axis) || is_filled || generator.multiplier.uses(axis))
-}
-
-/// The covariance's Gaussian, and a sum of Gaussians, for blocks of points.
-fn fit(places: &[Vec<Row>], seed: u64) -> Result<(Gaussian, Mixture), Invalid> {
-    /// A direction is flat if the others explain all but this share of its deviation.
-    const FLAT: f64 = 1e-7;
-    let points = rows_of(places);
-    let fills = |whole: &Gaussian| {
-        let size = |i: usize| whole.deviation(i).max(whole.centre[i].abs());
-        (0..whole.dim()).all(|i| whole.root()[(i, i)] > FLAT * size(i))
-    };
-    let cause = "simulated paths end on a point or a plane, so there is no stationary density. The noise must reach \
-                 every axis, if only through the drift";
-    let whole = gaussian_of(points.as_ref(), &vec![1.0; points.nrows()], 0.0)
-        .filter(fills)
-        .ok_or(Invalid::new("diffusion", cause))?;
-    let normals: Vec<Vec<Row>> = places.iter().map(|block| whole.normals(block)).collect();
-    let parts = (PARTS.1 / whole.dim()).clamp(1, PARTS.0);
-    let mixture = Mixture::fitted(&normals, parts, &mut Random::new(seed, Purpose::Pool, 0));
-    let stated = mixture.map(|part| {
-        Gaussian::new(whole.point(&part.centre), (whole.root() * part.root()).as_ref())
-    });
-    Ok((whole, stated))
 }
 
 /// The domain, cut where the mixture ends.
@@ -162,7 +137,8 @@ impl Weight {
             return Ok(Self::uniform(region));
         }
         let along_held = |block: &Vec<Row>| held.iter().map(|axis| block[*axis]).collect();
-        let (whole, mixture) = fit(&places.iter().map(along_held).collect::<Vec<_>>(), seed)?;
+        let (whole, mixture) =
+            fitted_density(&places.iter().map(along_held).collect::<Vec<_>>(), seed)?;
         let window = window(region, &held, &mixture);
         let spread = spread(&window, &held, Some(&whole));
         let speed = squared_speed(generator, &spread);

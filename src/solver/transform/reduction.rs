@@ -2,8 +2,8 @@
 //! they are the modes of the same diffusion in the other directions alone.
 
 use crate::expression::Field;
-use crate::math::Gaussian;
 use crate::math::dense::{positive_inverse, symmetric_eigen};
+use crate::math::{Gaussian, median};
 use crate::network::{Ansatz, Reduced, lowest_states};
 use crate::problem::{Condition, Operator, Region};
 use crate::solver::analysis::basin::{Basin, confinement_of};
@@ -11,6 +11,7 @@ use crate::solver::analysis::confinement::Confinement;
 use crate::solver::modes::Modes;
 use crate::solver::sampling::{Normal, Sampler};
 use faer::Mat;
+use faer::linalg::solvers::SolveLstsq;
 
 /// The gradient is looked at on a Gaussian this many times as wide as the weight.
 const SPREAD: f64 = 3.0;
@@ -52,11 +53,16 @@ fn harmonic_directions(
     let wide = Gaussian::new(gaussian.centre.clone(), (gaussian.root() * SPREAD).as_ref());
     let gradients = confinement.gradients(&wide);
     let (count, dim) = gradients.shape();
-    // The normals are centred and orthonormal, so this is the linear fit of least squares.
-    let slopes = confinement.normals.transpose() * &gradients / count as f64;
-    let means: Vec<f64> = (0..dim).map(|axis| gradients.col(axis).sum() / count as f64).collect();
-    let rest = Mat::from_fn(count, dim, |at, axis| gradients[(at, axis)] - means[axis])
-        - &confinement.normals * &slopes;
+    // In the linear fit, no point counts for more than a usual one. A steep wall would hide all others in rounding.
+    let sizes: Vec<f64> = gradients.row_iter().map(|row| row.norm_l2()).collect();
+    let usual = median(sizes.iter().copied());
+    let gradients =
+        Mat::from_fn(count, dim, |at, axis| gradients[(at, axis)] / sizes[at].max(usual));
+    let linear = Mat::from_fn(count, dim + 1, |at, axis| {
+        (if axis < dim { confinement.normals[(at, axis)] } else { 1.0 }) / sizes[at].max(usual)
+    });
+    let fit = linear.qr().solve_lstsq(&gradients);
+    let (rest, slopes) = (&gradients - &linear * &fit, fit.subrows(0, dim));
     let (misses, directions) = symmetric_eigen((rest.transpose() * &rest).as_ref())?;
     let allowed = (LINEAR * gradients.norm_l2()).powi(2) / dim as f64;
     let z_of_y = wide.inverse() * confinement.metric.root();
@@ -98,7 +104,7 @@ impl Reduction {
     /// For the `count` lowest modes. `None` unless the operator is a diffusion in a weight with fast directions.
     pub fn find(stated: &Operator, count: usize) -> Option<Self> {
         let confinement = confinement_of(stated).filter(|confinement| confinement.is_weight)?;
-        let basin = Basin::find(stated, count, &[])?;
+        let basin = Basin::covering(stated, count)?;
         let (centre, last) =
             (&basin.gaussian.centre, lowest_states(&basin.gaps, count.max(2)).pop()?.0);
         let (fast, least_rate) = fast_directions(
