@@ -53,7 +53,7 @@ fn number(modes: &Modes, at: usize) -> usize {
 fn label(task: &Task, modes: &Modes, at: usize, what: &str) -> String {
     let value = modes.eigenvalues[at].value;
     let is_plain = value.norm() == 0.0 || (1e-2..1e5).contains(&value.norm());
-    let value = match (modes.complex, is_plain) {
+    let value = match (value.im != 0.0, is_plain) {
         _ if is_density(task) => return "Stationary density".into(),
         (true, true) => format!("{value:.3}"),
         (true, false) => format!("{value:.2e}"),
