@@ -49,7 +49,7 @@ pub use problem::{
     Amplitudes, Axis, Boundary, Coefficient, Diffusion, Domain, Find, Hole, PerAxis, Problem,
     Target,
 };
-pub use solver::{Decision, Method, Status};
+pub use solver::{Decision, Evidence, Finding, Method, Status};
 pub use store::outcome::{Functions, Outcome};
 pub use store::result::{
     Check, Eigenvalue, Entry, MetastableSet, Observable, PassageSummary, Point, Provenance,

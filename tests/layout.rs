@@ -94,6 +94,16 @@ fn no_parts_of_a_folder_use_each_other_in_a_circle() {
     assert!(lines.is_empty(), "\n{}", lines.join("\n"));
 }
 
+#[test]
+fn the_second_opinion_uses_nothing_else_of_the_solver() {
+    let is_within = |module: &Path, folder: &str| module.join("/").starts_with(folder);
+    let mut uses: Vec<_> = project().uses().into_iter().collect();
+    uses.retain(|(user, used)| is_within(user, "solver/opinion") && is_within(used, "solver"));
+    assert!(!uses.is_empty());
+    uses.retain(|(_, used)| !is_within(used, "solver/opinion"));
+    assert_eq!(uses, []);
+}
+
 /// A crate with the folders `math` and `text`, of which the first has the files `a` and `b`.
 fn sample(math: &str, a: &str, b: &str) -> Crate {
     Crate::read(&|module: &Path| match module.join("/").as_str() {

@@ -24,7 +24,7 @@ from .equations import (
     SturmLiouville,
 )
 from .questions import Amplitudes, Anneal, Explore, Index, Leading, Lowest, Near, Stationary
-from .results import Branch, Check, MetastableSet, Observable, Result, Scan, load
+from .results import Branch, Check, Evidence, MetastableSet, Observable, Result, Scan, load
 from .solving import scan, solve
 from .tasks import Task, task
 
@@ -44,6 +44,7 @@ __all__ = [
     "Diagonal",
     "Each",
     "Error",
+    "Evidence",
     "Explore",
     "Flow",
     "FokkerPlanck",

@@ -105,6 +105,15 @@ class MetastableSet:
     centre: Reals
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """A test that the solver had no part in. It "confirms", "refutes" or is "undecided"."""
+
+    test: str
+    finding: str
+    detail: str
+
+
 class _Shown(ABC):
     """Prints as its tables, and in a notebook shows its figures too."""
 
@@ -126,6 +135,8 @@ class Result(_Shown):
         method: "network", "spectral", "projection", "collocation", "closed-form" or "flow". None
             for another solver's answer, and for a run that was saved without it.
         passed: Whether it converged and every check holds.
+        evidence: The second opinion on an answer that its method took for converged.
+        confirmed: Whether that shows it to be the answer that was asked for.
         eigenvalues: Those that were asked for.
         error_bars: How far from each the true one may lie.
         residuals: ‖Aφ − λφ‖/‖φ‖ of each.
@@ -169,6 +180,8 @@ class Result(_Shown):
             for check, value in zip(checks, _column(checks, "value"), strict=True)
         ]
         self.passed: bool = self.status == "converged" and all(c.passed for c in self.checks)
+        self.evidence: list[Evidence] = [Evidence(**own) for own in self.data["evidence"]]
+        self.confirmed: bool = self.data["confirmed"]
         self.notes: list[str] = self.data["notes"]
         self.seconds: float = float(_column([self.data], "seconds")[0])
 

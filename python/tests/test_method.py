@@ -36,3 +36,10 @@ def test_an_entry_and_an_earlier_release_s_run_have_no_method():
     assert (
         eb.load(Path(__file__).parents[2] / "tests/fixtures/format-1/finished/wave").method is None
     )
+
+
+def test_a_result_has_its_second_opinion():
+    result = eb.solve(ROD)
+    assert result.confirmed and [own.finding for own in result.evidence] == ["confirms"]
+    entry = eb.task(ROD).score(PI**2)
+    assert not entry.confirmed and entry.evidence == []

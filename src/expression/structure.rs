@@ -44,6 +44,16 @@ impl Field {
         graph.needed_by(root).into_iter().filter_map(angle).collect()
     }
 
+    /// The argument of every exponential.
+    pub fn exponents(&self) -> Vec<Self> {
+        let (graph, root) = Graph::of(self);
+        let exponent = |id| match graph[id] {
+            Node::Unary(Function::Exp, exponent) => Some(graph.field(exponent)),
+            _ => None,
+        };
+        graph.needed_by(root).into_iter().filter_map(exponent).collect()
+    }
+
     /// The a² + b² of every `atan2(a, b)`. Where it vanishes, the angle takes every value.
     pub fn angle_centres(&self) -> Vec<Self> {
         let (graph, root) = Graph::of(self);

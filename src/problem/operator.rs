@@ -104,6 +104,17 @@ impl Operator {
         }
     }
 
+    /// For a diffusion without a reaction, the number of the first mode that decays: 1 if walls absorb, and else 2.
+    pub fn first_rate(&self) -> Option<usize> {
+        let generator = self.backward.as_deref().unwrap_or(self);
+        let is_diffusion = generator.multiplier.constant() == Some(0.0)
+            && generator.imaginary.is_none()
+            && generator.interaction.is_none()
+            && generator.has_drift();
+        let conserves = self.region.faces.iter().flatten().all(|face| face.conserves());
+        is_diffusion.then_some(1 + usize::from(conserves))
+    }
+
     pub fn has_drift(&self) -> bool {
         self.drift.iter().any(|entry| entry.constant() != Some(0.0))
     }

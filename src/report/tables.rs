@@ -69,8 +69,9 @@ pub fn errors(result: &RunResult) -> TextTable {
 }
 
 /// What was computed, whether or not there is anything to check it against. Most of the tables are empty.
-pub fn answer(result: &RunResult) -> [TextTable; 5] {
-    [eigenvalues, branch, passage, metastable_sets, observables].map(|table| table(result))
+pub fn answer(result: &RunResult) -> [TextTable; 6] {
+    [eigenvalues, branch, passage, metastable_sets, observables, evidence]
+        .map(|table| table(result))
 }
 
 fn eigenvalues(result: &RunResult) -> TextTable {
@@ -89,6 +90,14 @@ fn eigenvalues(result: &RunResult) -> TextTable {
         cells.into_iter().chain(time_scale).collect()
     });
     TextTable::new(&COLUMNS[..COLUMNS.len() - usize::from(result.time_scales.is_empty())], rows)
+}
+
+fn evidence(result: &RunResult) -> TextTable {
+    let rows = result
+        .evidence
+        .iter()
+        .map(|own| vec![own.test.clone(), own.finding.to_string(), own.detail.clone()]);
+    TextTable::new(&["second opinion", "finding", "detail"], rows)
 }
 
 fn rounded(value: f64) -> String {

@@ -8,7 +8,7 @@ use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
 use crate::solver::resonances::Observed;
-use crate::solver::{Equilibrium, Found, Method, Plan, Solution, Status};
+use crate::solver::{Equilibrium, Finding, Found, Method, Plan, Solution, Status};
 use crate::store::checkpoint::Checkpoint;
 use crate::store::folder;
 use crate::store::observables::{self, Observable};
@@ -84,7 +84,7 @@ pub fn check_engine(
     if !check.passed {
         result.notes.push(engine_check::complaint(&check, &result.engine));
         if result.status == Status::Converged {
-            result.status = Status::NotConverged;
+            (result.status, result.confirmed) = (Status::NotConverged, false);
         }
     }
     result.checks.push(check);
@@ -120,6 +120,9 @@ pub fn conclude(
         wells: baseline::wells(&prepared.task),
         checks: judging::checks(&prepared.gated(), &solution.found, identity.seed)?,
         fingerprint: fingerprint(&solution.found, &models),
+        evidence: solution.evidence.clone(),
+        confirmed: solution.status == Status::Converged
+            && solution.evidence.iter().any(|own| own.finding == Finding::Confirms),
         steps: solution.steps,
         seconds: run.seconds,
         time_to_accuracy: suite.tolerances.timed_l2.and_then(reached),

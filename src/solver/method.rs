@@ -1,10 +1,12 @@
 //! The list of methods. A new one is a folder with its own settings, state and verdict, and a variant of
 //! [`State`] and of [`MethodSettings`].
 
-use super::job::{Advance, Ending, Job, Progress, SolveError};
+use super::job::{Advance, Ending, Job, Progress, SolveError, Status};
 use super::kind::Method;
 use super::modes::Modes;
+use super::opinion::{Evidence, Opinion};
 use super::plan::{MethodSettings, Plan};
+use super::review::review;
 use super::training::Training;
 use super::{branch, card, flow, passage, projection, spectral};
 use crate::engine::Engines;
@@ -110,6 +112,16 @@ impl State {
         })
     }
 
+    /// Whether the method tries again, with what the second opinion has learned.
+    fn learn(&mut self, job: Job<Plan>, opinion: &Opinion) -> Result<bool, SolveError> {
+        match (self, &job.plan.method, opinion.lesson.as_ref().zip(opinion.refutation())) {
+            (Self::Eigen(training), MethodSettings::Network(plan), Some((lesson, refutation))) => {
+                training.learn(with(job, plan), lesson, &refutation.detail)
+            }
+            _ => Ok(false),
+        }
+    }
+
     /// What has given the answer so far.
     pub fn method(&self) -> Method {
         match self {
@@ -162,7 +174,41 @@ pub enum Found {
 }
 
 /// The end of a run.
-pub type Solution = Ending<Found>;
+pub struct Solution {
+    pub status: Status,
+    pub notes: Vec<String>,
+    pub steps: usize,
+    pub found: Found,
+    /// The second opinion, if the method took its answer for converged.
+    pub evidence: Vec<Evidence>,
+}
+
+impl Solution {
+    fn new(
+        Ending { mut status, mut notes, steps, found }: Ending<Found>,
+        opinion: Opinion,
+    ) -> Self {
+        if let Some(refutation) = opinion.refutation() {
+            status = Status::NotConverged;
+            notes.push(format!(
+                "the answer is wrong: {}. Smooth the smallest feature of the coefficients, narrow the domain, or try another seed",
+                refutation.detail
+            ));
+        }
+        Self { status, notes, steps, found, evidence: opinion.evidence }
+    }
+}
+
+fn second_opinion(job: Job<Plan>, ending: &Ending<Found>) -> Result<Opinion, SolveError> {
+    match &ending.found {
+        _ if ending.status != Status::Converged => Ok(Opinion::default()),
+        Found::Modes(modes) => review(job, modes),
+        Found::Branch(_) | Found::Passage(_) => {
+            Ok(Opinion::lacking("only eigenvalue problems have a test"))
+        }
+        Found::Flow(_) => Ok(Opinion::default()),
+    }
+}
 
 /// Runs from `state` until the job is done or the observer stops it.
 pub fn solve(
@@ -174,7 +220,12 @@ pub fn solve(
     loop {
         match state.advance(job, engines, observer)? {
             Advance::Going(steps) => observer.observe(state, &steps),
-            Advance::Done(solution) => return Ok(solution),
+            Advance::Done(ending) => {
+                let opinion = second_opinion(job, &ending)?;
+                if !state.learn(job, &opinion)? {
+                    return Ok(Solution::new(ending, opinion));
+                }
+            }
         }
     }
 }

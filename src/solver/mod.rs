@@ -3,6 +3,7 @@
 //!
 //! That training minimises an `objective` with an `optimiser`, for the functions of an `ansatz` and the operator
 //! that a `transform` has made. Then `evidence` judges the result. `card` does the same steps on a GPU.
+//! Whatever the method, `review` puts converged modes before a second `opinion`.
 //!
 //! It never imports `baseline` or anything below it: training cannot see the answer. It prints nothing and
 //! touches no file, but reports to an [`Observer`].
@@ -23,11 +24,13 @@ pub mod metastability;
 mod method;
 mod modes;
 pub mod objective;
+mod opinion;
 mod optimiser;
 mod passage;
 pub mod plan;
 mod projection;
 pub mod resonances;
+mod review;
 pub mod sampling;
 mod spectral;
 mod training;
@@ -40,6 +43,7 @@ pub use job::{Job, Progress, SolveError, Status};
 pub use kind::{Demand, Method};
 pub use method::{Found, Observer, Solution, State, solve};
 pub use modes::{Estimate, Modes};
+pub use opinion::{Evidence, Finding};
 pub use optimiser::OptimiserKind;
 pub use passage::Reached;
 pub use plan::{Decision, Plan};

@@ -99,6 +99,8 @@ pub const NOT_NORMALISABLE: &str = "the stationary density cannot be normalised:
 
 /// The refusal of a question that asks for more levels than are `bound`, under a `threshold` if that is known.
 pub fn too_few_bound(bound: usize, threshold: Option<f64>) -> Invalid {
+    // Adding zero turns −0 into 0.
+    let threshold = threshold.map(|own| (own * 1e6).round() / 1e6 + 0.0);
     let cause = match (bound, threshold) {
         (1.., Some(threshold)) => format!(
             "only {bound} level(s) are bound, short of the continuous spectrum at {threshold:.6}. Ask for fewer, or bound the domain"

@@ -3,7 +3,7 @@
 pub use crate::score::Check;
 use crate::solver::branch::BranchPoint;
 pub use crate::solver::metastability::MetastableSet;
-use crate::solver::{Decision, Estimate, Method, Reached, Status};
+use crate::solver::{Decision, Estimate, Evidence, Method, Reached, Status};
 pub use crate::store::observables::Observable;
 pub use crate::store::provenance::Provenance;
 use crate::suite::options::{Options, Profile, TUNED};
@@ -75,6 +75,12 @@ pub struct RunResult {
     /// Those that its slow modes give, the heaviest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub metastable_sets: Vec<MetastableSet>,
+    /// The second opinion on an answer that its method took for converged. The first two releases gave none.
+    #[serde(default)]
+    pub evidence: Vec<Evidence>,
+    /// Whether it converged, and some of that evidence shows that it is the answer that was asked for.
+    #[serde(default)]
+    pub confirmed: bool,
     /// Given for a `Passage`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub passage: Option<PassageSummary>,
@@ -154,6 +160,8 @@ impl RunResult {
             observables: BTreeMap::new(),
             time_scales: Vec::new(),
             metastable_sets: Vec::new(),
+            evidence: Vec::new(),
+            confirmed: false,
             passage: None,
             axes: suite.problem.domain().axis_names(),
             axis_shares: Vec::new(),

@@ -16,6 +16,7 @@ mod gpu;
 mod latex;
 mod manual;
 mod methods;
+mod opinions;
 mod paper;
 mod passages;
 mod plans;

@@ -2,7 +2,7 @@
 //! Coulomb point and a square well too, and it bounds a level from above.
 
 use super::effective_potential::EffectivePotential;
-use super::extremes::box_of_minimum;
+use super::extremes::{box_of_minimum, summit};
 use crate::expression::Field;
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row, normal_quantile};
@@ -247,6 +247,9 @@ pub fn wells(effective: &EffectivePotential) -> Vec<Well> {
         starts.extend(terms.take(MAX_TERMS).map(|term| deepest(&term, region, &home(region))));
         starts.dedup();
     }
+    let exponents = effective.potential.exponents().into_iter().take(MAX_TERMS);
+    let summits = exponents.filter_map(|exponent| summit(&exponent, &home(region)));
+    starts.extend(summits.filter(|summit| region.contains(summit)));
     let mut wells: Vec<Well> =
         starts.into_iter().filter_map(|start| search.settle(start)).collect();
     wells.sort_by(|a, b| a.energy.total_cmp(&b.energy));

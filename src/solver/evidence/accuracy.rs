@@ -3,6 +3,7 @@
 use super::fault::{Fault, Remedy};
 use super::inspection::Inspection;
 use super::spacing::Gaps;
+use crate::problem::Find;
 use crate::solver::modes::{Estimate, Spacing, reported_residual};
 use crate::solver::plan::settings::NetworkSettings;
 
@@ -16,6 +17,8 @@ const RIM_TO_ERROR: f64 = 30.0;
 const CRAMPED: f64 = 1e-4;
 /// A stationary density's error, which is its residual over the gap, may be this multiple of `accuracy`.
 const DENSITY_ALLOWANCE: f64 = 2.0;
+/// The relative error of a slow rate may be this multiple of `accuracy`.
+const RATE_ALLOWANCE: f64 = 10.0;
 
 /// An eigenvalue, with all that has been measured of it.
 pub struct Assessed<'a> {
@@ -72,12 +75,26 @@ impl Assessed<'_> {
             + STANDARD_ERRORS * self.estimate.sampling_error
     }
 
+    /// A rate is judged against itself, however far the next level is.
+    fn is_rate(&self) -> bool {
+        let problem = &self.plan.problem;
+        let is_asked =
+            matches!(problem.find, Find::Lowest(_) | Find::Index(_)) && !problem.is_stationary;
+        is_asked
+            && problem.first_rate.zip(self.estimate.index).is_some_and(|(first, own)| own >= first)
+    }
+
     pub fn allowed(&self) -> f64 {
         let spacing = Spacing {
             nearest: self.gaps.nearest.unwrap_or(self.typical()),
             typical: self.typical(),
         };
-        self.plan.accuracy * spacing.yardstick(self.estimate.value)
+        let own = if self.is_rate() {
+            RATE_ALLOWANCE * self.estimate.value.norm()
+        } else {
+            f64::INFINITY
+        };
+        self.plan.accuracy * spacing.yardstick(self.estimate.value).min(own)
     }
 
     fn advice(&self) -> &'static str {
@@ -151,6 +168,11 @@ impl Assessed<'_> {
                 "mode {number} cannot be trusted: its eigenvalue is ill-conditioned (κ ≥ {:.0e}), so the residual of {residual:.1e} says \
                  little. Raise the diffusion, narrow the domain, or leave `adapt` on so that a gradient drift is weighted out",
                 self.estimate.condition
+            )
+        } else if self.is_rate() && bar > self.estimate.value.norm() {
+            format!(
+                "the rate of mode {number} is too slow to resolve, and only a bound is known: it is under {:.1e}. Raise the noise, or use `--profile full`",
+                self.estimate.value.norm() + bar
             )
         } else if bar <= allowed {
             format!(

@@ -10,22 +10,27 @@ use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Scale, Side};
 use num_complex::Complex64;
 
-/// A model whose functions are the neurons of the last hidden layer and a constant, and the model's own
-/// complex modes as combinations of those.
-pub fn hidden_basis(model: &Model) -> (Model, Vec<Combination>) {
+/// A model whose functions are the neurons of the last hidden layer and a constant.
+pub fn hidden_basis(model: &Model) -> Model {
     let (mut basis, shape) = (model.clone(), model.network.shape);
     let last = shape.layer(shape.depth);
     let (size, rows) = (last.columns(), basis.network.weights.split_off(last.offset));
-    let (functions, envelope) = rows.split_at(model.functions() * size);
-    basis.network.weights.extend(
-        (0..size * size)
-            .map(|at| f64::from(at / size == at % size))
-            .chain(envelope.iter().copied()),
-    );
+    let identity = (0..size * size).map(|at| f64::from(at / size == at % size));
+    basis.network.weights.extend(identity.chain(rows[model.functions() * size..].iter().copied()));
     basis.network.shape.outputs = size + usize::from(model.envelope);
+    basis
+}
+
+/// The model's own complex modes, as combinations of those.
+pub fn in_hidden_basis(model: &Model) -> Vec<Combination> {
+    let last = model.network.shape.layer(model.network.shape.depth);
+    let size = last.columns();
     let mode =
         |parts: &[f64]| (0..size).map(|i| Complex64::new(parts[i], parts[size + i])).collect();
-    (basis, functions.chunks(2 * size).map(mode).collect())
+    model.network.weights[last.offset..][..model.functions() * size]
+        .chunks(2 * size)
+        .map(mode)
+        .collect()
 }
 
 /// A lower estimate of κ, from the least ‖(A − λ)v − φ‖/‖φ‖ over the v of the basis orthogonal to φ.

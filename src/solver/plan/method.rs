@@ -174,6 +174,16 @@ impl Plan {
         }
     }
 
+    /// What is asked of the eigenvalues, if there are any.
+    pub fn accuracy(&self) -> f64 {
+        match &self.method {
+            MethodSettings::Network(settings) => settings.accuracy,
+            MethodSettings::Spectral(settings) => settings.accuracy(),
+            MethodSettings::Projection(settings) => settings.accuracy(),
+            _ => f64::NAN,
+        }
+    }
+
     /// Whether it uses the engine for f64 alone.
     pub fn is_double(&self) -> bool {
         match &self.method {

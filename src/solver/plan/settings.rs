@@ -55,6 +55,11 @@ pub struct NetworkSettings {
 }
 
 impl NetworkSettings {
+    /// With `accuracy` multiplied by a factor.
+    pub fn at_accuracy(&self, factor: f64) -> Self {
+        Self { accuracy: factor * self.accuracy, ..self.clone() }
+    }
+
     /// How many of the lowest modes hold those that are wanted, if they are counted.
     pub fn lowest(&self) -> Option<usize> {
         match self.problem.find {

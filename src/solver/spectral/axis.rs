@@ -132,7 +132,8 @@ fn improve(line: &Line, likeness: Likeness, mesh: &mut Mesh, count: usize) -> bo
         true => width,
         false => width.min(2.0 * panel.from.abs().max(panel.to.abs())),
     };
-    (0..REFINEMENTS).take_while(|_| mesh.refine(matters, length)).count() > 0
+    let has_cut = (0..REFINEMENTS).take_while(|_| mesh.close_in_on_wells(top)).count() > 0;
+    (0..REFINEMENTS).take_while(|_| mesh.refine(matters, length)).count() > 0 || has_cut
 }
 
 impl AxisAnalysis {
@@ -153,7 +154,8 @@ impl AxisAnalysis {
         }
         let [rough, sturm] = CELLS.map(|cells| SturmCount::new(line, likeness, &mesh, cells));
         let levels: Vec<f64> = (0..count).map(|place| sturm.level(place)).collect();
-        let doubts = (0..count).map(|place| (rough.level(place) - levels[place]).abs()).collect();
+        let doubts: Vec<f64> =
+            (0..count).map(|place| (rough.level(place) - levels[place]).abs()).collect();
         let dies_away = |level: &f64| {
             let depths = Depths::new(&sturm, *level).at_ends();
             (0..2).all(|side| match ends[side] {
@@ -162,7 +164,8 @@ impl AxisAnalysis {
                 End::Barrier => depths[side] > 0.0,
             })
         };
-        let bound = levels.partition_point(dies_away);
+        // The edge of a continuum can seem just bound, by no more than the count's doubt.
+        let bound = (0..count).take_while(|at| dies_away(&(levels[*at] + doubts[*at]))).count();
         levels.iter().all(|level| level.abs() < 1e130).then_some(Self {
             span,
             ends,

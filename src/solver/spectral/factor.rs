@@ -72,6 +72,15 @@ fn best_gauge(line: &Line, design: &Design, nodes: &Nodes, band: Band) -> Option
     }
 }
 
+/// Without a current or a leak, the stationary mode is the constant. An eigensolver would mix it with the modes
+/// between basins whose rates are lost in rounding.
+fn constant(design: &Design) -> Option<Pairs> {
+    let (faces, width) = (design.model.region.faces[0], design.model.network.shape.width);
+    let conserves = faces.iter().all(|face| face.conserves() && !face.holds_at_zero());
+    let bias = Mat::from_fn(width + 1, 1, |at, _| f64::from(at == width).into());
+    conserves.then(|| Pairs { levels: vec![Complex64::ZERO], right: bias, left: None })
+}
+
 /// How the computed functions n become the wanted ones: times exp(exponent), and then normalised.
 struct Finish<'a> {
     nodes: &'a Nodes,
@@ -156,9 +165,11 @@ impl Factor {
         (band, wanted): (Band, Wanted),
         engine: &mut dyn Engine<f64>,
     ) -> Result<Option<Self>, EngineError> {
-        let Some((gauge, pairs)) =
-            best_gauge(line, design, &Nodes::new(line, design.panels.clone(), driven), band)
-        else {
+        let in_balance =
+            (wanted == Wanted::Probability && !driven).then(|| constant(design)).flatten();
+        let solved =
+            || best_gauge(line, design, &Nodes::new(line, design.panels.clone(), driven), band);
+        let Some((gauge, pairs)) = in_balance.map(|pairs| (0.0, pairs)).or_else(solved) else {
             return Ok(None);
         };
         /// The fresh nodes lie on panels that are cut off their middles.

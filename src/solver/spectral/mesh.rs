@@ -148,6 +148,36 @@ impl<'a> Mesh<'a> {
         any && !self.is_overfull()
     }
 
+    /// Halves each panel that may hold the bottom of a well below the `top`, or lies beside it, while it is far longer than
+    /// a mode in that well. A polynomial can fit a panel that is too long to count zeros on. False if there was none.
+    pub fn close_in_on_wells(&mut self, top: f64) -> bool {
+        /// The most of (the potential's range) × length²/Q on such a panel.
+        const STEEPEST: f64 = 100.0;
+        let Line { potential, diffusion, .. } = self.line;
+        let slope = potential.derivative(0);
+        let is_too_long = |panel: &Panel| {
+            let around = [(panel.at(-1.0), panel.at(2.0))];
+            let ((lowest, _), (falling, rising)) =
+                (potential.interval(&around), slope.interval(&around));
+            let may_hold = lowest.is_finite() && lowest <= top && falling < 0.0 && rising > 0.0;
+            may_hold && {
+                let values =
+                    sample(potential, &PanelRule::get().nodes.map(|share| panel.at(share)));
+                let range =
+                    worst(values.iter().copied()) + worst(values.iter().map(|value| -value));
+                let is_short = panel.length() < SHORTEST.0 * panel.from.abs().max(panel.to.abs());
+                !is_short
+                    && range * panel.length().powi(2) > STEEPEST * diffusion.at(&[panel.at(0.5)])
+            }
+        };
+        let parts = |panel: &Panel| {
+            if is_too_long(panel) { panel.cut(panel.at(0.5)).into() } else { vec![*panel] }
+        };
+        let before = self.panels.len();
+        self.panels = self.panels.iter().flat_map(parts).collect();
+        self.panels.len() > before && !self.is_overfull()
+    }
+
     /// Refines every panel for as long as it needs it.
     pub fn resolve(&mut self, length: f64) {
         while self.refine(|_, _| true, |_| length) {}

@@ -2,7 +2,7 @@
 
 use super::examination::Examination;
 use super::normalisation::{keeps_weight, normalise};
-use super::state::{RestartAdjustments, STEERING_POINTS, Training};
+use super::state::{STEERING_POINTS, Training};
 use crate::network::Ansatz;
 use crate::solver::evidence::fault::{Fault, Remedy};
 use crate::solver::job::{Ending, SolveError, Status};
@@ -78,17 +78,9 @@ impl Training {
         let first_sentence = fault.text.split(". ").next().unwrap_or_default();
         self.notes
             .push(format!("started again after {} steps, because {first_sentence}", self.steps));
-        let adjustments = RestartAdjustments {
-            widenings: self.adjustments.widenings + u32::from(fault.remedy == Remedy::WiderWindow),
-            doublings: self.adjustments.doublings + u32::from(fault.remedy == Remedy::MoreModes),
-        };
-        *self = Self {
-            steps: self.steps,
-            notes: self.notes.clone(),
-            card: self.card.take(),
-            ..Self::attempt(job, self.attempt + 1, adjustments)?
-        };
-        Ok(())
+        self.adjustments.widenings += u32::from(fault.remedy == Remedy::WiderWindow);
+        self.adjustments.doublings += u32::from(fault.remedy == Remedy::MoreModes);
+        self.restart(job)
     }
 
     /// `None` if training is to go on. Asking again before the next step gives the same answer, so a
@@ -99,6 +91,10 @@ impl Training {
             last.record_waypoint(job)?;
         }
         let may_extend = self.stage < job.plan.stages.len() + job.plan.extensions;
+        if !may_extend {
+            // A sharper aim only keeps training going. The second opinion judges what it was for.
+            last.adjustments.sharpenings = 0;
+        }
         let examination =
             last.examine_closely(job, if may_extend { MOST_POINTS.0 } else { MOST_POINTS.1 })?;
         let faults = &examination.faults;

@@ -5,7 +5,7 @@ use crate::math::random::{Purpose, Random};
 use crate::network::{Ansatz, Model};
 use crate::problem::{Find, Target};
 use crate::solver::evidence::accuracy::{Assessed, is_plausible};
-use crate::solver::evidence::conditioning::{condition, hidden_basis};
+use crate::solver::evidence::conditioning::{condition, hidden_basis, in_hidden_basis};
 use crate::solver::evidence::fault::{Fault, Remedy, more_points};
 use crate::solver::evidence::findings::Findings;
 use crate::solver::evidence::inspection::{Inspection, Subject, inspect};
@@ -24,6 +24,8 @@ use num_complex::Complex64;
 pub const PROMISING: f64 = 0.25;
 
 const INSPECTION_POINTS: usize = 1 << 14;
+/// The factor on `accuracy` each time that the second opinion finds the modes too rough.
+const SHARPER: f64 = 0.2;
 
 /// The modes, as the trained operator's, and what is wrong or uncertain about them.
 pub struct Examination {
@@ -50,7 +52,7 @@ impl Training {
         own: &Model,
         selection: &mut Selection,
     ) -> Result<(), SolveError> {
-        let (basis, combinations) = hidden_basis(own);
+        let (basis, combinations) = (hidden_basis(own), in_hidden_basis(own));
         let moments = self.measure(job, &basis, Purpose::Probing, STEERING_POINTS)?.total;
         for (mode, combination) in selection.wanted.iter_mut().zip(&combinations) {
             mode.estimate.condition = condition(&moments, combination);
@@ -196,6 +198,8 @@ impl Training {
         job: NetworkJob,
         points: usize,
     ) -> Result<Examination, SolveError> {
+        let plan = &job.plan.at_accuracy(SHARPER.powi(self.adjustments.sharpenings as i32));
+        let job = NetworkJob { plan, ..job };
         let weighted = job.plan.weighted(job.task, self.annealed(job))?;
         let measurement = self.measure(job, &self.model, Purpose::Validation, points)?;
         let (selection, mut own) = (self.selection(job, &measurement), self.model.clone());

@@ -11,6 +11,7 @@ mod host;
 mod inheritance;
 mod normalisation;
 mod release;
+mod retry;
 mod second_order;
 mod shortcut;
 mod stages;

@@ -29,14 +29,10 @@ const ITERATIONS_PER_LOOK: usize = 4;
 /// An early end may draw this multiple of `validation`.
 const MOST_POINTS: usize = 4;
 
-fn at_accuracy(plan: &NetworkSettings, factor: f64) -> NetworkSettings {
-    NetworkSettings { accuracy: factor * plan.accuracy, ..plan.clone() }
-}
-
 impl Training {
     /// Whether a few points show no fault at so many times the plan's `accuracy`, but one that `validation` would mend.
     fn looks_good(&self, job: NetworkJob, factor: f64) -> Result<bool, SolveError> {
-        let (plan, points) = (&at_accuracy(job.plan, factor), LOOK_POINTS.min(job.plan.validation));
+        let (plan, points) = (&job.plan.at_accuracy(factor), LOOK_POINTS.min(job.plan.validation));
         let faults = self.examine(NetworkJob { plan, ..job }, points)?.faults;
         let is_in_reach = |factor: f64| factor * points as f64 <= plan.validation as f64;
         Ok(faults.is_empty() || more_points(&faults).is_some_and(is_in_reach))
@@ -111,7 +107,7 @@ impl Training {
         else {
             return Ok(None);
         };
-        let plan = &at_accuracy(job.plan, self.enough(job, shortcut.left_at));
+        let plan = &job.plan.at_accuracy(self.enough(job, shortcut.left_at));
         let examination = self.examine_closely(NetworkJob { plan, ..job }, MOST_POINTS)?;
         if examination.faults.is_empty() {
             return self.solution(job, Status::Converged, examination).map(Some);

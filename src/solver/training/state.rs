@@ -65,6 +65,11 @@ pub struct RestartAdjustments {
     /// How often the window has been widened, and the number of counted modes doubled.
     pub widenings: u32,
     pub doublings: u32,
+    /// How often the second opinion has refuted an answer, and how often as too rough.
+    #[serde(default)]
+    pub retries: u32,
+    #[serde(default)]
+    pub sharpenings: u32,
 }
 
 /// The trainer of the stage in progress. A copy of the state loads its own.
@@ -119,6 +124,17 @@ impl Training {
             trainer: LoadedTrainer::default(),
             card: None,
         })
+    }
+
+    /// Begins the next attempt, with the adjustments as they are.
+    pub(super) fn restart(&mut self, job: NetworkJob) -> Result<(), SolveError> {
+        *self = Self {
+            steps: self.steps,
+            notes: self.notes.clone(),
+            card: self.card.take(),
+            ..Self::attempt(job, self.attempt + 1, self.adjustments)?
+        };
+        Ok(())
     }
 
     /// The stage in progress. A repetition of the last is twice as long as the one before, and does

@@ -32,6 +32,8 @@ pub struct TransformedProblem {
     pub is_symmetric: bool,
     pub is_condensate: bool,
     pub is_stationary: bool,
+    /// For a diffusion, the eigenvalues from this number on are rates of decay.
+    pub first_rate: Option<usize>,
 }
 
 impl Default for TransformedProblem {
@@ -51,6 +53,7 @@ impl Default for TransformedProblem {
             is_symmetric: false,
             is_condensate: false,
             is_stationary: false,
+            first_rate: None,
         }
     }
 }
@@ -146,6 +149,7 @@ impl TransformedProblem {
             couplings,
             is_condensate: stated.interaction.is_some(),
             is_stationary: stated.stationary,
+            first_rate: stated.first_rate(),
             domain: stated.region,
         })
     }

@@ -1,0 +1,77 @@
+//! Problems that hide a part of their answer, and what the second opinion says of them.
+
+use crate::support::*;
+use serde_json::Value;
+
+fn desk(problem: &str) -> Desk {
+    Desk::with(&format!(r#"(name: "trap", problem: {problem})"#))
+}
+
+fn result(desk: &Desk) -> Value {
+    desk.result("reports/latest/trap")
+}
+
+fn on_a_line(diffusion: f64, potential: &str, count: usize) -> Desk {
+    desk(&format!(
+        r#"Schrodinger(domain: Space(dim: 1), diffusion: {diffusion:e}, potential: "{potential}", find: Lowest({count}))"#
+    ))
+}
+
+#[track_caller]
+fn confirms(desk: &Desk, levels: &[f64]) {
+    desk.run("run suite.ron --no-report").exits(0).says("second opinion").says("confirms");
+    let result = result(desk);
+    assert_eq!(result["confirmed"], true);
+    for (at, level) in levels.iter().enumerate() {
+        let found = result["eigenvalues"][at]["re"].as_f64().unwrap();
+        assert!((found / level - 1.0).abs() < 1e-3, "{found} for {level}");
+    }
+}
+
+#[test]
+fn wells_far_apart_have_all_their_levels() {
+    confirms(&on_a_line(1.0, "min(x^2, (x + 80)^2 + 0.25)", 3), &[1.0, 1.25, 3.0]);
+    // Both wells have V'' = 8, so their levels lie √(4Q) above their floors.
+    confirms(&on_a_line(1e-8, "(x^2 - 1)^2 + 5e-5*(x + 1)", 3), &[2e-4, 3e-4, 6e-4]);
+}
+
+/// The levels of −n(n + 1) sech² x are −1, −4, …, −n².
+#[test]
+fn the_edge_of_a_continuum_is_no_level() {
+    on_a_line(1.0, "-6*sech(x)^2", 3).run("run suite.ron").exits(2).says("only 2 level");
+}
+
+#[test]
+fn basins_that_never_mix_share_the_density() {
+    let desk = desk(
+        r#"FokkerPlanck(domain: Space(dim: 1), diffusion: 0.002, drift: ["4*x - 4*x^3"], find: Stationary)"#,
+    );
+    confirms(&desk, &[]);
+    desk.write("points.csv", "-1\n1\n");
+    // Laplace's approximation, which is off by 3T/16.
+    let peak = 0.5 * (4.0 / (std::f64::consts::PI * 0.002)).sqrt();
+    let rows = desk.run("eval reports/latest/trap --points points.csv").exits(0).table();
+    assert!(rows.len() == 2 && rows.iter().all(|row| (row[1] / peak - 1.0).abs() < 1e-3));
+}
+
+/// The core raises the level from 1 by about a tenth.
+#[test]
+fn a_core_that_no_point_met_fails_the_run_and_is_named() {
+    let desk = desk(
+        r#"Schrodinger(domain: Space(dim: 2), diffusion: 0.5, potential: "r^2/2 + 4e6*exp(-((x - 0.25)^2 + y^2)/2.5e-7)", find: Lowest(1))"#,
+    );
+    desk.run("run suite.ron --no-report").exits(1).says("small feature at (x1, x2) = (2.5");
+    let result = result(&desk);
+    assert!(result["status"] == "not-converged" && result["confirmed"] == false);
+    assert_eq!(result["evidence"][0]["finding"], "refutes");
+}
+
+#[test]
+fn an_answer_that_no_test_reaches_says_so() {
+    let desk = desk(
+        r#"Schrodinger(domain: Space(dim: 4), diffusion: 0.5, potential: "r^2/2 + (x1 + x2 + x3 + x4)^2/8", find: Lowest(1))"#,
+    );
+    desk.run("run suite.ron").exits(0).says("too many axes are coupled");
+    assert_eq!(result(&desk)["confirmed"], false);
+    assert!(desk.read("reports/latest/report.html").contains("too many axes are coupled"));
+}
