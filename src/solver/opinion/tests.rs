@@ -1,8 +1,8 @@
 //! The tests are given right and wrong claims, with no solver behind them.
 
 use super::{Claim, Finding, consult};
+use crate::Suite;
 use crate::problem::Operator;
-use crate::suite::Suite;
 use num_complex::Complex64;
 
 /// With places on a lattice in [−2, 2]².

@@ -74,13 +74,16 @@ fn symmetric_mode(
     Mode { level: value.into(), error, masses, energies: shares(energies), kinetic }
 }
 
-/// The lowest pairs and the range from them to the next, with the shift brought to about that range below them.
+/// The lowest level, and the first that was not asked for.
+type Range = (f64, f64);
+
+/// The lowest pairs and their range, with the shift brought to about that range below them.
 fn lowest(
     chain: &Chain,
     matrix: &Symmetric,
     count: usize,
-    guess: Option<(f64, f64)>,
-) -> Option<(Vec<Pair<f64>>, (f64, f64))> {
+    guess: Option<Range>,
+) -> Option<(Vec<Pair<f64>>, Range)> {
     const ATTEMPTS: usize = 12;
     const FAR: f64 = 8.0;
     let least = 1e3
@@ -89,7 +92,7 @@ fn lowest(
     let bottoms =
         chain.potential.iter().zip(&chain.losses).map(|(own, loss)| own.re + loss.min(0.0));
     let floor = bottoms.fold(f64::INFINITY, f64::min);
-    let below = |(ground, next): (f64, f64)| {
+    let below = |(ground, next): Range| {
         (0.5 * (next - ground)).max(least.min(ground.abs().max(next.abs())))
     };
     let (mut ground, mut distance) = guess.map_or((floor, least), |range| (range.0, below(range)));
