@@ -111,16 +111,27 @@ fn a_collapse_before_an_annealing_is_seen() {
 
 #[test]
 fn a_mode_far_from_its_target_is_refused_under_a_recipe_that_lists_its_stages() {
-    // Nothing holds the mode at the target, so it settles on a low level.
-    let aimed_at = |target: f64| {
-        Desk::with(&format!(
+    // Nothing holds the mode at the target, so the seed decides on which low level it settles.
+    let aimed_at = |target: f64, seed: u64| {
+        let desk = Desk::with(&format!(
             r#"(name: "string",
             problem: Schrodinger(domain: Box(dim: 1, from: 0, to: 1), diffusion: 1, potential: 0, find: Near([(re: {target})])),
             recipe: (width: 12, depth: 2, batch: 128, spare: 0, scale: 10, accuracy: 0.05, restarts: 0, validation: 4096,
                      stages: [(steps: 800, rate: (1, 0))]))"#
-        ))
-        .run("run suite.ron --no-report")
+        ));
+        let reply = desk.run(&format!("run suite.ron --no-report --seed {seed}"));
+        (reply, desk.result("reports/latest/string")["eigenvalues"][0]["re"].as_f64().unwrap())
     };
-    aimed_at(4000.0).exits(1).says("may not be the nearest to its target");
-    aimed_at(10.0).exits(0);
+    aimed_at(4000.0, 1).0.exits(1).says("may not be the nearest to its target");
+    let mut statuses = std::collections::BTreeSet::new();
+    for seed in 1..=6 {
+        let (reply, level) = aimed_at(10.0, seed);
+        let is_nearest = (level - std::f64::consts::PI.powi(2)).abs() < 0.1;
+        statuses.insert(reply.exits(if is_nearest { 0 } else { 1 }).status);
+    }
+    assert_eq!(
+        statuses.len(),
+        2,
+        "these seeds no longer reach both the right level and a wrong one"
+    );
 }

@@ -53,8 +53,9 @@ fn misplaced(part: &Part, solved: &[Solved; 3], claim: &Claim) -> (f64, f64) {
             excesses.each_ref().map(|own| blocks.iter().map(|at| own[*at]).sum::<f64>().into()),
         )
     };
-    let too_heavy: Vec<usize> =
-        (0..excesses[0].len()).filter(|at| limit(&[*at]).0.re > 0.0).collect();
+    // A block with NaN must count, or a density that is NaN everywhere would misplace nothing.
+    let is_light = |at: usize| limit(&[at]).0.re <= 0.0;
+    let too_heavy: Vec<usize> = (0..excesses[0].len()).filter(|at| !is_light(*at)).collect();
     let (share, error) = limit(&too_heavy);
     (share.re, error)
 }
@@ -84,6 +85,9 @@ pub fn verdict(claim: &Claim, parts: &mut [Refinement]) -> Result<(Finding, f64)
     let each: Vec<(f64, f64)> =
         parts.iter().zip(&solved).map(|(own, solved)| misplaced(own.part, solved, claim)).collect();
     let with = |errors: f64| worst(each.iter().map(|(share, error)| share + errors * error));
+    if with(1.0).is_nan() {
+        return Err("the density has no finite mass on the grid");
+    }
     let allowed = ALLOWED.0 * claim.accuracy.max(ALLOWED.1);
     let finding = match (with(-ERRORS) > allowed, with(1.0) < CLOSE) {
         (true, _) => Finding::Refutes,
