@@ -61,7 +61,7 @@ test-cuda-shim:
 
 # Build the GPU kit, and run it on the host shim
 test-gpu-kit: gpu-kit
-    GPU_KIT="$(realpath {{ target }}/gpu-kit)" tests/cuda_shim/run cargo test --test gpu_kit -- --ignored
+    GPU_KIT="$(realpath {{ target }}/gpu-kit)" tests/cuda_shim/run {{ target }}/gpu-kit-test --ignored
 
 # Compile the kernels for real architectures; needs `pip install nvidia-cuda-nvrtc-cu12`, and ptxas on PATH
 test-cuda-compile:
