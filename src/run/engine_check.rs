@@ -38,6 +38,23 @@ fn subject(found: &Found, seed: u64) -> Option<(Model, Vec<Block>)> {
     }
 }
 
+/// The same jets in the unit of length that makes the largest derivative 1. In the user's unit, the derivatives may
+/// overflow f32, or be too small beside the values to be checked at all.
+fn without_units(inputs: &Jets<f64>) -> Jets<f64> {
+    let order = |row: usize| match row % inputs.channels {
+        0 => 0,
+        channel if channel + 1 < inputs.channels => 1,
+        _ => 2,
+    };
+    let derivatives = inputs.rows.iter().enumerate().filter(|(at, _)| order(*at) > 0);
+    let wave_numbers = derivatives
+        .flat_map(|(at, row)| row.0.map(|entry| entry.abs().powf(f64::from(order(at)).recip())));
+    let largest = worst(wave_numbers);
+    let length = if largest > 0.0 { largest.recip() } else { 1.0 };
+    let rows = inputs.rows.iter().enumerate().map(|(at, row)| *row * length.powi(order(at)));
+    Jets { rows: rows.collect(), ..*inputs }
+}
+
 /// `simd` in f64 measures every answer, whichever engine trained it, so it is held to dfdx too.
 fn check_network(
     engines: &mut Engines,
@@ -45,7 +62,7 @@ fn check_network(
     network: &Network,
     inputs: &Jets<f64>,
 ) -> Result<Check, EngineError> {
-    let mut dfdx = DfdxEngine::on_cpu();
+    let (mut dfdx, inputs) = (DfdxEngine::on_cpu(), &without_units(inputs));
     let expected = Evaluation::new::<f64>(&mut dfdx, network, inputs)?;
     let measured = Evaluation::new(&mut SimdEngine::<f64>::default(), network, inputs)?;
     let (trained, tolerance) = if is_double {
@@ -117,21 +134,29 @@ mod tests {
         }
     }
 
-    #[test]
-    fn an_engine_that_is_slightly_wrong_fails_and_so_does_nan() {
+    /// Whether an engine with this fault passes, on inputs that vary over this length.
+    fn passes(factor: f64, is_double: bool, length: f64) -> bool {
         let mut random = Random::new(1, Purpose::Checking, 0);
         let shape =
             Shape { inputs: 2, width: 9, depth: 4, outputs: 2, activation: Activation::Sine };
         let (network, mut inputs) =
             (Network::orthogonal(shape, 1.0, &mut random), Jets::zeros(1, 2, 4));
         inputs.rows.fill_with(|| Row::from_fn(|_| random.normal()));
-        let passes = |factor: f64, is_double: bool| {
-            let simd = Engines::open(Request { choice: EngineChoice::Simd, ..Request::default() });
-            let (single, double) = (Box::new(Faulty(factor)), Box::new(Faulty(factor)));
-            let mut engines = Engines { single, double, ..simd.unwrap() };
-            check_network(&mut engines, is_double, &network, &inputs).unwrap().passed
-        };
-        assert!(passes(1.0, false) && passes(1.0, true));
-        assert!(!passes(1.003, false) && !passes(1.0 + 1e-7, true) && !passes(f64::NAN, false));
+        for (row, order) in inputs.rows.iter_mut().zip([0, 1, 1, 2].into_iter().cycle()) {
+            *row = *row * length.powi(-order);
+        }
+        let simd = Engines::open(Request { choice: EngineChoice::Simd, ..Request::default() });
+        let (single, double) = (Box::new(Faulty(factor)), Box::new(Faulty(factor)));
+        let mut engines = Engines { single, double, ..simd.unwrap() };
+        check_network(&mut engines, is_double, &network, &inputs).unwrap().passed
+    }
+
+    #[test]
+    fn in_any_unit_an_engine_that_is_slightly_wrong_fails_and_so_does_nan() {
+        for length in [1e-15, 1.0, 1e15] {
+            assert!(passes(1.0, false, length) && passes(1.0, true, length), "{length}");
+            assert!(!passes(1.003, false, length) && !passes(1.0 + 1e-7, true, length), "{length}");
+            assert!(!passes(f64::NAN, false, length), "{length}");
+        }
     }
 }
