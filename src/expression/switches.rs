@@ -113,6 +113,13 @@ impl Graph {
 }
 
 impl Field {
+    /// Smooth functions, of which the field is one at every point. None if it is smooth itself.
+    pub fn branches(&self) -> Vec<Self> {
+        let (mut graph, root) = Graph::of(self);
+        let pieces = graph.pieces(root).into_iter().filter(|piece| *piece != root);
+        pieces.map(|piece| graph.field(piece)).collect()
+    }
+
     /// The surfaces on which the value or the slope may change at once, each once.
     pub fn switches(&self) -> Vec<Switch> {
         let (mut graph, root) = Graph::of(self);

@@ -2,41 +2,53 @@
 
 use crate::dice::Dice;
 use crate::formula::{number, plus};
-use crate::kinds::{coupled, drifts, others, potentials, shapes};
+use crate::kinds::{coupled, drifts, dynamics, entangled, hidden, linear, others, potentials, shapes};
 use crate::page::Draft;
 use crate::question::Wanted;
 
-type Kind = (&'static str, fn(&mut Dice) -> Option<Draft>);
+/// A name, how often it comes in a round of seeds, and what draws it.
+type Kind = (&'static str, usize, fn(&mut Dice) -> Option<Draft>);
 
-/// Seeds take these in turn, so any twenty in a row hold them all.
-pub const KINDS: [Kind; 20] = [
-    ("wells", potentials::wells),
-    ("steep-wall", potentials::steep_wall),
-    ("jumps", potentials::jumps),
-    ("singular-end", potentials::singular_end),
-    ("turned", coupled::turned),
-    ("dense", potentials::dense),
-    ("confining-drift", drifts::confining_drift),
-    ("ring-drift", drifts::ring_drift),
-    ("faces", potentials::faces),
-    ("radial", coupled::radial),
-    ("unbounded", potentials::unbounded),
-    ("sturm-liouville", others::sturm_liouville),
-    ("langevin", drifts::langevin),
-    ("fokker-planck", drifts::fokker_planck),
-    ("rotating", coupled::rotating),
-    ("wells", potentials::wells),
-    ("condensate", others::condensate),
-    ("complex", others::complex),
-    ("shape", shapes::shape),
-    ("turned", coupled::turned),
+/// Seeds take these in turn. The first fifteen are sums over the axes.
+pub const KINDS: [Kind; 30] = [
+    ("wells", 1, potentials::wells),
+    ("steep-wall", 1, potentials::steep_wall),
+    ("jumps", 1, potentials::jumps),
+    ("singular-end", 1, potentials::singular_end),
+    ("dense", 1, potentials::dense),
+    ("faces", 1, potentials::faces),
+    ("unbounded", 1, potentials::unbounded),
+    ("far-wells", 1, hidden::far_wells),
+    ("continuum", 1, hidden::continuum),
+    ("confining-drift", 1, drifts::confining_drift),
+    ("ring-drift", 1, drifts::ring_drift),
+    ("langevin", 1, drifts::langevin),
+    ("fokker-planck", 1, drifts::fokker_planck),
+    ("sturm-liouville", 1, others::sturm_liouville),
+    ("complex", 1, others::complex),
+    ("condensate", 3, others::condensate),
+    ("turned", 6, coupled::turned),
+    ("radial", 4, coupled::radial),
+    ("shape", 4, shapes::shape),
+    ("polynomial", 3, entangled::polynomial),
+    ("chain", 2, entangled::chain),
+    ("needle", 2, hidden::needle),
+    ("core", 2, hidden::core),
+    ("inclusion", 2, hidden::inclusion),
+    ("metastable", 4, dynamics::metastable),
+    ("basins", 2, dynamics::basins),
+    ("cycle", 3, dynamics::cycle),
+    ("rotating", 3, linear::rotating),
+    ("shear", 2, linear::shear),
+    ("inertial", 3, linear::inertial),
 ];
 
 /// A kind that gives up this often in a row is broken.
 const ATTEMPTS: usize = 20;
 
 pub fn kind_of(seed: u64) -> Kind {
-    KINDS[(seed.wrapping_sub(1) % KINDS.len() as u64) as usize]
+    let round: Vec<Kind> = KINDS.iter().flat_map(|kind| vec![*kind; kind.1]).collect();
+    round[(seed.wrapping_sub(1) % round.len() as u64) as usize]
 }
 
 pub struct Drawn {
@@ -49,7 +61,7 @@ impl Drawn {
     pub fn new(seed: u64) -> Self {
         // Threads could round differently from one machine to the next, and change a draw.
         faer::set_global_parallelism(faer::Par::Seq);
-        let (kind, draw) = kind_of(seed);
+        let (kind, _, draw) = kind_of(seed);
         let mut dice = Dice::new(seed);
         let draft = (0..ATTEMPTS).find_map(|_| draw(&mut dice));
         Self { seed, kind, draft: draft.unwrap_or_else(|| panic!("seed {seed} draws no {kind}")) }

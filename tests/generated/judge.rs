@@ -8,11 +8,10 @@ use std::fmt;
 
 /// Of max(|λ|, the spacing).
 const TOLERANCE: f64 = 1e-3;
-/// Of the density's peak.
-const DENSITY_TOLERANCE: f64 = 2e-3;
-const MOST_REFUSED: f64 = 0.05;
-const LEAST_COVERED: f64 = 0.95;
-const WIDEST_MEDIAN_BAR: f64 = 100.0;
+const MOST_REFUSED: f64 = 0.03;
+const LEAST_CONFIRMED: f64 = 0.9;
+const LEAST_COVERED: f64 = 0.97;
+const WIDEST_MEDIAN_BAR: f64 = 15.0;
 
 /// What a run left behind.
 pub struct Answer {
@@ -77,6 +76,9 @@ pub struct Judgement {
     pub verdict: Verdict,
     misses: Vec<Miss>,
     seconds: f64,
+    pub method: String,
+    /// What the second opinion said, unless it confirmed the answer.
+    doubt: Option<String>,
 }
 
 impl Judgement {
@@ -84,16 +86,16 @@ impl Judgement {
         let result = match &answer.result {
             Ok(result) => result,
             Err(cause) => {
-                let verdict = Verdict::Refused(cause.clone());
-                return Self { verdict, misses: Vec::new(), seconds: 0.0 };
+                let verdict = match &draft.refusal {
+                    Some(words) if cause.contains(words) => Verdict::Right,
+                    _ => Verdict::Refused(cause.clone()),
+                };
+                let (method, doubt) = ("none".into(), Some(String::new()));
+                return Self { verdict, misses: Vec::new(), seconds: 0.0, method, doubt };
             }
         };
         let found = result["eigenvalues"].as_array().map_or(&[][..], Vec::as_slice);
-        let misses: Vec<Miss> = found
-            .iter()
-            .zip(&draft.wanted)
-            .map(|(found, wanted)| Miss::of(found, wanted))
-            .collect();
+        let misses = misses(found, draft);
         let fault =
             |(at, miss): (usize, &Miss)| Some(format!("eigenvalue {} {}", at + 1, miss.fault()?));
         let verdict = if result["status"] != "converged" {
@@ -104,7 +106,13 @@ impl Judgement {
             let fault = misses.iter().enumerate().find_map(fault);
             fault.or_else(|| density_fault(draft, answer)).map_or(Verdict::Right, Verdict::Wrong)
         };
-        Self { verdict, misses, seconds: result["seconds"].as_f64().unwrap_or(f64::NAN) }
+        Self {
+            verdict,
+            misses,
+            seconds: result["seconds"].as_f64().unwrap_or(f64::NAN),
+            method: result["method"].as_str().unwrap_or_default().into(),
+            doubt: (result["confirmed"] != true).then(|| result["evidence"].to_string()),
+        }
     }
 
     fn is_refused(&self) -> bool {
@@ -112,12 +120,25 @@ impl Judgement {
     }
 }
 
+/// Leading eigenvalues with the same real part come in any order, so each wanted one takes the nearest that is left.
+fn misses(found: &[Value], draft: &Draft) -> Vec<Miss> {
+    let (mut left, is_ordered) = (found.to_vec(), !draft.body.contains("Leading("));
+    let take = |wanted: &Wanted| {
+        let each = left.iter().map(|own| Miss::of(own, wanted)).enumerate();
+        let each = each.take(if is_ordered { 1 } else { usize::MAX });
+        let (at, miss) = each.min_by(|a, b| a.1.error.total_cmp(&b.1.error))?;
+        left.remove(at);
+        Some(miss)
+    };
+    draft.wanted.iter().map_while(take).collect()
+}
+
 fn density_fault(draft: &Draft, answer: &Answer) -> Option<String> {
     let peak = draft.densities.iter().map(|(_, density)| *density).fold(0.0, f64::max);
     draft.densities.iter().enumerate().find_map(|(index, (point, density))| {
         let error = (answer.densities.get(index).unwrap_or(&f64::NAN) - density).abs() / peak;
         let fault = format!("the density at {point:?} is off by {error:.1e} of its peak");
-        if error <= DENSITY_TOLERANCE { None } else { Some(fault) }
+        if error <= draft.density_tolerance { None } else { Some(fault) }
     })
 }
 
@@ -135,8 +156,10 @@ impl fmt::Display for Judgement {
         };
         write!(
             out,
-            "{verdict:7}  error {error:7.1e}  bar {bar:7.1e}  {:5.0} s  {cause}",
-            self.seconds
+            "{verdict:7}  error {error:7.1e}  bar {bar:7.1e}  {:5.0} s  {:11}  {cause} {}",
+            self.seconds,
+            self.method,
+            self.doubt.as_deref().unwrap_or_default()
         )
     }
 }
@@ -147,12 +170,14 @@ pub struct Tally {
     pub problems: usize,
     pub wrong: usize,
     pub refused: usize,
+    pub confirmed: usize,
     pub covered: f64,
     pub median_bar: f64,
 }
 
 impl Tally {
-    pub fn of(judgements: &[Judgement]) -> Self {
+    pub fn of<'a>(judgements: impl IntoIterator<Item = &'a Judgement>) -> Self {
+        let judgements: Vec<&Judgement> = judgements.into_iter().collect();
         let converged = || judgements.iter().filter(|judgement| !judgement.is_refused());
         let misses: Vec<Miss> =
             converged().flat_map(|judgement| judgement.misses.clone()).collect();
@@ -162,6 +187,7 @@ impl Tally {
             problems: judgements.len(),
             wrong: converged().filter(|judgement| judgement.verdict != Verdict::Right).count(),
             refused: judgements.len() - converged().count(),
+            confirmed: converged().filter(|judgement| judgement.doubt.is_none()).count(),
             covered: misses.iter().filter(|miss| miss.is_covered()).count() as f64
                 / misses.len() as f64,
             median_bar: ratios.get(ratios.len() / 2).copied().unwrap_or(f64::NAN),
@@ -173,6 +199,7 @@ impl Tally {
         let demands = [
             (self.wrong == 0, "wrong answers"),
             (self.refused as f64 <= MOST_REFUSED * self.problems as f64, "too many refusals"),
+            (self.confirmed as f64 >= LEAST_CONFIRMED * self.problems as f64, "too few confirmed"),
             (self.covered >= LEAST_COVERED, "bars too narrow"),
             (self.median_bar <= WIDEST_MEDIAN_BAR, "bars too wide"),
         ];
@@ -182,11 +209,11 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { problems, wrong, refused, covered, median_bar } = self;
+        let Self { problems, wrong, refused, confirmed, covered, median_bar } = self;
         write!(
             out,
-            "{problems} problems: {wrong} wrong and converged, {refused} refused; {:.1} % of the \
-             errors inside their bars; the median bar is {median_bar:.1} times the error",
+            "{problems} problems: {wrong} wrong and converged, {refused} refused, {confirmed} confirmed; \
+             {:.1} % of the errors inside their bars; the median bar is {median_bar:.1} times the error",
             100.0 * covered
         )
     }
@@ -202,12 +229,12 @@ mod tests {
     fn asking(levels: &[f64]) -> Draft {
         let spectrum = Spectrum::new(levels.iter().copied().map(Level::exact).collect(), 1e4);
         let wanted = vec![Wanted::of(spectrum.levels[0], &spectrum)];
-        Draft { dim: 1, body: String::new(), wanted, densities: Vec::new() }
+        Draft::new(1, String::new(), wanted)
     }
 
     fn answer(status: &str, eigenvalues: Value) -> Answer {
         Answer {
-            result: Ok(json!({"status": status, "eigenvalues": eigenvalues})),
+            result: Ok(json!({"status": status, "eigenvalues": eigenvalues, "confirmed": true})),
             densities: vec![],
         }
     }
@@ -258,8 +285,9 @@ mod tests {
             };
             Tally::of(&(0..100).map(judged).collect::<Vec<_>>()).failures()
         };
-        assert_eq!(failures(5, "not-converged", 9.0, None), [""; 0]);
-        assert_eq!(failures(6, "diverged", 5.0, None), ["too many refusals"]);
+        assert_eq!(failures(3, "not-converged", 9.0, None), [""; 0]);
+        assert_eq!(failures(4, "diverged", 5.0, None), ["too many refusals"]);
+        assert!(failures(11, "diverged", 5.0, None).contains(&"too few confirmed"));
         assert_eq!(failures(1, "converged", 6.0, Some(2.0)), ["wrong answers"]);
         assert_eq!(failures(6, "converged", 5.0001, Some(1e-5)), ["bars too narrow"]);
         assert_eq!(failures(6, "converged", 5.0001, None), ["bars too narrow"]);

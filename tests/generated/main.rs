@@ -1,19 +1,18 @@
 //! Seeded problems with known spectra, written as a careless user would, and the program's answers
 //! to them judged.
 //!
-//! A seed gives one suite file of one of the [kinds](drawn::KINDS), half of them in odd units. Most
-//! are sums of 1-D operators, in 1 to 10 dimensions. One in five is no sum as written: its axes are
-//! turned, its potential is radial, or its drift rotates. The true levels come from closed forms or
-//! from this target's own [spectral elements](reference), to 1e-10 by two resolutions. A draw whose
-//! levels are not known that well, or whose target has no clearly nearest level, is drawn again.
+//! A seed gives one suite file of one of the [kinds](drawn::KINDS), half of them in odd units. Three
+//! in four are no sums over the axes, and have up to 16 of them. The true levels come from closed forms or
+//! from this target's own [classical solvers](reference), by two resolutions. A draw whose
+//! levels are not known well enough, or whose target has no clearly nearest level, is drawn again.
 //!
 //! | verdict | |
 //! |---|---|
-//! | wrong | called converged, but off by more than 1e-3 × max(\|λ\|, the distance to the next level), or nearer to another level than to the one asked for, or with a stationary density off by more than 2e-3 of its peak |
+//! | wrong | called converged, but off by more than 1e-3 × max(\|λ\|, the distance to the next level), or nearer to another level than to the one asked for, or with a stationary density off by more than 2e-3 of its peak, or 1 % with two basins. A slow rate may be off by 1 % of itself |
 //! | refused | anything that is not called converged |
 //!
-//! `draws_many` demands none wrong and at most 5 % refused. Of the converged runs' eigenvalues, 95 %
-//! must lie inside their `error_bar`, and the median bar must be at most 100 times the true error.
+//! `draws_many` demands none wrong, at most 3 % refused, and 90 % confirmed. Of the converged runs'
+//! eigenvalues, 97 % must lie inside their `error_bar`, and the median bar must be at most 15 times the true error.
 //!
 //! ```sh
 //! cargo test --release --test generated draws_many -- --ignored --nocapture
@@ -22,10 +21,11 @@
 //!
 //! | variable | default | |
 //! |---|---|---|
-//! | `DRAWN_FIRST`, `DRAWN_COUNT` | 1, 200 | the seeds |
+//! | `DRAWN_FIRST`, `DRAWN_COUNT` | 1, 300 | the seeds |
 //! | `DRAWN_KIND` | | only seeds of this kind |
 //! | `DRAWN_OUT` | `target/tmp/drawn` | keeps each problem's file, log and result. A second call goes on where the first stopped, unless the program has changed |
 //! | `DRAWN_JOBS` | 2 | runs at a time |
+//! | `DRAWN_SECONDS` | 1800 | a run that takes longer counts as refused |
 //! | `DRAWN_PROGRAM` | the one just built | |
 
 mod dice;
@@ -42,6 +42,7 @@ use drawn::{Drawn, KINDS, kind_of};
 use runner::Runner;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::time::Duration;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_eigenbench");
 const AT_ONCE: usize = 2;
@@ -54,21 +55,23 @@ fn setting<T: FromStr>(name: &str) -> Option<T> {
 fn chosen_seeds() -> Vec<u64> {
     let kind: Option<String> = setting("DRAWN_KIND");
     let chosen = |name: &str| kind.as_ref().is_none_or(|kind| kind == name);
-    let names = KINDS.map(|(name, _)| name);
+    let names = KINDS.map(|(name, ..)| name);
     assert!(names.into_iter().any(chosen), "DRAWN_KIND must be one of {names:?}");
     let seeds = (setting("DRAWN_FIRST").unwrap_or(1)..).filter(|seed| chosen(kind_of(*seed).0));
-    seeds.take(setting("DRAWN_COUNT").unwrap_or(200)).collect()
+    seeds.take(setting("DRAWN_COUNT").unwrap_or(300)).collect()
 }
 
 fn chosen_runner() -> Runner {
     let program: PathBuf = setting("DRAWN_PROGRAM").unwrap_or(PROGRAM.into());
     let folder =
         setting("DRAWN_OUT").unwrap_or(Path::new(env!("CARGO_TARGET_TMPDIR")).join("drawn"));
-    Runner::new(&program, &folder)
+    let mut runner = Runner::new(&program, &folder);
+    runner.patience = setting("DRAWN_SECONDS").map_or(runner.patience, Duration::from_secs);
+    runner
 }
 
 #[test]
-#[ignore = "trains on 200 problems"]
+#[ignore = "trains on 300 problems"]
 fn draws_many() {
     let tally =
         chosen_runner().judge_all(&chosen_seeds(), setting("DRAWN_JOBS").unwrap_or(AT_ONCE));
@@ -98,14 +101,14 @@ fn draws_a_few() {
 
 #[test]
 fn every_kind_draws_a_problem_whose_answer_is_known() {
-    for seed in 1..=KINDS.len() as u64 {
-        let drawn = Drawn::new(seed);
-        assert!(!drawn.draft.wanted.is_empty());
+    for (kind, ..) in KINDS {
+        let drawn = Drawn::new((1..).find(|seed| kind_of(*seed).0 == kind).unwrap());
+        assert_eq!(drawn.draft.wanted.is_empty(), drawn.draft.refusal.is_some());
         for wanted in &drawn.draft.wanted {
             let size = wanted.level.value.norm().max(wanted.spacing);
-            assert!(wanted.level.error < 1e-8 * size, "{}", drawn.text());
+            assert!(wanted.level.error < 1e-6 * size, "{}", drawn.text());
         }
     }
     assert_eq!(Drawn::new(3).text(), Drawn::new(3).text());
-    assert_ne!(Drawn::new(3).draft.body, Drawn::new(23).draft.body);
+    assert_ne!(Drawn::new(3).draft.body, Drawn::new(63).draft.body);
 }

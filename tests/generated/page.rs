@@ -16,6 +16,16 @@ pub struct Draft {
     pub wanted: Vec<Wanted>,
     /// Points and the stationary density there, where that is asked for.
     pub densities: Vec<(Vec<f64>, f64)>,
+    /// Of the density's peak.
+    pub density_tolerance: f64,
+    /// Where the question has no answer, some words of the error that must say so.
+    pub refusal: Option<String>,
+}
+
+impl Draft {
+    pub fn new(dim: usize, body: String, wanted: Vec<Wanted>) -> Self {
+        Self { dim, body, wanted, densities: Vec::new(), density_tolerance: 2e-3, refusal: None }
+    }
 }
 
 /// What becomes of a far face in the file.
@@ -197,11 +207,7 @@ impl Page {
             true => String::new(),
             false => format!("    constants: {{{}}},\n", used.join(", ")),
         };
-        Draft {
-            dim: self.names.len(),
-            body: format!("{constants}    problem: {equation}(\n{fields}    ),\n"),
-            wanted: question.wanted,
-            densities: Vec::new(),
-        }
+        let body = format!("{constants}    problem: {equation}(\n{fields}    ),\n");
+        Draft::new(self.names.len(), body, question.wanted)
     }
 }

@@ -78,13 +78,38 @@ impl Question {
         let known = spectrum.levels.len().min(LOW_LEVELS);
         match dice.count(1, 10) {
             _ if known == 0 => None,
-            ..=5 => {
-                let count = dice.count(1, known.min(4));
-                Some(Self::counted(format!("Lowest({count})"), 0..count, spectrum))
-            }
+            ..=5 => Self::lowest(dice.count(1, known.min(4)), spectrum),
             6 | 7 => Self::index(dice.count(known.min(2), known), spectrum),
             _ => Self::near_the_bottom(dice, spectrum, Sign::Energy),
         }
+    }
+
+    pub fn lowest(count: usize, spectrum: &Spectrum) -> Option<Self> {
+        let known = count <= spectrum.levels.len();
+        known.then(|| Self::counted(format!("Lowest({count})"), 0..count, spectrum))
+    }
+
+    /// The lowest levels of a diffusion. A slow rate must be right to 1 % of itself, however close its neighbour is.
+    pub fn of_rates(count: usize, spectrum: &Spectrum) -> Option<Self> {
+        const ONE_PER_CENT: f64 = 10.0;
+        let mut question = Self::lowest(count, spectrum)?;
+        let (slowest, beyond) = (spectrum.levels[1].value.re, spectrum.levels.get(count)?.value.re);
+        for wanted in &mut question.wanted {
+            wanted.spacing = (ONE_PER_CENT * wanted.level.value.re.max(slowest)).min(beyond);
+        }
+        Some(question)
+    }
+
+    /// `Near` or `Leading`, of a generator. The leading ones end where the real parts clearly part.
+    pub fn of_resonances(dice: &mut Dice, spectrum: &Spectrum) -> Option<Self> {
+        let levels = &spectrum.levels;
+        if dice.chance(0.5) {
+            return Self::near(dice, spectrum, 1..levels.len().min(5), Sign::Generator);
+        }
+        let ends = |count: &usize| levels[*count].value.re > 1.1 * levels[count - 1].value.re;
+        let count = (dice.count(2, 4)..levels.len().min(8)).find(ends)?;
+        let Self { find, wanted } = Self::counted(format!("Leading({count})"), 0..count, spectrum);
+        Some(Self { find, wanted: wanted.into_iter().map(Wanted::negated).collect() })
     }
 
     pub fn index(index: usize, spectrum: &Spectrum) -> Option<Self> {

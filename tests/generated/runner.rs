@@ -3,14 +3,13 @@
 use crate::drawn::Drawn;
 use crate::judge::{Answer, Judgement, Tally};
 use sha2::{Digest, Sha256};
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-/// A run that takes longer counts as refused.
-const PATIENCE: Duration = Duration::from_secs(1800);
 /// The exit status of a run that was stopped from outside, and so says nothing of the problem.
 const INTERRUPTED: i32 = 130;
 
@@ -18,13 +17,15 @@ pub struct Runner {
     program: PathBuf,
     program_hash: Vec<u8>,
     folder: PathBuf,
+    /// A run that takes longer counts as refused.
+    pub patience: Duration,
 }
 
 impl Runner {
     pub fn new(program: &Path, folder: &Path) -> Self {
         fs::create_dir_all(folder).unwrap();
         let program_hash = Sha256::digest(fs::read(program).unwrap()).to_vec();
-        Self { program: program.into(), program_hash, folder: folder.into() }
+        Self { program: program.into(), program_hash, folder: folder.into(), patience: Duration::from_secs(1800) }
     }
 
     fn path(&self, drawn: &Drawn, ending: &str) -> PathBuf {
@@ -41,10 +42,11 @@ impl Runner {
     pub fn objection(&self, drawn: &Drawn) -> Option<String> {
         let output =
             Command::new(&self.program).arg("check").arg(self.write(drawn)).output().unwrap();
-        (!output.status.success()).then(|| String::from_utf8_lossy(&output.stderr).into())
+        let is_due = drawn.draft.refusal.is_some();
+        (!output.status.success() && !is_due).then(|| String::from_utf8_lossy(&output.stderr).into())
     }
 
-    /// Prints a line for each problem as it ends, and then the tally.
+    /// Prints a line for each problem as it ends, and then the tallies of each method and of all.
     pub fn judge_all(&self, seeds: &[u64], at_once: usize) -> Tally {
         let waiting = Mutex::new(seeds.iter());
         let next = || waiting.lock().unwrap().next();
@@ -58,7 +60,11 @@ impl Runner {
             }
         };
         std::thread::scope(|scope| (0..at_once).for_each(|_| drop(scope.spawn(work))));
-        let tally = Tally::of(&judgements.into_inner().unwrap());
+        let judgements = judgements.into_inner().unwrap();
+        for method in judgements.iter().map(|own| &own.method).collect::<BTreeSet<_>>() {
+            println!("{method}: {}", Tally::of(judgements.iter().filter(|own| own.method == *method)));
+        }
+        let tally = Tally::of(&judgements);
         println!("{tally}");
         tally
     }
@@ -104,13 +110,13 @@ impl Runner {
             .unwrap();
         let start = Instant::now();
         while child.try_wait().unwrap().is_none() {
-            if start.elapsed() > PATIENCE {
+            if start.elapsed() > self.patience {
                 child.kill().unwrap();
             }
             std::thread::sleep(Duration::from_millis(20));
         }
         let code = child.wait().unwrap().code();
-        start.elapsed() > PATIENCE || code.is_some_and(|code| code != INTERRUPTED)
+        start.elapsed() > self.patience || code.is_some_and(|code| code != INTERRUPTED)
     }
 
     fn densities(&self, drawn: &Drawn) -> Vec<f64> {

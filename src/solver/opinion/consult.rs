@@ -1,13 +1,8 @@
-//! The list of tests. A new one is a file with a function like [`Test`], and a line here.
+//! Which tests an answer goes before.
 
 use super::evidence::{Claim, Evidence, Finding, Lesson};
-use super::{grid, slow_rates};
+use super::{grid, polynomials, slow_rates};
 use crate::problem::{Find, Operator};
-
-/// `None` if it has nothing to say.
-type Test = fn(&Operator, &Find, &Claim) -> Option<(Evidence, Option<Lesson>)>;
-
-const TESTS: [Test; 2] = [grid::examine, slow_rates::examine];
 
 #[derive(Default)]
 pub struct Opinion {
@@ -26,8 +21,15 @@ impl Opinion {
     }
 }
 
+/// The polynomials take over where the grid cannot decide, unless it has seen a small feature, which they would miss.
 pub fn consult(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
-    let (evidence, lessons): (_, Vec<_>) =
-        TESTS.iter().filter_map(|test| test(operator, find, claim)).unzip();
-    Opinion { evidence, lesson: lessons.into_iter().flatten().next() }
+    let grid::Examined { evidence, mut lesson, has_feature } = grid::examine(operator, find, claim);
+    let mut evidence = vec![evidence];
+    if evidence[0].finding == Finding::Undecided && !has_feature {
+        let (own, learned) = polynomials::examine(operator, find, claim);
+        evidence.push(own);
+        lesson = learned;
+    }
+    evidence.extend(slow_rates::examine(operator, find, claim));
+    Opinion { evidence, lesson }
 }

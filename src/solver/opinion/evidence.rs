@@ -61,6 +61,8 @@ pub enum Lesson {
     Sharpen,
     /// The ground state is another: about this, at some points.
     StartFrom(Vec<Sketched>),
+    /// The eigenvalue of this number is another: about this one.
+    Aim(usize, Complex64),
 }
 
 /// A point of a ground state, its value there, and the share of its square that the point stands for.

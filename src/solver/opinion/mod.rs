@@ -2,9 +2,12 @@
 //!
 //! They see the stated operator and a `Claim`, and import nothing else of the solver. `consult` lists them.
 
+mod comparison;
 mod consult;
 mod evidence;
 mod grid;
+mod polynomials;
+mod question;
 mod slow_rates;
 #[cfg(test)]
 mod tests;

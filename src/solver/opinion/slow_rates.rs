@@ -1,6 +1,6 @@
 //! A rate that is far slower than the next may have an error bar as large as itself. It is then only a bound.
 
-use super::evidence::{Claim, Evidence, Finding, Lesson};
+use super::evidence::{Claim, Evidence, Finding};
 use crate::problem::{Find, Operator};
 
 /// A rate is resolved if its bar is under this share of it.
@@ -10,7 +10,7 @@ pub fn examine(
     operator: &Operator,
     find: &Find,
     claim: &Claim,
-) -> Option<(Evidence, Option<Lesson>)> {
+) -> Option<Evidence> {
     let first = operator.first_rate().filter(|_| matches!(find, Find::Lowest(_)))?;
     let mut rates = claim.eigenvalues.iter().zip(1..claim.eigenvalues.len() + 1).skip(first - 1);
     let ((value, bar), number): (_, usize) =
@@ -19,5 +19,5 @@ pub fn examine(
         "the rate of mode {number} is too slow to resolve. Only a bound is known: it is under {:.1e}",
         value.norm() + bar
     );
-    Some((Evidence::new("slow rates", Finding::Undecided, detail), None))
+    Some(Evidence::new("slow rates", Finding::Undecided, detail))
 }

@@ -10,6 +10,7 @@ use crate::solver::plan::settings::NetworkJob;
 use crate::solver::sampling::{Block, Sampler, Vegas};
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
+use num_complex::Complex64;
 
 /// The most tries that lessons may cause, and the most widenings of the window for one.
 const MOST_RETRIES: u32 = 2;
@@ -90,6 +91,16 @@ impl Training {
         Ok(true)
     }
 
+    /// Starts again with one target moved. False if the modes are counted, and have no targets.
+    fn aim_at(&mut self, job: NetworkJob, number: usize, eigenvalue: Complex64) -> Result<bool, SolveError> {
+        let mut targets: Vec<Complex64> = self.groups.iter().map(|own| own.target).collect();
+        let Some(target) = targets.get_mut(number) else { return Ok(false) };
+        *target = eigenvalue;
+        self.restart(job)?;
+        self.groups.iter_mut().zip(targets).for_each(|(own, target)| own.target = target);
+        Ok(true)
+    }
+
     /// Whether training goes on, after its answer was refuted for this `cause`.
     pub(in crate::solver) fn learn(
         &mut self,
@@ -105,6 +116,7 @@ impl Training {
                 self.adjustments.sharpenings += 1;
                 true
             }
+            Lesson::Aim(number, eigenvalue) => self.aim_at(job, *number, *eigenvalue)?,
             Lesson::StartFrom(sketch) => {
                 self.adjustments.retries == 0 && self.start_from(job, sketch)?
             }

@@ -1,26 +1,14 @@
-//! Problems in 2 to 6 dimensions that are no sums over the axes as they are written.
+//! Problems in 2 to 16 dimensions that are no sums over the axes as they are written.
 
 use super::lines::{self, Family, LEVELS, trap};
 use super::potentials::schrodinger;
 use crate::dice::{Dice, typed};
 use crate::formula::{X, number};
-use crate::page::{Draft, Outside, Page, list, sum};
-use crate::question::{Question, Sign};
+use crate::page::{Draft, Outside, Page, sum};
 use crate::reference::levels::of_sum;
 use crate::reference::line::{Face, Line};
 use crate::reference::radial::spherical;
-use crate::reference::spectrum::{Level, ROUNDING, Spectrum};
 use faer::Mat;
-use num_complex::Complex64;
-
-/// In standard deviations, a wall that no low mode of a linear drift feels.
-const CLOUD_REACH: f64 = 10.0;
-/// The closed-form levels of a linear drift are listed up to this degree of their polynomials.
-const CLOUD_DEGREE: usize = 6;
-
-fn dimension(dice: &mut Dice) -> usize {
-    dice.pick(&[2, 2, 2, 2, 3, 3, 3, 4, 5, 6])
-}
 
 fn roomy_or_infinite(dice: &mut Dice) -> Outside {
     dice.pick(&[Outside::Roomy(1.5), Outside::Roomy(1.5), Outside::Infinite])
@@ -33,14 +21,14 @@ fn around(dice: &mut Dice, page: &Page, ends: impl Iterator<Item = [f64; 2]>) ->
     page.domain(dice, &sides, outside)
 }
 
-fn rotation(dice: &mut Dice, dim: usize) -> Vec<Vec<f64>> {
+pub fn rotation(dice: &mut Dice, dim: usize) -> Vec<Vec<f64>> {
     let turned = Mat::from_fn(dim, dim, |_, _| dice.between(-1.0, 1.0)).qr().compute_Q();
     turned.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 
 /// A sum of traps, double wells and finite wells, along axes that are turned.
 pub fn turned(dice: &mut Dice) -> Option<Draft> {
-    let dim = dimension(dice);
+    let dim = dice.pick(&[2, 2, 2, 3, 3, 4, 5, 6, 8, 12, 16]);
     let mut page = Page::new(dice, dim);
     let diffusion = lines::diffusion(dice);
     let first = dice.pick::<Family>(&[trap, trap, double_well, lines::lone_well]);
@@ -102,7 +90,7 @@ pub fn distance(page: &Page, centre: &[f64]) -> String {
 }
 
 pub fn radial(dice: &mut Dice) -> Option<Draft> {
-    let dim = dimension(dice);
+    let dim = dice.pick(&[2, 2, 2, 2, 3, 3, 3, 4, 5, 6]);
     let page = Page::lettered(dice, dim);
     let diffusion = lines::diffusion(dice);
     let profile = profile(dice, dim, diffusion);
@@ -121,52 +109,4 @@ pub fn radial(dice: &mut Dice) -> Option<Draft> {
         vec![profile.potential.text(&radius)],
         &spherical(&profile, dim),
     )
-}
-
-/// The levels nμ + mμ̄ of a linear drift in the plane whose matrix has the eigenvalue −μ, or with
-/// `paired` false the levels nμ of one on a line.
-fn cloud_levels(rate: Complex64, paired: bool) -> Spectrum {
-    let counts =
-        (0..=CLOUD_DEGREE).flat_map(|n| (0..=CLOUD_DEGREE).map(move |m| (n as f64, m as f64)));
-    let level = |(n, m): (f64, f64)| {
-        let value = n * rate + m * rate.conj();
-        Level { value, error: ROUNDING * (value.norm() + rate.norm()) }
-    };
-    let levels = counts.filter(|(_, m)| paired || *m == 0.0).map(level);
-    Spectrum::new(levels.collect(), rate.re * (CLOUD_DEGREE as f64 - 0.5))
-}
-
-/// A linear drift that spirals inward on ellipses, in the first plane, and relaxes along other axes.
-pub fn rotating(dice: &mut Dice) -> Option<Draft> {
-    let dim = dice.pick(&[2, 2, 2, 3, 4]);
-    let page = Page::new(dice, dim);
-    let diffusion = lines::diffusion(dice);
-    let rates: Vec<f64> = (1..dim).map(|_| dice.scale(0.4, 2.0)).collect();
-    let spin = typed(rates[0] * dice.scale(0.3, 5.0));
-    let aspect = dice.pick(&[1.0, 1.0, 1.25, 2.0]);
-    let term = |factor: f64, axis: usize| (factor * X).text(&page.variables[axis]);
-    let mut drift = vec![
-        sum([term(-rates[0], 0), term(-spin * aspect, 1)]),
-        sum([term(spin / aspect, 0), term(-rates[0], 1)]),
-    ];
-    drift.extend((2..dim).map(|axis| term(-rates[axis - 1], axis)));
-    let parts = rates.iter().enumerate().map(|(index, rate)| match index {
-        0 => cloud_levels(Complex64::new(*rate, spin), true),
-        _ => cloud_levels(rate.into(), false),
-    });
-    let spectrum = Spectrum::sum(parts).moved(0.0, page.energy);
-    let question = Question::near(dice, &spectrum, 1..6, Sign::Generator)?;
-
-    // The variance along an axis is at most Q/rate, and aspect² times that along the first.
-    let reach = |axis: usize| {
-        let deviation = (diffusion / rates[axis.max(1) - 1]).sqrt();
-        let reach = CLOUD_REACH * deviation * if axis == 0 { aspect } else { 1.0 };
-        [-reach, reach]
-    };
-    let fields = [
-        ("domain", around(dice, &page, (0..dim).map(reach))),
-        ("diffusion", page.coefficient(&number(diffusion), 2)),
-        ("drift", list(drift.iter().map(|text| page.coefficient(text, 1)))),
-    ];
-    Some(page.draft(dice.pick(&["Kolmogorov", "Kolmogorov", "FokkerPlanck"]), &fields, question))
 }

@@ -105,13 +105,13 @@ pub fn fokker_planck(dice: &mut Dice) -> Option<Draft> {
     Some(Draft { densities: probes(dice, &page, &lines), ..draft })
 }
 
-fn stationary_question(spectrum: &Spectrum) -> Option<Question> {
+pub fn stationary_question(spectrum: &Spectrum) -> Option<Question> {
     let zero = Level { value: 0.0.into(), ..*spectrum.levels.first()? };
     Some(Question { find: "Stationary".into(), wanted: vec![Wanted::of(zero, spectrum)] })
 }
 
 /// The peak of the density, and random points where it is not negligible.
-fn probes(dice: &mut Dice, page: &Page, lines: &[Line]) -> Vec<(Vec<f64>, f64)> {
+pub fn probes(dice: &mut Dice, page: &Page, lines: &[Line]) -> Vec<(Vec<f64>, f64)> {
     let mut probes = vec![(Vec::new(), 1.0); PROBES];
     for line in lines {
         let density = stationary(line);

@@ -3,6 +3,10 @@
 
 pub mod coupled;
 pub mod drifts;
+pub mod dynamics;
+pub mod entangled;
+pub mod hidden;
+pub mod linear;
 mod lines;
 pub mod others;
 pub mod potentials;

@@ -132,14 +132,22 @@ pub fn complex(dice: &mut Dice) -> Option<Draft> {
     Some(page.draft("Schrodinger", &fields, question))
 }
 
-/// From a weak attraction to a repulsion that makes the cloud several times as wide as the trap's mode.
+/// From a weak attraction to a repulsion that makes the cloud several times as wide as the trap's mode,
+/// and spreads it over the wells of a lattice.
 pub fn condensate(dice: &mut Dice) -> Option<Draft> {
     let page = Page::lettered(dice, 1);
     let diffusion = lines::diffusion(dice);
     let trapped = dice.chance(0.7);
-    let lines = [if trapped { trap } else { lines::rod }(dice, diffusion)];
+    let mut lines = [if trapped { trap } else { lines::rod }(dice, diffusion)];
     let strength =
         if trapped && dice.chance(0.2) { -dice.between(0.3, 1.5) } else { dice.scale(0.5, 150.0) };
+    if trapped && strength > 0.0 && dice.chance(0.6) {
+        let line = &mut lines[0];
+        let wave = typed(dice.between(20.0, 40.0) / line.length());
+        let depth = typed(diffusion * wave * wave * dice.between(2.0, 15.0));
+        line.potential = line.potential.clone() + depth * (wave * X).call("sin").pow(2.0);
+        line.elements = 20;
+    }
     let interaction = typed(diffusion * strength);
     let level = chemical_potential(&lines[0], interaction)?;
     // The problem has no other levels. The spacing of the linear one stands in where λ is near 0.

@@ -8,6 +8,7 @@ pub mod density;
 mod elements;
 pub mod levels;
 pub mod line;
+pub mod oscillators;
 #[cfg(test)]
 mod published;
 pub mod radial;

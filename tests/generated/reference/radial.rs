@@ -2,8 +2,8 @@
 
 use super::levels::levels;
 use super::line::{Face, Line};
-use super::spectrum::Spectrum;
-use crate::formula::X;
+use super::spectrum::{Level, Spectrum};
+use crate::formula::{Formula, X};
 
 const ORDERS: usize = 5;
 const LEVELS_PER_ORDER: usize = 4;
@@ -52,4 +52,26 @@ fn along_radius(profile: &Line, dim: usize, angular: f64) -> Line {
         weight: shell,
         ..profile.clone()
     }
+}
+
+/// The decay rates of a diffusion in the plane that has the `profile`'s landscape along a radius, and turns at a
+/// `speed`. With u = exp(U/2) ψ the landscape is the potential P(U′²/4 − ΔU/2), and the order m adds im × the speed.
+pub fn whirling(profile: &Line, speed: &Formula) -> Spectrum {
+    let slope = profile.landscape.slope();
+    let potential = 0.25 * slope.clone().pow(2.0) - 0.5 * (slope.slope() + slope / X);
+    let flat = Line {
+        potential: profile.stiffness.clone() * potential,
+        landscape: 0.0.into(),
+        ..profile.clone()
+    };
+    let of_order = |order: usize| {
+        let line = along_radius(&flat, 2, (order * order) as f64);
+        levels(&Line { imaginary: order as f64 * speed.clone() * X, ..line }, LEVELS_PER_ORDER)
+    };
+    let parts: Vec<Spectrum> = (0..ORDERS).map(of_order).collect();
+    let ceiling = parts.iter().map(|part| part.ceiling).fold(parts[ORDERS - 1].floor(), f64::min);
+    let mirrored = parts[1..].iter().flat_map(|part| &part.levels);
+    let mirrored = mirrored.map(|level| Level { value: level.value.conj(), ..*level });
+    let levels = parts.iter().flat_map(|part| part.levels.iter().copied()).chain(mirrored);
+    Spectrum::new(levels.collect(), ceiling)
 }

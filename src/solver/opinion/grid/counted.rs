@@ -1,10 +1,10 @@
 //! For a symmetric operator, whose levels are counted from the lowest.
 
-use super::comparison::{Level, Verdict, paired};
+use crate::solver::opinion::comparison::{Level, Verdict, paired};
 use super::levels::{Solved, Wanted};
 use super::part::MOST_AXES;
 use super::passes::{coarsely, level, refined};
-use super::question::Question;
+use crate::solver::opinion::question::Question;
 use super::refinement::Refinement;
 use super::sums::{Sum, lowest_sums};
 use crate::problem::Find;

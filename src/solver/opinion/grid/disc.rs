@@ -1,9 +1,9 @@
 //! For an operator that is not symmetric, whose levels are found in a disc around the answer's.
 
-use super::comparison::{Level, Verdict};
+use crate::solver::opinion::comparison::{Level, Verdict};
 use super::levels::{Mode, Solved, Wanted};
 use super::passes::{level, refined};
-use super::question::Question;
+use crate::solver::opinion::question::Question;
 use super::refinement::Refinement;
 use crate::math::worst;
 use crate::solver::opinion::evidence::Obstacle;

@@ -1,6 +1,6 @@
 //! Adapts the meshes of all parts together, and solves each on three of them.
 
-use super::comparison::Level;
+use crate::solver::opinion::comparison::Level;
 use super::levels::{Mode, Solved};
 use super::refinement::{MULTIPLES, Refinement, extrapolated};
 use super::search::wells;

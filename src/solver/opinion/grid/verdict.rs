@@ -1,17 +1,15 @@
 //! What the grid says of an answer.
 
-use super::comparison::Verdict;
+use crate::solver::opinion::comparison::Verdict;
 use super::part::{MOST_UNSYMMETRIC_AXES, Part, UNSYMMETRIC};
-use super::question::Question;
+use crate::solver::opinion::question::{Question, TOO_COARSE};
 use super::refinement::Refinement;
 use super::{counted, density, disc};
 use crate::problem::{Find, Operator};
 use crate::solver::opinion::evidence::{Claim, Evidence, Finding, Lesson, Obstacle, place};
-use num_complex::Complex64;
 use rayon::prelude::*;
 
 const TEST: &str = "grid";
-const TOO_COARSE: &str = "is too coarse to tell";
 
 struct Said {
     finding: Finding,
@@ -19,24 +17,16 @@ struct Said {
     lesson: Option<Lesson>,
 }
 
-fn of_levels(verdict: Verdict, question: &Question, sign: f64) -> Said {
-    const REAL: f64 = 1e-6;
-    let written = |level: Complex64| match sign * level {
-        value if value.im.abs() > REAL * value.re.abs() => format!("{value:.5e}"),
-        value => format!("{:.5e}", value.re),
-    };
-    let (finding, words) = match verdict {
-        Verdict::Agrees(distance) => (
-            Finding::Confirms,
-            format!("gives the same eigenvalues within {distance:.0e}, and no better ones"),
-        ),
-        Verdict::TooCoarse => (Finding::Undecided, TOO_COARSE.into()),
-        Verdict::Differs(at, level) => {
-            let (own, claimed) = (written(level.value), written(question.claims[at].0));
-            (Finding::Refutes, format!("gives {own} ± {:.0e} in place of {claimed}", level.error))
-        }
-    };
-    Said { finding, words, lesson: None }
+pub struct Examined {
+    pub evidence: Evidence,
+    pub lesson: Option<Lesson>,
+    /// Whether a coefficient varies on a scale far below the answer's.
+    pub has_feature: bool,
+}
+
+fn of_levels(verdict: Verdict, question: &Question) -> Said {
+    let (finding, words) = question.in_words(&verdict);
+    Said { finding, words, lesson: question.lesson(&verdict) }
 }
 
 fn of_density(claim: &Claim, parts: &mut [Refinement]) -> Result<Said, Obstacle> {
@@ -55,7 +45,7 @@ fn of_density(claim: &Claim, parts: &mut [Refinement]) -> Result<Said, Obstacle>
 fn concluded(
     Said { mut finding, mut words, lesson }: Said,
     parts: &[Refinement],
-) -> (Evidence, Option<Lesson>) {
+) -> Examined {
     if finding == Finding::Confirms && parts.iter().any(|own| !own.wells.is_complete()) {
         (finding, words) =
             (Finding::Undecided, format!("{words}, but the search for other wells did not finish"));
@@ -71,14 +61,15 @@ fn concluded(
     }
     let evidence =
         Evidence::new(TEST, finding, format!("a classical solution on a coarse grid {words}"));
-    (evidence, lesson.filter(|_| finding == Finding::Refutes))
+    let lesson = lesson.filter(|_| finding == Finding::Refutes);
+    Examined { evidence, lesson, has_feature: with_feature.is_some() }
 }
 
 fn examined(
     operator: &Operator,
     find: &Find,
     claim: &Claim,
-) -> Result<(Evidence, Option<Lesson>), Obstacle> {
+) -> Result<Examined, Obstacle> {
     let (sign, split) = (-operator.sign, Part::all(operator, &claim.places, false)?);
     let mut parts: Vec<Refinement> = split.par_iter().map(Refinement::new).collect();
     let question = Question::new(find, claim, sign);
@@ -87,8 +78,8 @@ fn examined(
     }
     if parts.iter().all(Refinement::is_balanced) {
         let (verdict, sketch) = counted::verdict(&question, &mut parts)?;
-        let said =
-            Said { lesson: sketch.map(Lesson::StartFrom), ..of_levels(verdict, &question, sign) };
+        let said = of_levels(verdict, &question);
+        let said = Said { lesson: sketch.map(Lesson::StartFrom).or(said.lesson), ..said };
         return Ok(concluded(said, &parts));
     }
     if operator.region.dim() > MOST_UNSYMMETRIC_AXES {
@@ -96,15 +87,13 @@ fn examined(
     }
     let whole = Part::all(operator, &claim.places, true)?;
     let mut part = Refinement::new(&whole[0]);
-    Ok(concluded(of_levels(disc::verdict(&question, &mut part)?, &question, sign), &[part]))
+    Ok(concluded(of_levels(disc::verdict(&question, &mut part)?, &question), &[part]))
 }
 
-pub fn examine(
-    operator: &Operator,
-    find: &Find,
-    claim: &Claim,
-) -> Option<(Evidence, Option<Lesson>)> {
-    let lacking =
-        |obstacle| Evidence::new(TEST, Finding::Undecided, format!("no grid applies: {obstacle}"));
-    Some(examined(operator, find, claim).unwrap_or_else(|obstacle| (lacking(obstacle), None)))
+pub fn examine(operator: &Operator, find: &Find, claim: &Claim) -> Examined {
+    examined(operator, find, claim).unwrap_or_else(|obstacle| Examined {
+        evidence: Evidence::new(TEST, Finding::Undecided, format!("no grid applies: {obstacle}")),
+        lesson: None,
+        has_feature: false,
+    })
 }

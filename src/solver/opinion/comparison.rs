@@ -1,11 +1,11 @@
-//! An answer's levels against the grid's.
+//! An answer's levels against a test's.
 
-use crate::solver::opinion::evidence::Finding;
+use super::evidence::Finding;
 use num_complex::Complex64;
 
 /// Two values agree within this multiple of their errors, and differ beyond that one.
 const ERRORS: (f64, f64) = (2.0, 4.0);
-/// A grid confirms only if its error is under this share of the level's kinetic energy, or of the levels' range.
+/// A test confirms only if its error is under this share of the level's kinetic energy, or of the levels' range.
 const SHARP: f64 = 0.05;
 
 #[derive(Clone, Copy, Default)]
@@ -44,7 +44,7 @@ impl std::ops::Add for Level {
 
 impl Level {
     /// The distance from which it surely is not a claimed level with this bar.
-    fn margin(&self, bar: f64) -> f64 {
+    pub fn margin(&self, bar: f64) -> f64 {
         ERRORS.1 * (self.error + bar) + self.doubt
     }
 

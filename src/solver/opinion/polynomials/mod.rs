@@ -1,0 +1,18 @@
+//! Galerkin's method on a few hundred products of polynomials, for problems that no grid can hold.
+//!
+//! The functions stand in a `frame` each: around the `wells` that a `descent` finds, among simulated `paths`, or
+//! across a `walled` domain. That is the `setting`. The `basis` grows along the residuals of its `levels`, until
+//! the `verdict` is clear.
+
+mod basis;
+mod descent;
+mod family;
+mod frame;
+mod levels;
+mod paths;
+mod setting;
+mod verdict;
+mod walled;
+mod wells;
+
+pub use verdict::examine;
