@@ -4,7 +4,8 @@ use super::field::Field;
 use super::function::Function;
 use super::graph::Graph;
 use super::node::Node;
-use super::operation::Operation;
+use super::operation::{Operation, small_whole};
+use std::collections::{BTreeSet, HashSet};
 
 impl Field {
     /// Terms whose sum is the field, split as finely as its structure allows. A constant comes last.
@@ -32,6 +33,33 @@ impl Field {
             radicands.extend(radicand.filter(|s| !radicands.contains(s)));
         }
         radicands.into_iter().map(|id| graph.field(id)).collect()
+    }
+
+    /// The largest polynomials in it that are not constant. It depends on the variables through these alone.
+    pub fn polynomial_parts(&self) -> Vec<Self> {
+        let (graph, root) = Graph::of(self);
+        let (mut polynomials, mut parts) = (HashSet::new(), BTreeSet::from([root]));
+        for id in graph.needed_by(root) {
+            let is_arithmetic = match graph[id] {
+                Node::Number(_) | Node::Variable(_) | Node::Unary(Function::Negate, _) => true,
+                Node::Binary(Operation::Add | Operation::Subtract | Operation::Multiply, ..) => {
+                    true
+                }
+                Node::Binary(Operation::Divide, _, divisor) => graph[divisor].number().is_some(),
+                Node::Binary(Operation::Power, _, n) => {
+                    graph[n].number().and_then(small_whole).is_some()
+                }
+                _ => false,
+            };
+            let operands = graph[id].operands();
+            if is_arithmetic && operands.iter().all(|own| polynomials.contains(own)) {
+                polynomials.insert(id);
+            } else {
+                parts.extend(operands);
+            }
+        }
+        let parts = parts.into_iter().filter(|id| polynomials.contains(id));
+        parts.map(|id| graph.field(id)).filter(|part| part.constant().is_none()).collect()
     }
 
     /// The argument of every sine and cosine.

@@ -55,6 +55,17 @@ fn without_units(inputs: &Jets<f64>) -> Jets<f64> {
     Jets { rows: rows.collect(), ..*inputs }
 }
 
+/// The same network with each output in the unit that makes its largest weight 1. In many dimensions the user's unit
+/// of a normalised mode overflows f32.
+fn with_unit_outputs(network: &Network) -> Network {
+    let (mut network, shape) = (network.clone(), network.shape);
+    for output in network.weights[shape.layer(shape.depth).range()].chunks_mut(shape.width + 1) {
+        let largest = worst(output.iter().map(|weight| weight.abs())).max(f64::MIN_POSITIVE);
+        output.iter_mut().for_each(|weight| *weight /= largest);
+    }
+    network
+}
+
 /// `simd` in f64 measures every answer, whichever engine trained it, so it is held to dfdx too.
 fn check_network(
     engines: &mut Engines,
@@ -63,6 +74,7 @@ fn check_network(
     inputs: &Jets<f64>,
 ) -> Result<Check, EngineError> {
     let (mut dfdx, inputs) = (DfdxEngine::on_cpu(), &without_units(inputs));
+    let network = &with_unit_outputs(network);
     let expected = Evaluation::new::<f64>(&mut dfdx, network, inputs)?;
     let measured = Evaluation::new(&mut SimdEngine::<f64>::default(), network, inputs)?;
     let (trained, tolerance) = if is_double {
@@ -139,8 +151,10 @@ mod tests {
         let mut random = Random::new(1, Purpose::Checking, 0);
         let shape =
             Shape { inputs: 2, width: 9, depth: 4, outputs: 2, activation: Activation::Sine };
-        let (network, mut inputs) =
+        let (mut network, mut inputs) =
             (Network::orthogonal(shape, 1.0, &mut random), Jets::zeros(1, 2, 4));
+        let outputs = &mut network.weights[shape.layer(shape.depth).range()];
+        outputs.iter_mut().for_each(|weight| *weight *= length.powi(-4));
         inputs.rows.fill_with(|| Row::from_fn(|_| random.normal()));
         for (row, order) in inputs.rows.iter_mut().zip([0, 1, 1, 2].into_iter().cycle()) {
             *row = *row * length.powi(-order);

@@ -6,7 +6,7 @@ use super::kind::Method;
 use super::modes::Modes;
 use super::opinion::{Evidence, Opinion};
 use super::plan::{MethodSettings, Plan};
-use super::review::review;
+use super::review::{review, review_branch};
 use super::training::Training;
 use super::{branch, card, flow, passage, projection, spectral};
 use crate::engine::Engines;
@@ -203,9 +203,8 @@ fn second_opinion(job: Job<Plan>, ending: &Ending<Found>) -> Result<Opinion, Sol
     match &ending.found {
         _ if ending.status != Status::Converged => Ok(Opinion::default()),
         Found::Modes(modes) => review(job, modes),
-        Found::Branch(_) | Found::Passage(_) => {
-            Ok(Opinion::lacking("only eigenvalue problems have a test"))
-        }
+        Found::Branch(points) => review_branch(job, points),
+        Found::Passage(_) => Ok(Opinion::lacking("no test applies to a passage")),
         Found::Flow(_) => Ok(Opinion::default()),
     }
 }

@@ -1,15 +1,27 @@
 //! Puts a converged answer before the second opinion.
 
+use super::branch::BranchPoint;
 use super::job::{Job, SolveError};
 use super::modes::Modes;
-use super::opinion::{Claim, Opinion, consult};
+use super::opinion::{Claim, Opinion, consult, examine_branch};
 use super::plan::Plan;
 use super::sampling::{Block, Sequence};
 use crate::math::BLOCK;
-use crate::problem::{Find, Operator};
+use crate::problem::{Find, Nonlinearity, Operator};
 
 /// So many blocks of points show where the modes are.
 const BLOCKS: usize = 16;
+
+pub fn review_branch(job: Job<Plan>, points: &[BranchPoint]) -> Result<Opinion, SolveError> {
+    const LACKING: &str =
+        "only a branch on a ball or an interval, with an f of u alone, has a test";
+    let (f, region) = (Nonlinearity::new(job.task)?, job.task.region()?);
+    let points: Vec<_> = points.iter().map(|own| (own.amplitude, own.lambda)).collect();
+    Ok(match examine_branch(&f, &region, &points, job.plan.accuracy()) {
+        Some(evidence) => Opinion { evidence: vec![evidence], lesson: None },
+        None => Opinion::lacking(LACKING),
+    })
+}
 
 pub fn review(job: Job<Plan>, modes: &Modes) -> Result<Opinion, SolveError> {
     let is_open = |find: &Find| {
@@ -35,7 +47,12 @@ pub fn review(job: Job<Plan>, modes: &Modes) -> Result<Opinion, SolveError> {
         };
         points.iter().enumerate().map(own).collect()
     };
+    let weights = blocks.iter().flat_map(|block| block.weights.0);
+    let squares =
+        evaluator.first(&blocks)?.into_iter().zip(weights).map(|(own, by)| by * own * own);
     let claim = Claim {
+        first_square: evaluator.region.outer_volume() * squares.sum::<f64>()
+            / (BLOCKS * BLOCK) as f64,
         eigenvalues: modes.eigenvalues.iter().map(|own| (own.value, own.error_bar)).collect(),
         accuracy: job.plan.accuracy(),
         places: places.filter(is_inside).collect(),

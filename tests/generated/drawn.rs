@@ -2,7 +2,9 @@
 
 use crate::dice::Dice;
 use crate::formula::{number, plus};
-use crate::kinds::{coupled, drifts, dynamics, entangled, hidden, linear, others, potentials, shapes};
+use crate::kinds::{
+    coupled, drifts, dynamics, entangled, hidden, linear, others, potentials, shapes,
+};
 use crate::page::Draft;
 use crate::question::Wanted;
 

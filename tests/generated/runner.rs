@@ -25,7 +25,12 @@ impl Runner {
     pub fn new(program: &Path, folder: &Path) -> Self {
         fs::create_dir_all(folder).unwrap();
         let program_hash = Sha256::digest(fs::read(program).unwrap()).to_vec();
-        Self { program: program.into(), program_hash, folder: folder.into(), patience: Duration::from_secs(1800) }
+        Self {
+            program: program.into(),
+            program_hash,
+            folder: folder.into(),
+            patience: Duration::from_secs(1800),
+        }
     }
 
     fn path(&self, drawn: &Drawn, ending: &str) -> PathBuf {
@@ -43,7 +48,8 @@ impl Runner {
         let output =
             Command::new(&self.program).arg("check").arg(self.write(drawn)).output().unwrap();
         let is_due = drawn.draft.refusal.is_some();
-        (!output.status.success() && !is_due).then(|| String::from_utf8_lossy(&output.stderr).into())
+        (!output.status.success() && !is_due)
+            .then(|| String::from_utf8_lossy(&output.stderr).into())
     }
 
     /// Prints a line for each problem as it ends, and then the tallies of each method and of all.
@@ -62,7 +68,10 @@ impl Runner {
         std::thread::scope(|scope| (0..at_once).for_each(|_| drop(scope.spawn(work))));
         let judgements = judgements.into_inner().unwrap();
         for method in judgements.iter().map(|own| &own.method).collect::<BTreeSet<_>>() {
-            println!("{method}: {}", Tally::of(judgements.iter().filter(|own| own.method == *method)));
+            println!(
+                "{method}: {}",
+                Tally::of(judgements.iter().filter(|own| own.method == *method))
+            );
         }
         let tally = Tally::of(&judgements);
         println!("{tally}");

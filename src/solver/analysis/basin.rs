@@ -38,6 +38,9 @@ pub struct Basin {
     pub gaussian: Gaussian,
     pub gaps: Vec<f64>,
     pub meets_barrier: bool,
+    /// How many modes it is for, and about the lowest level.
+    pub count: usize,
+    ground: f64,
     /// The last wanted level above the ground, if each well were harmonic and alone.
     pub last_level: f64,
     /// How many deviations out the wanted modes reach along each normal coordinate.
@@ -170,7 +173,13 @@ impl Basin {
             quanta[axis] = quanta[axis].max(degree);
         }
         let reach = quanta.iter().map(|n| ((4 * n + 2) as f64).sqrt() + TAIL).collect();
+        let ground = match confinement.is_weight {
+            true => operator.multiplier.constant()?,
+            false => fits.iter().map(Fit::energy).fold(f64::INFINITY, f64::min),
+        };
         let basin = Self {
+            count,
+            ground,
             bottom: confinement.height.at(&gaussian.centre),
             gaussian,
             gaps,
@@ -239,6 +248,14 @@ impl Basin {
         let states = lowest_states(&self.gaps, most.max(count));
         let top = states[count - 1].0 + CLUSTER * self.gaps[0];
         states.iter().position(|(energy, _)| *energy > top).map_or(most, |above| above + 1)
+    }
+
+    /// How many states there are up to the first beyond a level, unless that is more than `most`.
+    pub fn count_past(&self, level: f64, most: usize) -> Option<usize> {
+        /// A soft well's levels lie under the harmonic ones by up to this factor.
+        const SOFTNESS: f64 = 1.1;
+        let is_beyond = |(energy, _): &(f64, _)| *energy > SOFTNESS * (level - self.ground);
+        Some(lowest_states(&self.gaps, most).iter().position(is_beyond)? + 1)
     }
 
     /// The lowest states of the Gaussian's own well.

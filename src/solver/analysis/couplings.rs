@@ -31,6 +31,30 @@ pub fn couplings(operator: &Operator) -> Vec<Wavenumbers> {
     waves
 }
 
+/// The sine and cosine of each plane wave in the coefficients that repeats several times in a window. The modes of a
+/// lattice repeat with it. Periodic axes have inputs of their own.
+pub fn lattice_waves(operator: &Operator, window: &Region) -> Vec<Field> {
+    const SEVERAL: f64 = 1.5;
+    let turns = |angle: &Field| {
+        let along = |axis: usize| {
+            let slope =
+                angle.derivative(axis).constant().filter(|_| !window.is_periodic_along(axis))?;
+            Some(slope.abs() * window.half_width(axis) / PI)
+        };
+        angle.variables().into_iter().map(along).sum::<Option<f64>>()
+    };
+    let mut angles: Vec<Field> = Vec::new();
+    for angle in operator.fields().filter(|own| !own.is_closure()).flat_map(Field::angles) {
+        if turns(&angle).is_some_and(|turns| turns > SEVERAL) && !angles.contains(&angle) {
+            angles.push(angle);
+        }
+    }
+    let of = |angle: Field| {
+        ["sin(a)", "cos(a)"].map(|text| Field::of_formula(text, &[("a", angle.clone())]))
+    };
+    angles.into_iter().flat_map(of).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -26,6 +26,8 @@ pub struct Assessed<'a> {
     pub number: usize,
     pub estimate: Estimate,
     pub gaps: Gaps,
+    /// See [`slow_rate`](super::spacing::slow_rate).
+    pub slow_rate: Option<f64>,
     pub inspection: Inspection,
 }
 
@@ -94,7 +96,8 @@ impl Assessed<'_> {
         } else {
             f64::INFINITY
         };
-        self.plan.accuracy * spacing.yardstick(self.estimate.value).min(own)
+        let slow = RATE_ALLOWANCE * self.slow_rate.unwrap_or(0.0);
+        self.plan.accuracy * spacing.yardstick(self.estimate.value).min(own).max(slow)
     }
 
     fn advice(&self) -> &'static str {

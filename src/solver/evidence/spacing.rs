@@ -13,6 +13,15 @@ pub struct Gaps {
     pub outer: Option<f64>,
 }
 
+/// For a diffusion whose `levels` are rates from the number `first` on, the slow rate that the level of this number is
+/// judged against: its own, or for the level 0 the slowest. A rate is slow if the spectrum jumps above it.
+pub fn slow_rate(levels: &[Estimate], first: usize, number: usize) -> Option<f64> {
+    const JUMP: f64 = 10.0;
+    let rates = levels.get(number.max(first) - 1..)?;
+    let jumps = |pair: &[Estimate]| pair[1].value.re > JUMP * pair[0].value.norm();
+    rates.windows(2).any(jumps).then(|| rates[0].value.norm())
+}
+
 fn distance(a: &Estimate, b: &Estimate) -> f64 {
     (a.value - b.value).norm()
 }

@@ -13,6 +13,8 @@ pub struct Claim<'a> {
     pub places: Vec<Vec<f64>>,
     /// The first mode's values at points of the domain.
     pub first_mode: &'a (dyn Fn(&[Vec<f64>]) -> Vec<f64> + Sync),
+    /// About the integral of its square.
+    pub first_square: f64,
 }
 
 /// What a test says of an answer.

@@ -1,6 +1,7 @@
 //! A second opinion on a converged answer, by tests that share neither the network nor the analysis.
 //!
-//! They see the stated operator and a `Claim`, and import nothing else of the solver. `consult` lists them.
+//! They see the stated operator and a `Claim`, and import nothing else of the solver. `consult` lists those
+//! of eigenvalues, and `shooting` tests a branch.
 
 mod comparison;
 mod consult;
@@ -8,9 +9,12 @@ mod evidence;
 mod grid;
 mod polynomials;
 mod question;
+mod radial;
+mod shooting;
 mod slow_rates;
 #[cfg(test)]
 mod tests;
 
 pub use consult::{Opinion, consult};
 pub use evidence::{Claim, Evidence, Finding, Lesson, Sketched};
+pub use shooting::examine_branch;

@@ -1,9 +1,9 @@
 //! An answer's eigenvalues and its targets as levels, whose real parts ascend from the slow end of the spectrum.
 
 use super::comparison::{Claimed, Level, Verdict, ranked};
+use super::evidence::{Claim, Finding, Lesson};
 use crate::math::worst;
 use crate::problem::Find;
-use super::evidence::{Claim, Finding, Lesson};
 use num_complex::Complex64;
 
 pub const TOO_COARSE: &str = "is too coarse to tell";
@@ -77,7 +77,10 @@ impl<'a> Question<'a> {
             Verdict::TooCoarse => (Finding::Undecided, TOO_COARSE.into()),
             Verdict::Differs(at, level) => {
                 let (own, claimed) = (written(level.value), written(self.claims[*at].0));
-                (Finding::Refutes, format!("gives {own} ± {:.0e} in place of {claimed}", level.error))
+                (
+                    Finding::Refutes,
+                    format!("gives {own} ± {:.0e} in place of {claimed}", level.error),
+                )
             }
         }
     }

@@ -6,11 +6,7 @@ use crate::problem::{Find, Operator};
 /// A rate is resolved if its bar is under this share of it.
 const RESOLVED: f64 = 0.1;
 
-pub fn examine(
-    operator: &Operator,
-    find: &Find,
-    claim: &Claim,
-) -> Option<Evidence> {
+pub fn examine(operator: &Operator, find: &Find, claim: &Claim) -> Option<Evidence> {
     let first = operator.first_rate().filter(|_| matches!(find, Find::Lowest(_)))?;
     let mut rates = claim.eigenvalues.iter().zip(1..claim.eigenvalues.len() + 1).skip(first - 1);
     let ((value, bar), number): (_, usize) =

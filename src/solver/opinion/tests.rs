@@ -12,6 +12,7 @@ fn finding(problem: &str, levels: &[f64], mode: fn(&[f64]) -> f64) -> Finding {
     let claim = Claim {
         eigenvalues: levels.iter().map(|level| (Complex64::from(level), 1e-5)).collect(),
         accuracy: 1e-3,
+        first_square: 1.0,
         places: (0..21 * 21).map(|at| vec![along(at / 21), along(at % 21)]).collect(),
         first_mode: &|points| points.iter().map(|point| mode(point)).collect(),
     };

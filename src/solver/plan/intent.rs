@@ -18,6 +18,8 @@ pub struct Intent {
     pub reduce: bool,
     /// Whether the modes of `Near` may be counted.
     pub may_count: bool,
+    /// Whether it demands that, or forbids it, if either.
+    pub counts: Option<bool>,
     /// Whether targets stand in for `Lowest` or `Index`.
     pub aims: bool,
     /// Whether it states the layers, and whether the steps.
@@ -54,6 +56,7 @@ impl Intent {
                 .or(is_plain.then_some(false)),
             reduce: choices.get("reduce").unwrap_or(adapt),
             may_count: !is_plain && !names(&["sampler", "stages"]),
+            counts: choices.get::<usize>("counted").map(|count| count > 0),
             aims: choices.has("aim"),
             sets_layers: names(&["width", "depth"]),
             sets_steps: names(&["steps", "stages"]),

@@ -180,6 +180,7 @@ impl Plan {
             MethodSettings::Network(settings) => settings.accuracy,
             MethodSettings::Spectral(settings) => settings.accuracy(),
             MethodSettings::Projection(settings) => settings.accuracy(),
+            MethodSettings::Branch(settings) => settings.accuracy,
             _ => f64::NAN,
         }
     }

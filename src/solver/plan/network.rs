@@ -26,8 +26,9 @@ fn counted(
     choices: &Choices,
     intent: &Intent,
 ) -> Result<usize, Invalid> {
-    const MOST: usize = 40;
-    let is_affordable = |count: &usize| intent.may_count && task.anneal.is_none() && *count <= MOST;
+    let is_affordable = |count: &usize| {
+        intent.may_count && task.anneal.is_none() && *count <= transform::MOST_COUNTED
+    };
     let counted =
         choices.get("counted").or(problem.levels_to_targets().filter(is_affordable)).unwrap_or(0);
     Invalid::outside(0..=1000, "counted", counted)?;
@@ -59,12 +60,13 @@ fn spare(problem: &TransformedProblem, counted: usize) -> (usize, usize) {
 fn defaults(problem: &Arc<TransformedProblem>, counted: usize, intent: &Intent) -> NetworkSettings {
     let (dim, (spare, together)) = (problem.window.dim(), spare(problem, counted));
     let has_gaussian = problem.adaptation.has_gaussian();
+    let least_batch = if dim <= 2 && !problem.is_condensate { 256 } else { 512 };
     NetworkSettings {
         width: (24 + together + dim).next_multiple_of(8).min(256),
         depth: if problem.is_symmetric { 4 } else { 6 },
         activation: Activation::Sine,
         gain: significant(problem.scales.waves.sqrt().clamp(1.0, 3.0), 3),
-        batch: (16 * together).next_power_of_two().clamp(if dim <= 2 { 256 } else { 512 }, 4096),
+        batch: (16 * together).next_power_of_two().clamp(least_batch, 4096),
         validation: if dim <= 15 { 1 << 17 } else { 1 << 15 },
         accuracy: 1e-3,
         harmonics: if dim <= FEW_AXES { 3 } else { 1 },

@@ -69,18 +69,14 @@ fn precision(settings: &NetworkSettings, effort: usize, place: SecondOrder) -> S
     let problem = &settings.problem;
     let usual = Stage { spare_weight: 0.1, ..stage("precision", 4000 * effort, (0.5, 0.0), 0.0) };
     let must_go_far = settings.accuracy < DEMANDING || place != SecondOrder::Never;
+    // Damping the steep directions lets it go on gaining where it would stall.
+    let damped =
+        Stage { ease: true, momentum: Some(0.97), damp_above: Some(1e-3), ..usual.clone() };
     if problem.is_condensate {
-        // It is normalised on each batch. That noise stays at the exact mode, and enters λ at first order.
-        Stage { ease: true, ..usual }
+        // It is normalised on each batch. That noise stays at the exact mode, and limits the rate.
+        Stage { rate: (1.0, 0.0), ..damped }
     } else if must_go_far && problem.adaptation.basin.is_none() {
-        // Damping the steep directions lets it go on gaining where it would stall.
-        Stage {
-            rate: (3.0, 0.0),
-            ease: true,
-            momentum: Some(0.97),
-            damp_above: Some(1e-3),
-            ..usual
-        }
+        Stage { rate: (3.0, 0.0), ..damped }
     } else {
         usual
     }

@@ -16,6 +16,9 @@ use crate::solver::transform::reduction::Reduction;
 /// centre, and around several wells.
 const GAUSSIAN_FROM: (usize, usize) = (3, 4);
 
+/// The most modes that are trained to reach the targets of `Near`.
+pub const MOST_COUNTED: usize = 40;
+
 const NO_WELL: &str = "no level is bound, as far as a search for wells can tell on this infinite domain. Add a well, or bound the domain";
 
 /// An adaptation, what it is in words, and the reason for it.
@@ -27,6 +30,8 @@ struct Question<'a> {
     /// Whether the coefficients stay as they are during training.
     is_fixed: bool,
     gaussian: Option<bool>,
+    /// Whether the modes of `Near` are counted, if they are few enough.
+    counts: bool,
 }
 
 fn as_stated(adaptation: Adaptation, reason: &'static str) -> Candidate {
@@ -98,15 +103,23 @@ impl Question<'_> {
         self.stated.region.dim() <= MANY_AXES && is_smooth
     }
 
+    /// How many of the lowest modes hold the wanted ones, if they are counted.
+    fn count(&self) -> Option<usize> {
+        match self.find {
+            Find::Lowest(count) | Find::Index(count) => Some(*count),
+            Find::Near(targets) if self.counts => {
+                let highest = targets.iter().map(|target| target.re).reduce(f64::max)?;
+                Basin::find(self.stated, 1, &[])?.count_past(highest, MOST_COUNTED)
+            }
+            _ => None,
+        }
+    }
+
     fn adapted(&self) -> Result<Candidate, Invalid> {
         let (stated, dim) = (self.stated, self.stated.region.dim());
-        let count = match self.find {
-            Find::Lowest(count) | Find::Index(count)
-                if self.is_fixed && self.gaussian != Some(false) =>
-            {
-                *count
-            }
-            _ => return self.along_axes(),
+        let is_allowed = self.is_fixed && self.gaussian != Some(false);
+        let Some(count) = is_allowed.then(|| self.count()).flatten() else {
+            return self.along_axes();
         };
         let harmonic = |basin: Basin, map: WellMap, reason: &'static str| {
             Ok((
@@ -175,10 +188,11 @@ pub fn choose(
     let stated = reduction.as_ref().map_or(whole, |reduction| reduction.operator.clone());
     let needs_adapting = !stated.region.is_bounded() || stated.log_weight.is_some();
     let is_adapted = intent.adapt || intent.gaussian == Some(true) || needs_adapting;
-    let question = Question { stated: &stated, find: &find, is_fixed, gaussian: intent.gaussian };
+    let (gaussian, counts) = (intent.gaussian, intent.counts.unwrap_or(intent.may_count));
+    let question = Question { stated: &stated, find: &find, is_fixed, gaussian, counts };
     let (adaptation, choice, reason) =
         if is_adapted { question.adapted()? } else { question.unadapted() };
-    let cause = "`Gaussian` is for `Lowest` or `Index`, with a constant diffusion and steep wells far from every face, \
+    let cause = "`Gaussian` is for counted modes, with a constant diffusion and steep wells far from every face, \
                  or for a drift that holds its paths far from them";
     Invalid::unless(intent.gaussian != Some(true) || adaptation.has_gaussian(), "sampler", cause)?;
     decisions.note("transform", choice, reason);

@@ -11,7 +11,7 @@ use crate::solver::evidence::findings::Findings;
 use crate::solver::evidence::inspection::{Inspection, Subject, inspect};
 use crate::solver::evidence::measurement::Measurement;
 use crate::solver::evidence::selection::{Selection, select, tied};
-use crate::solver::evidence::spacing::Gaps;
+use crate::solver::evidence::spacing::{Gaps, slow_rate};
 use crate::solver::evidence::{axes, verdict};
 use crate::solver::job::SolveError;
 use crate::solver::modes::{Estimate, Modes};
@@ -137,7 +137,9 @@ impl Training {
         let inspections = self.inspected(job, weighted, own, &with_gaps, points)?;
         let assessed = |at: usize| {
             let number = wanted[at].index.filter(|_| job.plan.counted == 0).unwrap_or(at + 1);
+            let among_rates = job.plan.problem.first_rate.zip(wanted[at].index);
             Assessed {
+                slow_rate: among_rates.and_then(|(first, own)| slow_rate(levels, first, own)),
                 plan: job.plan,
                 number,
                 estimate: wanted[at],

@@ -92,7 +92,12 @@ impl Training {
     }
 
     /// Starts again with one target moved. False if the modes are counted, and have no targets.
-    fn aim_at(&mut self, job: NetworkJob, number: usize, eigenvalue: Complex64) -> Result<bool, SolveError> {
+    fn aim_at(
+        &mut self,
+        job: NetworkJob,
+        number: usize,
+        eigenvalue: Complex64,
+    ) -> Result<bool, SolveError> {
         let mut targets: Vec<Complex64> = self.groups.iter().map(|own| own.target).collect();
         let Some(target) = targets.get_mut(number) else { return Ok(false) };
         *target = eigenvalue;

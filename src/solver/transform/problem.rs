@@ -7,7 +7,7 @@ use super::reduction::Reduction;
 use crate::expression::Field;
 use crate::network::Feature;
 use crate::problem::{Find, Invalid, Operator, Region, Target, Task};
-use crate::solver::analysis::couplings::couplings;
+use crate::solver::analysis::couplings::{couplings, lattice_waves};
 use crate::solver::analysis::scales::Scales;
 use crate::solver::analysis::wells::MANY_AXES;
 use crate::solver::sampling::{Sampler, Sequence, Vegas};
@@ -82,13 +82,15 @@ fn least_gap(operator: &Operator) -> f64 {
     (0..region.dim()).map(along).filter(|gap| *gap > 0.0).reduce(f64::min).unwrap_or(0.0)
 }
 
-fn coupling_inputs(stated: &Operator, adaptation: &Adaptation) -> Vec<Feature> {
+fn coupling_inputs(stated: &Operator, adaptation: &Adaptation, window: &Region) -> Vec<Feature> {
     const WAVES_PER_AXIS: usize = 4;
     let dim = stated.region.dim();
     let waves = couplings(stated).into_iter().take(WAVES_PER_AXIS * dim).map(Feature::Wave);
     // Among few axes a network finds the anharmonic directions by itself.
     let basin = adaptation.basin.as_ref().filter(|_| dim > MANY_AXES);
+    let lattice = lattice_waves(stated, window).into_iter().take(2 * WAVES_PER_AXIS * dim);
     waves
+        .chain(lattice.map(Feature::Formula))
         .chain(basin.and_then(|basin| anharmonic_part(basin, stated)).map(Feature::Formula))
         .collect()
 }
@@ -135,7 +137,8 @@ impl TransformedProblem {
                 .filter(narrow)
                 .for_each(|axis| scales.spread[axis] = spread(&adaptation.map.places, axis));
         }
-        let (least_gap, couplings) = (least_gap(&effective), coupling_inputs(&stated, &adaptation));
+        let (least_gap, couplings) =
+            (least_gap(&effective), coupling_inputs(&stated, &adaptation, &window));
         Ok(Self {
             least_gap,
             find,
@@ -163,12 +166,15 @@ impl TransformedProblem {
         if let Find::Near(targets) = &self.find { targets } else { &[] }
     }
 
-    /// By Weyl's law, about how many of the lowest levels reach past every target.
+    /// By a harmonic start or by Weyl's law, about how many of the lowest levels reach past every target.
     pub fn levels_to_targets(&self) -> Option<usize> {
         /// The estimate is poor for the first few levels, so it is given this factor and so many more.
         const ALLOWANCE: (f64, f64) = (1.4, 1.5);
         let highest =
             self.targets().iter().map(|target| -self.sign * target.re).reduce(f64::max)?;
+        if let Some(basin) = &self.adaptation.basin {
+            return Some(basin.count);
+        }
         let weyl =
             self.adaptation.map.weyl.as_ref().filter(|_| self.is_adapted && self.is_symmetric)?;
         Some((ALLOWANCE.0 * weyl.levels_below(highest) + ALLOWANCE.1).ceil() as usize)

@@ -21,7 +21,11 @@ pub fn far_wells(dice: &mut Dice) -> Option<Draft> {
     let page = Page::lettered(dice, 1);
     let diffusion = lines::diffusion(dice);
     let wells = [0.0, dice.scale(40.0, 3000.0)].map(|centre| {
-        (centre, typed(diffusion * dice.scale(0.5, 4.0)), typed(diffusion * dice.between(-1.0, 1.0)))
+        (
+            centre,
+            typed(diffusion * dice.scale(0.5, 4.0)),
+            typed(diffusion * dice.between(-1.0, 1.0)),
+        )
     });
     let level = |(_, stiffness, floor): (f64, f64, f64), n: usize| {
         floor + (2 * n + 1) as f64 * (diffusion * stiffness).sqrt()
@@ -39,7 +43,8 @@ pub fn far_wells(dice: &mut Dice) -> Option<Draft> {
 /// −n(n + 1) sech² x binds n levels, and more are asked for.
 pub fn continuum(dice: &mut Dice) -> Option<Draft> {
     let page = Page::lettered(dice, 1);
-    let (diffusion, width, bound) = (lines::diffusion(dice), dice.scale(0.3, 3.0), dice.count(1, 4));
+    let (diffusion, width, bound) =
+        (lines::diffusion(dice), dice.scale(0.3, 3.0), dice.count(1, 4));
     let depth = diffusion * (bound * (bound + 1)) as f64 / (width * width);
     let well = -depth / ((X - dice.between(-3.0, 3.0)) / width).call("cosh").pow(2.0);
     let [domain, diffusion] = in_space(&page, diffusion);

@@ -1,14 +1,14 @@
 //! For a symmetric operator, whose levels are counted from the lowest.
 
-use crate::solver::opinion::comparison::{Level, Verdict, paired};
 use super::levels::{Solved, Wanted};
 use super::part::MOST_AXES;
 use super::passes::{coarsely, level, refined};
-use crate::solver::opinion::question::Question;
 use super::refinement::Refinement;
 use super::sums::{Sum, lowest_sums};
 use crate::problem::Find;
+use crate::solver::opinion::comparison::{Level, Verdict, paired};
 use crate::solver::opinion::evidence::{Obstacle, Sketched};
+use crate::solver::opinion::question::Question;
 
 /// The most levels of a part, by its dimension, and of their sums.
 const MOST_LEVELS: [usize; MOST_AXES] = [24, 16, 10];

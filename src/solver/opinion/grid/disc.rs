@@ -1,12 +1,12 @@
 //! For an operator that is not symmetric, whose levels are found in a disc around the answer's.
 
-use crate::solver::opinion::comparison::{Level, Verdict};
 use super::levels::{Mode, Solved, Wanted};
 use super::passes::{level, refined};
-use crate::solver::opinion::question::Question;
 use super::refinement::Refinement;
 use crate::math::worst;
+use crate::solver::opinion::comparison::{Level, Verdict};
 use crate::solver::opinion::evidence::Obstacle;
+use crate::solver::opinion::question::Question;
 use num_complex::Complex64;
 
 /// The dimension of the Krylov space: so much, so much more for each eigenvalue, and at most.

@@ -1,10 +1,10 @@
 //! Adapts the meshes of all parts together, and solves each on three of them.
 
-use crate::solver::opinion::comparison::Level;
 use super::levels::{Mode, Solved};
 use super::refinement::{MULTIPLES, Refinement, extrapolated};
 use super::search::wells;
 use crate::math::worst;
+use crate::solver::opinion::comparison::Level;
 use crate::solver::opinion::evidence::Obstacle;
 use rayon::prelude::*;
 

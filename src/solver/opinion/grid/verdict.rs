@@ -1,12 +1,12 @@
 //! What the grid says of an answer.
 
-use crate::solver::opinion::comparison::Verdict;
 use super::part::{MOST_UNSYMMETRIC_AXES, Part, UNSYMMETRIC};
-use crate::solver::opinion::question::{Question, TOO_COARSE};
 use super::refinement::Refinement;
 use super::{counted, density, disc};
 use crate::problem::{Find, Operator};
+use crate::solver::opinion::comparison::Verdict;
 use crate::solver::opinion::evidence::{Claim, Evidence, Finding, Lesson, Obstacle, place};
+use crate::solver::opinion::question::{Question, TOO_COARSE};
 use rayon::prelude::*;
 
 const TEST: &str = "grid";
@@ -42,10 +42,7 @@ fn of_density(claim: &Claim, parts: &mut [Refinement]) -> Result<Said, Obstacle>
 }
 
 /// With what the searches add to it.
-fn concluded(
-    Said { mut finding, mut words, lesson }: Said,
-    parts: &[Refinement],
-) -> Examined {
+fn concluded(Said { mut finding, mut words, lesson }: Said, parts: &[Refinement]) -> Examined {
     if finding == Finding::Confirms && parts.iter().any(|own| !own.wells.is_complete()) {
         (finding, words) =
             (Finding::Undecided, format!("{words}, but the search for other wells did not finish"));
@@ -65,11 +62,7 @@ fn concluded(
     Examined { evidence, lesson, has_feature: with_feature.is_some() }
 }
 
-fn examined(
-    operator: &Operator,
-    find: &Find,
-    claim: &Claim,
-) -> Result<Examined, Obstacle> {
+fn examined(operator: &Operator, find: &Find, claim: &Claim) -> Result<Examined, Obstacle> {
     let (sign, split) = (-operator.sign, Part::all(operator, &claim.places, false)?);
     let mut parts: Vec<Refinement> = split.par_iter().map(Refinement::new).collect();
     let question = Question::new(find, claim, sign);

@@ -23,11 +23,13 @@ pub type Basis = Vec<Vec<Product>>;
 /// that was left out.
 pub fn first(frames: &[Frame], ceiling: f64) -> (Basis, f64) {
     let mut basis: Basis = vec![Vec::new(); frames.len()];
-    let mut waiting: BTreeSet<(usize, Product)> = (0..frames.len()).map(|at| (at, Vec::new())).collect();
+    let mut waiting: BTreeSet<(usize, Product)> =
+        (0..frames.len()).map(|at| (at, Vec::new())).collect();
     let level = |(at, product): &(usize, Product)| frames[*at].level(product);
     let mut left_out = f64::INFINITY;
     for count in 0.. {
-        let Some(next) = waiting.iter().min_by(|a, b| level(a).total_cmp(&level(b))).cloned() else {
+        let Some(next) = waiting.iter().min_by(|a, b| level(a).total_cmp(&level(b))).cloned()
+        else {
             break;
         };
         if count == MOST_LOW || level(&next) > ceiling {
@@ -83,7 +85,8 @@ fn candidates(setting: &Setting, basis: &Basis, weights: &[f64]) -> Basis {
 fn gains(setting: &Setting, frame: &Frame, products: &[Product], levels: &Levels) -> Vec<f64> {
     let (mut along, mut squares) =
         (Mat::zeros(products.len(), levels.residuals.ncols()), vec![0.0; products.len()]);
-    let blocks = levels.points.iter().enumerate().step_by(levels.points.len().div_ceil(BLOCKS_TRIED));
+    let blocks =
+        levels.points.iter().enumerate().step_by(levels.points.len().div_ceil(BLOCKS_TRIED));
     let mut values = Mat::zeros(BLOCK, products.len());
     for (block, (points, root)) in blocks {
         for (at, own) in setting.functions(frame, products, &Jet::values(points)).enumerate() {
@@ -102,7 +105,8 @@ pub fn grow(setting: &Setting, basis: &mut Basis, levels: &Levels, count: usize)
     for (at, products) in candidates(setting, basis, &levels.weights).into_iter().enumerate() {
         let frame = &setting.frames[at];
         let each = products.par_chunks(AT_ONCE).map(|own| gains(setting, frame, own, levels));
-        let score = |(gain, own): (f64, Product)| (gain / (frame.level(&own) - frame.floor), at, own);
+        let score =
+            |(gain, own): (f64, Product)| (gain / (frame.level(&own) - frame.floor), at, own);
         scored.extend(each.collect::<Vec<_>>().concat().into_iter().zip(products).map(score));
     }
     scored.retain(|own| own.0.is_finite());

@@ -44,14 +44,15 @@ fn along_ray(field: &Field, from: &[f64], ray: &[f64]) -> Option<Vec<f64>> {
 }
 
 /// By Polak and Ribière's conjugate gradients.
-fn descend(field: &Field, mut point: Vec<f64>, units: &[f64]) -> Vec<f64> {
+pub fn descend(field: &Field, mut point: Vec<f64>, units: &[f64]) -> Vec<f64> {
     let (mut direction, mut before) = (vec![0.0; point.len()], vec![1.0; point.len()]);
     for _ in 0..ITERATIONS {
         let slope = gradient(field, &point, units);
         let memory = (dot(&slope, &slope) - dot(&slope, &before)) / dot(&before, &before);
         direction.iter_mut().zip(&slope).for_each(|(own, g)| *own = memory.max(0.0) * *own - g);
         let length = norm(&direction);
-        let ray: Vec<f64> = direction.iter().zip(units).map(|(own, by)| own * by / length).collect();
+        let ray: Vec<f64> =
+            direction.iter().zip(units).map(|(own, by)| own * by / length).collect();
         let Some(lower) = along_ray(field, &point, &ray) else { break };
         (point, before) = (lower, slope);
     }

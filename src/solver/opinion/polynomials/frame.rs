@@ -31,7 +31,8 @@ pub fn stepped(product: &Product, axis: usize, step: isize) -> Option<Product> {
 impl Frame {
     /// About the level that a product has.
     pub fn level(&self, product: &Product) -> f64 {
-        let of_factor = |(axis, n): &(usize, usize)| self.rates[*axis] * self.families[*axis].damping(*n);
+        let of_factor =
+            |(axis, n): &(usize, usize)| self.rates[*axis] * self.families[*axis].damping(*n);
         self.floor + product.iter().map(of_factor).sum::<f64>()
     }
 

@@ -58,7 +58,8 @@ impl Sampled {
             (points, inside / density.map(f64::sqrt), rows)
         };
         let blocks = (POINTS_PER_FUNCTION * size / BLOCK).max(FEWEST_BLOCKS);
-        let blocks: Vec<_> = setting.draw(basis, blocks, round).into_par_iter().map(block).collect();
+        let blocks: Vec<_> =
+            setting.draw(basis, blocks, round).into_par_iter().map(block).collect();
         let [values, images] = [0, 1].map(|part| {
             Mat::from_fn(blocks.len() * BLOCK, size, |p, j| match &blocks[p / BLOCK] {
                 (_, root, _) if root[p % BLOCK] == 0.0 => 0.0,
@@ -75,12 +76,14 @@ impl Sampled {
     /// The levels, and their modes as columns of coefficients.
     fn eigenpairs(&self) -> Option<(Vec<Complex64>, Mat<Complex64>)> {
         let values = &self.values;
-        let (gram, real) = rayon::join(|| values.transpose() * values, || values.transpose() * &self.images);
+        let (gram, real) =
+            rayon::join(|| values.transpose() * values, || values.transpose() * &self.images);
         let (size, length) = (gram.nrows(), |at: usize| gram[(at, at)].sqrt());
         let cosines = Mat::from_fn(size, size, |i, j| gram[(i, j)] / (length(i) * length(j)));
         let (squares, axes) = symmetric_eigen(cosines.as_ref())?;
         let first = squares.partition_point(|own| *own < DEPENDENT * squares[size - 1]);
-        let entry = |i: usize, j: usize| axes[(i, first + j)] / (length(i) * squares[first + j].sqrt());
+        let entry =
+            |i: usize, j: usize| axes[(i, first + j)] / (length(i) * squares[first + j].sqrt());
         let white = Mat::from_fn(size, size - first, entry);
         let real = Some(white.transpose() * real * &white).filter(|own| own.is_all_finite())?;
         let eigen = match &self.imaginary {
@@ -134,13 +137,15 @@ impl Levels {
         let residuals = sampled.residuals(&levels, &modes);
         let pair = |at: usize| Pair { level: levels[at], residual: residuals.col(at).norm_l2() };
         let pairs: Vec<Pair> = (0..levels.len()).map(pair).collect();
-        let followed: Vec<usize> = (0..pairs.len()).filter(|at| is_real(&pairs[*at])).take(count).collect();
+        let followed: Vec<usize> =
+            (0..pairs.len()).filter(|at| is_real(&pairs[*at])).take(count).collect();
         let part = |p: usize, j: usize| {
             let own = residuals[(p, followed[j / 2])];
             [own.re, own.im][j % 2]
         };
         let norms: Vec<f64> = modes.col_iter().map(|own| own.squared_norm_l2()).collect();
-        let weight = |i: usize| followed.iter().map(|j| modes[(i, *j)].norm_sqr() / norms[*j]).sum();
+        let weight =
+            |i: usize| followed.iter().map(|j| modes[(i, *j)].norm_sqr() / norms[*j]).sum();
         Some(Self {
             pairs: followed.iter().map(|at| pairs[*at]).collect(),
             residuals: Mat::from_fn(residuals.nrows(), 2 * followed.len(), part),

@@ -5,6 +5,7 @@
 //! the `verdict` is clear.
 
 mod basis;
+mod cores;
 mod descent;
 mod family;
 mod frame;
@@ -15,4 +16,5 @@ mod verdict;
 mod walled;
 mod wells;
 
+pub use cores::examine as examine_cores;
 pub use verdict::examine;

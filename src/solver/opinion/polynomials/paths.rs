@@ -72,8 +72,11 @@ impl Walk<'_> {
         let mut points = pack(region.dim(), |p| {
             let place = &places[random.bits() as usize % places.len()];
             let reach = if p % 4 == 0 { FURTHEST.powf(random.uniform()) } else { 0.0 };
-            let moved = place.iter().zip(self.units).map(|(x, own)| x + reach * own * random.normal());
-            Some(moved.collect::<Vec<_>>()).filter(|own| region.contains(own)).unwrap_or(place.clone())
+            let moved =
+                place.iter().zip(self.units).map(|(x, own)| x + reach * own * random.normal());
+            Some(moved.collect::<Vec<_>>())
+                .filter(|own| region.contains(own))
+                .unwrap_or(place.clone())
         });
         let spreading = (0..region.dim())
             .map(|axis| self.operator.diffusion(axis, axis, &points) / self.units[axis].powi(2));
@@ -89,7 +92,8 @@ impl Walk<'_> {
         };
         let held: Vec<usize> =
             (0..BLOCK).filter(|p| records.iter().all(|own| is_near(&point(own, *p)))).collect();
-        let kept = |own: &Points| own.iter().map(|x| Row::from_fn(|p| x[held[p % held.len()]])).collect();
+        let kept =
+            |own: &Points| own.iter().map(|x| Row::from_fn(|p| x[held[p % held.len()]])).collect();
         (held.len() as f64 > HELD * BLOCK as f64).then(|| records.iter().map(kept).collect())
     }
 }

@@ -49,7 +49,7 @@ pub fn stream(index: usize) -> Random {
     Random::new(0, Purpose::Checking, index as u64)
 }
 
-fn spreads(places: &[Vec<f64>]) -> Vec<f64> {
+pub fn spreads(places: &[Vec<f64>]) -> Vec<f64> {
     let along = |axis: usize| {
         let mut own: Vec<f64> = places.iter().map(|place| place[axis]).collect();
         own.sort_by(f64::total_cmp);
@@ -66,7 +66,10 @@ impl<'a> Setting<'a> {
         let obstacles = [
             (operator.fields().any(Field::is_closure), "a coefficient is no expression"),
             (operator.interaction.is_some(), "the equation is not linear"),
-            (operator.diffusion.iter().chain(&operator.log_weight).any(jumps), "the stiffness jumps"),
+            (
+                operator.diffusion.iter().chain(&operator.log_weight).any(jumps),
+                "the stiffness jumps",
+            ),
             (places.is_empty(), "no place of the modes is known"),
         ];
         if let Some((_, obstacle)) = obstacles.into_iter().find(|(applies, _)| *applies) {

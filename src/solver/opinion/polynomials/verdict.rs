@@ -86,7 +86,9 @@ impl Trial<'_> {
     fn verdict(&self, levels: &[Level]) -> Verdict {
         let question = self.question;
         let verdict = match question.find {
-            Find::Index(index) => paired(&question.claims, levels.get(index - 1..).unwrap_or(&[]), 0.0),
+            Find::Index(index) => {
+                paired(&question.claims, levels.get(index - 1..).unwrap_or(&[]), 0.0)
+            }
             _ if self.bounds_from_above() => paired(&question.claims, levels, 0.0),
             _ => question.by_rank(levels, 0.0, |_| true),
         };
@@ -111,7 +113,8 @@ impl Trial<'_> {
             let is_rough = |own: &Level| own.error + own.doubt > HOPELESS * own.scale;
             let is_hopeless = 2 * size(&basis) > MOST_FUNCTIONS && levels.iter().all(is_rough);
             // A last round that adds little would change little, and so seem exact.
-            let is_last = is_hopeless || size(&basis) == before || 4 * size(&basis) > 3 * MOST_FUNCTIONS;
+            let is_last =
+                is_hopeless || size(&basis) == before || 4 * size(&basis) > 3 * MOST_FUNCTIONS;
             match self.verdict(&levels) {
                 Verdict::TooCoarse if !is_last => last = next,
                 verdict => return Ok((verdict, size(&basis))),
@@ -121,7 +124,11 @@ impl Trial<'_> {
     }
 }
 
-fn examined(operator: &Operator, find: &Find, claim: &Claim) -> Result<(Evidence, Option<Lesson>), Obstacle> {
+fn examined(
+    operator: &Operator,
+    find: &Find,
+    claim: &Claim,
+) -> Result<(Evidence, Option<Lesson>), Obstacle> {
     let question = Question::new(find, claim, -operator.sign);
     let count = if let Find::Index(index) = find { *index } else { question.claims.len() };
     let obstacles = [
@@ -140,7 +147,8 @@ fn examined(operator: &Operator, find: &Find, claim: &Claim) -> Result<(Evidence
     let (verdict, size) = trial.run(basis)?;
     let (finding, mut words) = question.in_words(&verdict);
     if let (Finding::Refutes, Source::Squares(_)) = (finding, &trial.setting.source) {
-        let wells: Vec<String> = trial.setting.frames.iter().map(|own| place(&own.coordinates.centre)).collect();
+        let wells: Vec<String> =
+            trial.setting.frames.iter().map(|own| place(&own.coordinates.centre)).collect();
         words += &format!(". Its wells are at {}", wells.join(" and "));
     }
     let detail = format!("a projection on {size} polynomials {words}");
@@ -148,6 +156,8 @@ fn examined(operator: &Operator, find: &Find, claim: &Claim) -> Result<(Evidence
 }
 
 pub fn examine(operator: &Operator, find: &Find, claim: &Claim) -> (Evidence, Option<Lesson>) {
-    let lacking = |obstacle| Evidence::new(TEST, Finding::Undecided, format!("no polynomials apply: {obstacle}"));
+    let lacking = |obstacle| {
+        Evidence::new(TEST, Finding::Undecided, format!("no polynomials apply: {obstacle}"))
+    };
     examined(operator, find, claim).unwrap_or_else(|obstacle| (lacking(obstacle), None))
 }

@@ -80,7 +80,8 @@ impl Fitting<'_> {
         let coordinates = Gaussian::new(gaussian.centre.clone(), (gaussian.root() * axes).as_ref());
         let families = vec![Family::hermite(); rates.len()];
         let frame = Frame { coordinates, families, rates, decays: true, floor: 0.0 };
-        let floor = self.local_energies(&frame, blocks).iter().sum::<f64>() / (blocks * BLOCK) as f64;
+        let floor =
+            self.local_energies(&frame, blocks).iter().sum::<f64>() / (blocks * BLOCK) as f64;
         floor.is_finite().then_some(Frame { floor, ..frame })
     }
 
@@ -94,7 +95,8 @@ impl Fitting<'_> {
             let values = self.potential.on(&gaussian.points(&self.normals[0]));
             let rates = (0..dim).map(|i| self.diffusion[(i, i)] / root[(i, i)].powi(2)).collect();
             let families = Vec::new();
-            let mut own = Frame { coordinates: gaussian, families, rates, decays: true, floor: 0.0 };
+            let mut own =
+                Frame { coordinates: gaussian, families, rates, decays: true, floor: 0.0 };
             own.floor = kinetic(&own) + values.iter().sum::<f64>() / BLOCK as f64;
             if best.as_ref().is_some_and(|best| best.floor < own.floor) {
                 return best;
@@ -116,8 +118,10 @@ impl Fitting<'_> {
         let change = Mat::from_fn(dim, dim, |i, j| bend[(i, j)] / (rates[i] + rates[j]));
         let (changes, axes) = symmetric_eigen(change.as_ref())?;
         let narrower = |j: usize| (1.0 + changes[j]).clamp(0.25, 4.0).powf(-0.5);
-        let root = frame.coordinates.root() * Mat::from_fn(dim, dim, |i, j| axes[(i, j)] * narrower(j));
-        let step = |i: usize| (-slope(i) / (rates[i] + 2.0 * bend[(i, i)].max(0.0))).clamp(-1.0, 1.0);
+        let root =
+            frame.coordinates.root() * Mat::from_fn(dim, dim, |i, j| axes[(i, j)] * narrower(j));
+        let step =
+            |i: usize| (-slope(i) / (rates[i] + 2.0 * bend[(i, i)].max(0.0))).clamp(-1.0, 1.0);
         let centre = frame.coordinates.point(&(0..dim).map(step).collect::<Vec<_>>());
         self.frame(Gaussian::new(centre, root.as_ref()), self.normals.len())
     }
@@ -162,7 +166,8 @@ pub fn frames(
     let mut centres = minima(&fitting.potential, places, units);
     centres.retain(|centre| operator.region.contains(centre));
     let first = centres.par_iter().filter_map(|centre| fitting.first(centre, units)).collect();
-    let fitted = distinct(first, MOST.0).par_iter().filter_map(|own| fitting.settled(own)).collect();
+    let fitted =
+        distinct(first, MOST.0).par_iter().filter_map(|own| fitting.settled(own)).collect();
     let mut frames = distinct(fitted, MOST.0);
     let lowest = frames.first().map_or(ceiling, |own| own.floor);
     frames.retain(|own| own.floor - SLACK * kinetic(own) <= ceiling.max(lowest));
