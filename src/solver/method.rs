@@ -11,7 +11,7 @@ use super::training::Training;
 use super::{branch, card, flow, passage, projection, spectral};
 use crate::engine::Engines;
 use crate::network::Model;
-use crate::problem::Invalid;
+use crate::problem::{Find, Invalid};
 use serde::{Deserialize, Serialize};
 
 /// How progress bars, histories and checkpoints attach to a run.
@@ -209,6 +209,35 @@ fn second_opinion(job: Job<Plan>, ending: &Ending<Found>) -> Result<Opinion, Sol
     }
 }
 
+/// The steps that a network has taken, if its plan has failed and the projection may take over.
+fn steps_before_projecting(job: Job<Plan>, state: &State) -> Option<usize> {
+    let (State::Eigen(training), MethodSettings::Network(plan)) = (state, &job.plan.method) else {
+        return None;
+    };
+    (plan.may_project() && training.is_beyond_its_plan(plan.stages.len())).then(|| training.steps())
+}
+
+/// The projection's answer to `Near`, after so many steps of a network. None unless it converges and is not refuted.
+fn projected(
+    job: Job<Plan>,
+    steps: usize,
+    observer: &dyn Observer,
+) -> Result<Option<(State, Solution)>, SolveError> {
+    let Some(Find::Near(targets)) = job.task.find() else { return Ok(None) };
+    let (accuracy, stop) = (job.plan.accuracy(), &|_| observer.wants_stop(steps));
+    let Some((rounds, modes)) = projection::nearest(with(job, &accuracy), &targets, stop) else {
+        return Ok(None);
+    };
+    let note = format!(
+        "a network had not found these modes after {steps} steps, so they were picked out of the projection's leading ones"
+    );
+    let found = Found::Modes(Box::new(modes));
+    let ending = Ending { status: Status::Converged, notes: vec![note], steps, found };
+    let solution = second_opinion(job, &ending).map(|opinion| Solution::new(ending, opinion))?;
+    Ok((solution.status == Status::Converged)
+        .then(|| (State::Projection(Box::new(rounds)), solution)))
+}
+
 /// Runs from `state` until the job is done or the observer stops it.
 pub fn solve(
     job: Job<Plan>,
@@ -216,7 +245,15 @@ pub fn solve(
     engines: &mut Engines,
     observer: &mut dyn Observer,
 ) -> Result<Solution, SolveError> {
+    let mut has_projected = false;
     loop {
+        if let Some(steps) = steps_before_projecting(job, state).filter(|_| !has_projected) {
+            has_projected = true;
+            if let Some((last, solution)) = projected(job, steps, observer)? {
+                *state = last;
+                return Ok(solution);
+            }
+        }
         match state.advance(job, engines, observer)? {
             Advance::Going(steps) => observer.observe(state, &steps),
             Advance::Done(ending) => {

@@ -92,7 +92,8 @@ fn merged(confinement: &Confinement, fits: &[Fit]) -> Option<Fit> {
 }
 
 /// The fits of the wells at these places that may hold one of the `count` lowest modes. Any well of a weight may,
-/// however high it is. `None` if one of them has no fit.
+/// however high it is. `None` if one of them has no fit. A place without one that lies higher above the first than
+/// those modes do is no well, but the plateau around it.
 fn wells_at(
     confinement: &Confinement,
     places: &[Vec<f64>],
@@ -100,28 +101,31 @@ fn wells_at(
     count: usize,
     purpose: Purpose,
 ) -> Option<Vec<Fit>> {
+    let range = |fit: &Fit| lowest_states(&fit.gaps, count + 1)[count].0;
     let top = |fit: &Fit| {
-        let range = lowest_states(&fit.gaps, count + 1)[count].0;
         if confinement.is_weight {
             f64::INFINITY
         } else {
-            fit.energy() + (1.0 + OUT_OF_REACH) * range
+            fit.energy() + (1.0 + OUT_OF_REACH) * range(fit)
         }
     };
     let (mut fits, mut ceiling) = (Vec::<Fit>::new(), top(first));
+    let bottom = confinement.height.at(&first.gaussian.centre);
+    let plateau = if confinement.is_weight { f64::INFINITY } else { bottom + range(first) };
     for place in places.iter().take(MAX_WELLS) {
         let is_at = |fit: &Fit, place: &[f64]| {
             distance(&fit.gaussian.standardised(place), &vec![0.0; place.len()]) < SAME_WELL
         };
-        if confinement.height.at(place) < ceiling {
-            let fit = match places.len() == 1 && is_at(first, place) {
-                true => first.clone(),
-                false => {
-                    let round = confinement.round(place)?;
-                    confinement
-                        .settled(round.clone())
-                        .or((purpose == Purpose::Covering).then_some(round))?
-                }
+        let fitted = || {
+            let round = confinement.round(place)?;
+            confinement.settled(round.clone()).or((purpose == Purpose::Covering).then_some(round))
+        };
+        let height = confinement.height.at(place);
+        if height < ceiling {
+            let is_first = places.len() == 1 && is_at(first, place);
+            let fit = match if is_first { Some(first.clone()) } else { fitted() } {
+                None if height > plateau => continue,
+                fit => fit?,
             };
             ceiling = ceiling.min(top(&fit));
             if !fits.iter().any(|known| is_at(known, &fit.gaussian.centre)) {

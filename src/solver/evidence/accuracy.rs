@@ -17,8 +17,11 @@ const RIM_TO_ERROR: f64 = 30.0;
 const CRAMPED: f64 = 1e-4;
 /// A stationary density's error, which is its residual over the gap, may be this multiple of `accuracy`.
 const DENSITY_ALLOWANCE: f64 = 2.0;
-/// The relative error of a slow rate may be this multiple of `accuracy`.
+/// The relative error of a slow rate, or of a basin's weight, may be this multiple of `accuracy`.
 const RATE_ALLOWANCE: f64 = 10.0;
+/// Only the part of a residual along a step between two basins moves their weights. A trained residual is rough, so
+/// that is under this share of it.
+const ON_A_STEP: f64 = 0.2;
 
 /// An eigenvalue, with all that has been measured of it.
 pub struct Assessed<'a> {
@@ -141,6 +144,16 @@ impl Assessed<'_> {
             let text = format!(
                 "the density is not accurate enough: it may be off by {error:.1e}, where {allowed:.1e} is allowed. {}",
                 self.advice()
+            );
+            return Some(Fault::new(Remedy::MoreSteps, text));
+        }
+        let imbalance = self
+            .gaps
+            .between_basins
+            .map_or(0.0, |rate| ON_A_STEP * self.inspection.residual / rate);
+        if imbalance.is_nan() || imbalance > RATE_ALLOWANCE * self.plan.accuracy {
+            let text = format!(
+                "the basins of the density mix so slowly that their weights may be off by {imbalance:.1e}. Raise the noise, or use `--profile full`"
             );
             return Some(Fault::new(Remedy::MoreSteps, text));
         }

@@ -1,6 +1,7 @@
 //! Picks the modes that were asked for out of the functions that were trained.
 
 use super::measurement::Measurement;
+use super::spacing::is_between_basins;
 use crate::math::worst;
 use crate::network::Model;
 use crate::problem::{Find, Target};
@@ -25,6 +26,8 @@ pub struct Mode {
 pub struct Selection {
     pub wanted: Vec<Mode>,
     pub others: Vec<Estimate>,
+    /// Where modes aim at targets: the modes of the `others`.
+    pub spares: Vec<Mode>,
     /// Where modes are counted: all of them, in order.
     pub ladder: Vec<Mode>,
 }
@@ -32,6 +35,15 @@ pub struct Selection {
 impl Selection {
     pub fn combinations(&self) -> Vec<Combination> {
         self.wanted.iter().map(|mode| mode.combination.clone()).collect()
+    }
+
+    /// The same with the slow modes beside a stationary density among the wanted. Trained alone, the density ends as
+    /// a mixture with those, or as one of them, since that leaves so small a residual.
+    pub fn with_slow_modes(self, scale: f64) -> Self {
+        let (slow, spares): (Vec<Mode>, Vec<Mode>) = (self.spares.into_iter())
+            .partition(|mode| is_between_basins(&mode.estimate, &self.others, scale));
+        let others = spares.iter().map(|mode| mode.estimate).collect();
+        Self { wanted: [self.wanted, slow].concat(), others, spares, ladder: self.ladder }
     }
 
     /// A model that has the ladder's modes as its own, in any size.
@@ -146,6 +158,7 @@ fn ordered(measurement: &Measurement, basis: &[Combination], find: &Find) -> Opt
             .filter(|place| !places.contains(place))
             .map(|place| modes[place].estimate)
             .collect(),
+        spares: Vec::new(),
         ladder: modes,
     })
 }
@@ -189,7 +202,8 @@ fn nearest(
             mode = measured(measurement, mode.combination);
         }
         selection.wanted.push(mode);
-        selection.others.extend(modes.into_iter().map(|mode| mode.estimate));
+        selection.others.extend(modes.iter().map(|mode| mode.estimate));
+        selection.spares.extend(modes);
     }
     Some(selection)
 }

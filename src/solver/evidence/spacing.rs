@@ -11,6 +11,8 @@ pub struct Gaps {
     pub nearest: Option<f64>,
     /// To the eigenvalues that its residual is made of.
     pub outer: Option<f64>,
+    /// From a stationary density to the slowest rate between its basins, where modes are not counted.
+    pub between_basins: Option<f64>,
 }
 
 /// For a diffusion whose `levels` are rates from the number `first` on, the slow rate that the level of this number is
@@ -28,6 +30,13 @@ fn distance(a: &Estimate, b: &Estimate) -> f64 {
 
 fn least(values: impl Iterator<Item = f64>) -> Option<f64> {
     values.reduce(f64::min)
+}
+
+/// Whether an eigenvalue that was found beside a stationary density is a rate between its basins: far slower than the
+/// fastest of `all`, or than the problem's `scale`.
+pub fn is_between_basins(own: &Estimate, all: &[Estimate], scale: f64) -> bool {
+    const SLOW: f64 = 0.25;
+    own.value.norm() < SLOW * all.iter().map(|other| other.value.norm()).fold(scale, f64::max)
 }
 
 impl Gaps {
@@ -64,6 +73,7 @@ impl Gaps {
                 others.iter().filter(|other| differs(other, gap)).map(|other| distance(own, other)),
             ),
             outer,
+            between_basins: None,
         }
     }
 
@@ -72,6 +82,14 @@ impl Gaps {
         let is_distinct =
             |other: &&Estimate| DISTINCT * (own.residual + other.residual) < distance(own, other);
         let nearest = least(others.iter().filter(is_distinct).map(|other| distance(own, other)));
-        Self { nearest, outer: nearest }
+        Self { nearest, outer: nearest, between_basins: None }
+    }
+
+    /// For a stationary density, which is the first of the `levels`.
+    pub fn of_density(levels: &[Estimate], scale: f64) -> Self {
+        let (slow, fast): (Vec<Estimate>, Vec<Estimate>) =
+            levels[1..].iter().partition(|other| is_between_basins(other, levels, scale));
+        let between_basins = least(slow.iter().map(|other| distance(&levels[0], other)));
+        Self { between_basins, ..Self::aimed(&levels[0], &fast) }
     }
 }

@@ -1,7 +1,7 @@
 //! Which tests an answer goes before.
 
 use super::evidence::{Claim, Evidence, Finding, Lesson};
-use super::{grid, polynomials, radial, slow_rates};
+use super::{cores, grid, polynomials, radial, slow_rates};
 use crate::problem::{Find, Operator};
 
 #[derive(Default)]
@@ -23,21 +23,23 @@ impl Opinion {
 
 /// The sharpest test comes first. The polynomials take over where the grid cannot decide, unless it has seen a small
 /// feature, which they would miss.
-pub fn consult(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
+fn by_another_solution(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
     if let Some((evidence, lesson)) = radial::examine(operator, find, claim) {
         return Opinion { evidence: vec![evidence], lesson };
     }
-    let grid::Examined { evidence, mut lesson, has_feature } = grid::examine(operator, find, claim);
-    let mut evidence = vec![evidence];
-    if evidence[0].finding == Finding::Undecided && !has_feature {
-        let (own, learned) = polynomials::examine(operator, find, claim);
-        evidence.push(
-            polynomials::examine_cores(operator, claim)
-                .filter(|_| own.finding != Finding::Refutes)
-                .unwrap_or(own),
-        );
-        lesson = learned;
+    let grid::Examined { evidence, lesson, has_feature } = grid::examine(operator, find, claim);
+    if evidence.finding != Finding::Undecided || has_feature {
+        return Opinion { evidence: vec![evidence], lesson };
     }
-    evidence.extend(slow_rates::examine(operator, find, claim));
-    Opinion { evidence, lesson }
+    let (own, lesson) = polynomials::examine(operator, find, claim);
+    Opinion { evidence: vec![evidence, own], lesson }
+}
+
+pub fn consult(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
+    let mut opinion = by_another_solution(operator, find, claim);
+    if opinion.refutation().is_none() {
+        opinion.evidence.extend(cores::examine(operator, claim));
+    }
+    opinion.evidence.extend(slow_rates::examine(operator, find, claim));
+    opinion
 }

@@ -5,8 +5,11 @@
 
 mod comparison;
 mod consult;
+mod cores;
+mod descent;
 mod evidence;
 mod grid;
+mod points;
 mod polynomials;
 mod question;
 mod radial;

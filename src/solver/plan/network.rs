@@ -52,6 +52,11 @@ fn spare(problem: &TransformedProblem, counted: usize) -> (usize, usize) {
     // No gap can be measured from inside a cluster of levels.
     let most = count + (usual + dim).min(MAX_SPARE);
     let basin = problem.adaptation.basin.as_ref();
+    if let Some(basin) = basin.filter(|basin| basin.is_weight && basin.wells > 1) {
+        // Slow rates need all of the network, and have a wide gap above them: one for each well comes first.
+        let spare = (basin.wells + 1).saturating_sub(count).max(2);
+        return (spare, count + spare);
+    }
     let spare = usual.max(basin.map_or(0, |basin| basin.past_the_cluster(count, most) - count));
     // The modes of a continuum would fill the window, and draw the points there.
     (if problem.adaptation.meets_continuum() { 1 } else { spare }, count + spare)

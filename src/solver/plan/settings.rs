@@ -68,6 +68,17 @@ impl NetworkSettings {
         }
     }
 
+    /// Whether the projection may look for the eigenvalues of `Near` if the planned steps fail. Its paths must stay
+    /// together, and a recipe that names the method or the steps gets those.
+    pub fn may_project(&self) -> bool {
+        let problem = &self.problem;
+        let is_open = self.method.is_none() && self.end_early && self.aim.is_empty();
+        is_open
+            && !problem.is_symmetric
+            && problem.first_rate.is_some()
+            && !problem.domain.is_periodic()
+    }
+
     /// The factor from the stated operator to the trained one. Counting starts at the top of a generator's
     /// spectrum, so it is turned over.
     pub fn sign(&self) -> f64 {

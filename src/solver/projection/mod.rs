@@ -10,6 +10,7 @@ mod directions;
 mod galerkin;
 mod levels;
 mod missed;
+mod nearest;
 mod observables;
 mod points;
 mod round;
@@ -22,6 +23,7 @@ mod verdict;
 mod waves;
 mod weight;
 
+pub use nearest::nearest;
 pub use points::covering;
 pub use rounds::Rounds;
 pub use settings::ProjectionSettings;

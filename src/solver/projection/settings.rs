@@ -85,6 +85,13 @@ impl ProjectionSettings {
         Ok(Self { asked, question: Arc::new(Question::new(task)?) })
     }
 
+    pub(super) fn at_accuracy(task: &Task, accuracy: f64) -> Result<Self, Invalid> {
+        Ok(Self {
+            asked: Asked { accuracy, method: None },
+            question: Arc::new(Question::new(task)?),
+        })
+    }
+
     pub fn accuracy(&self) -> f64 {
         self.asked.accuracy
     }

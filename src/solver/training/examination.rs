@@ -129,6 +129,7 @@ impl Training {
     ) -> Result<Vec<Assessed<'a>>, SolveError> {
         let gaps = |estimate: &Estimate| match estimate.index {
             Some(index) => Gaps::counted(&levels[index - 1], levels),
+            None if job.plan.problem.is_stationary => Gaps::of_density(levels, job.plan.scale),
             None => Gaps::aimed(estimate, levels),
         };
         let gaps: Vec<Gaps> = wanted.iter().map(gaps).collect();

@@ -29,6 +29,9 @@ impl Training {
         else {
             return Ok(None);
         };
+        let keeps_slow_modes = job.plan.problem.is_stationary && job.task.anneal.is_none();
+        let selection =
+            if keeps_slow_modes { selection.with_slow_modes(job.plan.scale) } else { selection };
         let moments = &measurement.total;
         // The modes keep the size of the functions, so that the learning rate keeps its meaning.
         let size = moments.s.diagonal().column_vector().sum()
@@ -78,6 +81,10 @@ impl Training {
             let group =
                 |estimate: &Estimate| Group { target: estimate.value, size: 1, released: true };
             (self.model, self.groups) = (modes, selection.estimates().iter().map(group).collect());
+            if job.plan.problem.is_stationary {
+                self.groups =
+                    vec![Group { target: 0.0.into(), size: self.groups.len(), released: true }];
+            }
             self.seen = selection.others;
             let (axes, problem) = (self.model.axes(), &job.plan.problem);
             for feature in problem.couplings.iter().filter(|_| job.plan.couplings && !job.plan.raw)

@@ -159,6 +159,15 @@ impl Training {
         })
     }
 
+    /// Whether the planned steps of the first attempt were not enough.
+    pub(in crate::solver) fn is_beyond_its_plan(&self, stages: usize) -> bool {
+        self.attempt > 0 || (self.stage >= stages && self.step_in_stage > 0)
+    }
+
+    pub(in crate::solver) fn steps(&self) -> usize {
+        self.steps
+    }
+
     pub fn is_second_order(&self) -> bool {
         self.optimiser.kind() == OptimiserKind::GaussNewton
     }

@@ -180,6 +180,13 @@ impl TransformedProblem {
         Some((ALLOWANCE.0 * weyl.levels_below(highest) + ALLOWANCE.1).ceil() as usize)
     }
 
+    /// Whether the rates of a diffusion are counted, and the search along its few axes has found several wells.
+    pub fn may_have_slow_rates(&self) -> bool {
+        let counts_rates =
+            self.first_rate.is_some() && matches!(self.find, Find::Lowest(2..) | Find::Index(2..));
+        counts_rates && self.adaptation.basin.is_none() && self.adaptation.map.wells.len() > 1
+    }
+
     /// A density on a window that covers the modes.
     pub fn density(&self, window: &Region) -> Vegas {
         let places = &self.adaptation.map.places;

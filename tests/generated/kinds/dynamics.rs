@@ -80,8 +80,10 @@ pub fn basins(dice: &mut Dice) -> Option<Draft> {
         ("diffusion", page.stiffness(&lines)),
         ("drift", turned_back(&page, &rotation, &components)),
     ];
-    // The eigenvalue 0 is judged by the gap without the swirl, which is no larger.
-    let question = stationary_question(&of_sum(&lines, LEVELS).moved(0.0, page.energy))?;
+    // The answer is the density. Its eigenvalue 0 is judged by the first level above the slow rate, without the swirl.
+    let mut spectrum = of_sum(&lines, LEVELS).moved(0.0, page.energy);
+    spectrum.levels.remove(1);
+    let question = stationary_question(&spectrum)?;
     let in_the_file = |(point, density): (Vec<f64>, f64)| {
         let along = |axis: usize| rotation.iter().zip(&point).map(|(row, y)| row[axis] * y).sum();
         ((0..dim).map(along).collect(), density)

@@ -3,9 +3,10 @@
 //! An exact mode has its exact level on any points, so the noise is only as large as the residual.
 
 use super::basis::Basis;
-use super::setting::{Points, Setting, Source, potential};
+use super::setting::{Setting, Source};
 use crate::math::dense::symmetric_eigen;
 use crate::math::{BLOCK, Row};
+use crate::solver::opinion::points::{Points, potential};
 use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;

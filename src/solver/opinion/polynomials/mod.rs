@@ -1,12 +1,10 @@
 //! Galerkin's method on a few hundred products of polynomials, for problems that no grid can hold.
 //!
-//! The functions stand in a `frame` each: around the `wells` that a `descent` finds, among simulated `paths`, or
+//! The functions stand in a `frame` each: around the `wells` that a descent finds, among simulated `paths`, or
 //! across a `walled` domain. That is the `setting`. The `basis` grows along the residuals of its `levels`, until
 //! the `verdict` is clear.
 
 mod basis;
-mod cores;
-mod descent;
 mod family;
 mod frame;
 mod levels;
@@ -16,5 +14,4 @@ mod verdict;
 mod walled;
 mod wells;
 
-pub use cores::examine as examine_cores;
 pub use verdict::examine;

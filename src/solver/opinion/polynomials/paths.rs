@@ -4,13 +4,13 @@
 
 use super::family::Family;
 use super::frame::Frame;
-use super::setting::{Points, pack, point, stream};
 use crate::expression::Field;
 use crate::math::mixture::{gaussian_of, rows_of};
 use crate::math::random::Random;
 use crate::math::{BLOCK, Gaussian, Row};
 use crate::problem::Operator;
 use crate::solver::opinion::evidence::Obstacle;
+use crate::solver::opinion::points::{Points, pack, point, stream};
 use faer::Mat;
 use rayon::prelude::*;
 

@@ -4,13 +4,10 @@ use super::family::hermite_quantiles;
 use super::frame::{Frame, Product};
 use super::{paths, walled, wells};
 use crate::expression::Field;
-use crate::math::random::{Purpose, Random};
-use crate::math::{BLOCK, Jet, Row};
+use crate::math::{Jet, Row};
 use crate::problem::Operator;
 use crate::solver::opinion::evidence::Obstacle;
-
-/// The coordinates of a block of points.
-pub type Points = Vec<Row>;
+use crate::solver::opinion::points::{Points, pack, point, spreads, stream};
 
 pub enum Source {
     /// Each point is drawn from the square of a function of the basis, which keeps the least squares well
@@ -28,34 +25,6 @@ pub struct Setting<'a> {
     pub units: Vec<f64>,
     pub frames: Vec<Frame>,
     pub source: Source,
-}
-
-/// The V of B = −Tr(Q D²) − F·∇ + V, whose levels are the eigenvalues times −sign.
-pub fn potential(operator: &Operator) -> Field {
-    operator.multiplier.clone() * (-operator.sign).into()
-}
-
-pub fn point(points: &[Row], p: usize) -> Vec<f64> {
-    points.iter().map(|row| row[p]).collect()
-}
-
-pub fn pack(dim: usize, point: impl FnMut(usize) -> Vec<f64>) -> Points {
-    let each: Vec<Vec<f64>> = (0..BLOCK).map(point).collect();
-    (0..dim).map(|axis| Row::from_fn(|p| each[p][axis])).collect()
-}
-
-/// The tests take no seed, so that a verdict depends on the answer alone.
-pub fn stream(index: usize) -> Random {
-    Random::new(0, Purpose::Checking, index as u64)
-}
-
-pub fn spreads(places: &[Vec<f64>]) -> Vec<f64> {
-    let along = |axis: usize| {
-        let mut own: Vec<f64> = places.iter().map(|place| place[axis]).collect();
-        own.sort_by(f64::total_cmp);
-        0.5 * (own[own.len() * 5 / 6] - own[own.len() / 6])
-    };
-    (0..places[0].len()).map(along).collect()
 }
 
 impl<'a> Setting<'a> {

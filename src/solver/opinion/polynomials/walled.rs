@@ -2,11 +2,11 @@
 
 use super::family::Family;
 use super::frame::Frame;
-use super::setting::{Points, potential, stream};
 use crate::math::random::Random;
 use crate::math::{Gaussian, Jet, Row, dot};
 use crate::problem::{Condition, Operator, Region};
 use crate::solver::opinion::evidence::Obstacle;
+use crate::solver::opinion::points::{Points, potential, stream};
 use faer::Mat;
 
 const BLOCKS: usize = 64;

@@ -1,15 +1,15 @@
 //! A frame in each well that may hold a wanted level: the Gaussian of least energy there, in its normal coordinates.
 
-use super::descent::minima;
 use super::family::Family;
 use super::frame::Frame;
-use super::setting::{Points, point, potential, stream};
 use crate::expression::Field;
 use crate::math::dense::symmetric_eigen;
 use crate::math::mixture::rows_of;
 use crate::math::{BLOCK, Gaussian, Row};
 use crate::problem::Operator;
+use crate::solver::opinion::descent::minima;
 use crate::solver::opinion::evidence::Obstacle;
+use crate::solver::opinion::points::{Points, point, potential, stream};
 use faer::Mat;
 use rayon::prelude::*;
 

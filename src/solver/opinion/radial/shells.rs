@@ -4,7 +4,7 @@
 
 use super::central::Central;
 
-const SHELLS: usize = 8192;
+const SHELLS: usize = 16_384;
 /// The shells are even up to this share of the answer's extent. Then they grow in proportion, up to that multiple of it.
 const SPAN: (f64, f64) = (1e-3, 1e3);
 /// A level is located to this share of the distance in which it was bracketed.

@@ -13,7 +13,7 @@ const TEST: &str = "radial";
 const MOST_LEVELS: usize = 40;
 const MOST_COPIES: usize = 1000;
 /// The shells' own error is under this share of the distance between the two lowest round levels.
-const LEAST_ERROR: f64 = 1e-3;
+const LEAST_ERROR: f64 = 2e-4;
 
 /// The degree of a mode's spherical harmonic, and the number of its radial nodes.
 type Quanta = (usize, usize);
@@ -38,8 +38,9 @@ fn levels(
     let level = |(degree, nodes): Quanta| {
         let bound = |shells: &Shells| shells.level(degree, nodes, ceiling, scale);
         let (low, high) = rayon::join(|| bound(&below), || bound(&above));
-        let (value, error) = (low?.midpoint(high?), 0.5 * (high? - low?).abs());
-        let error = error + LEAST_ERROR * scale;
+        // Values agree within twice the error, which then reaches both bounds.
+        let (value, error) =
+            (low?.midpoint(high?), 0.25 * (high? - low?).abs() + LEAST_ERROR * scale);
         Some(((degree, nodes), Level { value: value.into(), error, doubt: 0.0, scale }))
     };
     let (mut waiting, mut levels) = (vec![level((0, 0))?], Vec::new());

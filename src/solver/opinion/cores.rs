@@ -1,15 +1,15 @@
-//! Small cores of a potential in many dimensions, which neither an answer's points nor smooth functions may meet.
+//! Small cores of a potential, which neither an answer's points nor smooth functions may meet.
 //!
 //! One lies where a polynomial in the potential's expression is least or greatest. In a small ball there, the equation
 //! along the radius says what flux must cross the surface. The answer's first mode has a flux of its own, and its level
 //! is off by the difference times the mode.
 
 use super::descent::descend;
-use super::setting::{pack, potential, spreads, stream};
+use super::evidence::{Claim, Evidence, Finding, place};
+use super::points::{pack, potential, spreads, stream};
 use crate::expression::Field;
 use crate::math::{BLOCK, distance, median, norm};
 use crate::problem::{Operator, unit_ball_volume};
-use crate::solver::opinion::evidence::{Claim, Evidence, Finding, place};
 use rayon::prelude::*;
 
 const TEST: &str = "cores";
@@ -93,8 +93,9 @@ impl<'a> Rays<'a> {
     fn shift(&self, centre: &[f64]) -> Option<f64> {
         let (dim, volume) = (centre.len() as i32, unit_ball_volume(centre.len()));
         let is_small = |radius: &f64| {
-            self.means(centre, *radius)
-                .is_some_and(|own| own[1] * volume * radius.powi(dim) < SHARE)
+            let holds_little = |own: [f64; 2]| own[1] * volume * radius.powi(dim) < SHARE;
+            // Just outside a broad core the mode is small too, but not at twice the radius.
+            [1.0, 2.0].iter().all(|by| self.means(centre, by * radius).is_some_and(holds_little))
         };
         let radius = (0..RADII.2).map(|at| RADII.0 * RADII.1.powi(at)).find(is_small)?;
         let inner = SHELLS.1 * radius;
@@ -116,7 +117,8 @@ fn extremes(potential: &Field, start: &[f64], spreads: &[f64]) -> Vec<Vec<f64>> 
 
 /// None unless it refutes the answer.
 pub fn examine(operator: &Operator, claim: &Claim) -> Option<Evidence> {
-    let is_plain = !operator.has_drift()
+    let is_plain = operator.region.dim() > 1
+        && !operator.has_drift()
         && operator.is_symmetric()
         && operator.has_diagonal_diffusion()
         && operator.interaction.is_none()

@@ -1,6 +1,6 @@
 //! Where a potential may have wells. A narrow one has no slope from afar, but the expression that makes it does.
 
-use super::setting::stream;
+use super::points::stream;
 use crate::expression::Field;
 use crate::math::{BLOCK, Row, dot, norm};
 use rayon::prelude::*;
