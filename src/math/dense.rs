@@ -30,3 +30,16 @@ pub fn generalised_eigen(h: MatRef<f64>, s: MatRef<f64>) -> Option<(Vec<f64>, Ma
     let (values, vectors) = symmetric_eigen(symmetric.as_ref())?;
     Some((values, whiten.transpose() * vectors))
 }
+
+/// The orthogonal projector on the directions in which some points, as rows, have more than the `least` variance. None
+/// if there is no such direction.
+pub fn spread_projector(points: MatRef<f64>, least: f64) -> Option<Mat<f64>> {
+    let (count, dim) = points.shape();
+    let means: Vec<f64> = points.col_iter().map(|own| own.sum() / count as f64).collect();
+    let centred = Mat::from_fn(count, dim, |p, axis| points[(p, axis)] - means[axis]);
+    let (variances, axes) =
+        symmetric_eigen((centred.transpose() * &centred / count as f64).as_ref())?;
+    let first = variances.iter().position(|own| *own > least)?;
+    let wide = axes.subcols(first, dim - first);
+    Some(wide * wide.transpose())
+}

@@ -69,9 +69,54 @@ fn a_core_that_no_point_met_fails_the_run_and_is_named() {
 #[test]
 fn an_answer_that_no_test_reaches_says_so() {
     let desk = desk(
-        r#"Schrodinger(domain: Space(dim: 4), diffusion: 0.5, potential: "r^2/2 + (x1 + x2 + x3 + x4)^2/8", find: Lowest(1))"#,
+        r#"Gelfand(domain: Box(dim: 2, from: 0, to: 1), nonlinearity: "exp(u)", amplitude: (from: 0.1, to: 0.2))"#,
     );
-    desk.run("run suite.ron").exits(0).says("too many axes are coupled");
+    desk.run("run suite.ron").exits(0).says("only a branch on a ball");
     assert_eq!(result(&desk)["confirmed"], false);
-    assert!(desk.read("reports/latest/report.html").contains("too many axes are coupled"));
+    assert!(desk.read("reports/latest/report.html").contains("only a branch on a ball"));
+}
+
+/// The eigenvalues are −m − 1.6n.
+#[test]
+fn the_nearest_eigenvalue_is_found_under_a_drift_that_is_far_from_normal() {
+    let desk = desk(
+        r#"Kolmogorov(domain: Space(dim: 2), diffusion: 0.5, drift: ["-x + 9*y", "-1.6*y"], find: Near([(re: -1.55)]))"#,
+    );
+    confirms(&desk, &[-1.6]);
+    // That mode is a multiple of y.
+    desk.write("points.csv", "2,0.5\n-1,-0.25\n");
+    let rows = desk.run("eval reports/latest/trap --points points.csv").exits(0).table();
+    assert!((rows[0][2] / rows[1][2] + 2.0).abs() < 1e-2, "{rows:?}");
+}
+
+/// The drift is −(1 + J)∇U with a rotation J, so the density is exp(−U), with U = 5(x² − 1)² + x/2 + y².
+#[test]
+fn basins_of_a_drift_that_is_no_gradient_have_their_weights() {
+    let desk = desk(
+        r#"FokkerPlanck(domain: Space(dim: 2), diffusion: 1, drift: ["-20*x*(x^2 - 1) - 0.5 - y", "-2*y + 10*x*(x^2 - 1) + 0.25"], find: Stationary)"#,
+    );
+    confirms(&desk, &[]);
+    desk.write("points.csv", "-1,0\n1,0\n");
+    let rows = desk.run("eval reports/latest/trap --points points.csv").exits(0).table();
+    assert!((rows[0][2] / rows[1][2] / std::f64::consts::E - 1.0).abs() < 0.02, "{rows:?}");
+}
+
+#[test]
+fn a_condensate_fills_the_wells_of_a_lattice() {
+    let potential = "r^2/2 + 20*cos(1.1*x + 0.6*y)^2";
+    let problem = format!(
+        r#"GrossPitaevskii(domain: Space(dim: 2), diffusion: 0.5, potential: "{potential}", interaction: 100)"#
+    );
+    confirms(&desk(&problem), &[]);
+}
+
+#[test]
+fn a_well_far_from_the_middle_or_on_a_plateau_gets_a_harmonic_start() {
+    let sum = "(x1 + x2 + x3 + x4 + x5)";
+    let far = format!(r#"Space(dim: 14), potential: "r^2/2 + 0.01*r^4 + ({sum} - 90)^2""#);
+    let flat = format!(r#"Space(dim: 5), potential: "(r^2 - {sum}^2/5)/2 - 6*exp(-{sum}^2/20)""#);
+    for well in [far, flat] {
+        let desk = desk(&format!("Schrodinger(domain: {well}, diffusion: 0.5, find: Lowest(2))"));
+        desk.run("check suite.ron").exits(0).says("a harmonic start");
+    }
 }

@@ -4,7 +4,7 @@ use super::confinement::{Confinement, Fit};
 use super::minima::minima;
 use super::smoothness::is_smooth;
 use super::wells::home;
-use crate::math::dense::positive_inverse;
+use crate::math::dense::{positive_inverse, spread_projector, symmetric_eigen};
 use crate::math::{Gaussian, distance};
 use crate::network::{Hermites, lowest_states};
 use crate::problem::{Condition, Operator, Region};
@@ -23,6 +23,10 @@ const ROOM: f64 = 1.5;
 const FLATTEST: f64 = 0.2;
 /// States within this share of the least gap count as one cluster.
 const CLUSTER: f64 = 0.5;
+/// Wells are apart along a direction in which their centres make up this share of the variance. The start takes its gap
+/// for that share of the least.
+const APART: f64 = 0.2;
+const BETWEEN_WELLS: f64 = 0.75;
 
 /// What a basin is wanted for.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,8 +52,8 @@ pub struct Basin {
     /// The height at the centre.
     pub bottom: f64,
     pub is_weight: bool,
-    /// How many wells it covers.
-    pub wells: usize,
+    /// Those of the wells that it covers.
+    pub centres: Vec<Vec<f64>>,
 }
 
 /// `None` unless the operator is −Tr(Q D²) + V, or a diffusion in a weight, with a constant Q on a box.
@@ -191,7 +195,7 @@ impl Basin {
             last_level: levels[count - 1],
             meets_barrier: minima.is_unbounded_below,
             is_weight: confinement.is_weight,
-            wells: fits.len(),
+            centres: fits.iter().map(|fit| fit.gaussian.centre.clone()).collect(),
         };
         let wells = fits.iter().filter(|_| purpose == Purpose::Covering);
         let floor = wells
@@ -262,10 +266,30 @@ impl Basin {
         Some(lowest_states(&self.gaps, most).iter().position(is_beyond)? + 1)
     }
 
+    /// The Gaussian and its gaps, turned so that the directions between the wells come first. The modes that differ
+    /// from well to well are the lowest, however narrow the Gaussian is there.
+    fn with_wells_first(&self) -> Option<(Gaussian, Vec<f64>)> {
+        let (dim, normals) =
+            (self.gaps.len(), self.centres.iter().map(|own| self.gaussian.standardised(own)));
+        let normals: Vec<Vec<f64>> = normals.collect();
+        let centres = Mat::from_fn(normals.len(), dim, |at, axis| normals[at][axis]);
+        let between = spread_projector(centres.as_ref(), APART)?;
+        let across = Mat::<f64>::identity(dim, dim) - &between;
+        let gaps = Mat::from_fn(dim, dim, |i, j| f64::from(i == j) * self.gaps[i]);
+        let gaps = &across * gaps * &across + BETWEEN_WELLS * self.gaps[0] * between;
+        let (gaps, axes) = symmetric_eigen(gaps.as_ref())?;
+        Some((
+            Gaussian::new(self.gaussian.centre.clone(), (self.gaussian.root() * axes).as_ref()),
+            gaps,
+        ))
+    }
+
     /// The lowest states of the Gaussian's own well.
     pub fn start(&self, count: usize) -> Hermites {
-        let states = lowest_states(&self.gaps, count).into_iter().map(|(_, quanta)| quanta);
-        Hermites::new(self.gaussian.clone(), states.collect())
+        let (gaussian, gaps) =
+            self.with_wells_first().unwrap_or_else(|| (self.gaussian.clone(), self.gaps.clone()));
+        let states = lowest_states(&gaps, count).into_iter().map(|(_, quanta)| quanta);
+        Hermites::new(gaussian, states.collect())
     }
 
     /// The Gaussian with the covariance of those states together: one with n quanta has the variance 2n + 1.

@@ -16,6 +16,8 @@ const HORIZON: f64 = 1e18;
 /// So many steps go half of the way. The later ones are averaged, which ends a cycle.
 const HALF_STEPS: usize = 12;
 const MAX_STEPS: usize = 24;
+/// Steps that bring it nearer to a distant well do not count, up to so many.
+const MOST_APPROACHES: usize = 96;
 /// A fit whose last step still asks for more than this is running away.
 const RUNAWAY: f64 = 0.5;
 /// A fit has settled once a step changes it by less than this share of its own size.
@@ -172,11 +174,13 @@ impl Confinement {
 
     /// The best fit that is reached from a first one. `None` if that runs away.
     pub fn settled(&self, mut fit: Fit) -> Option<Fit> {
-        let mut change = f64::INFINITY;
-        for step in 0..MAX_STEPS {
+        let (mut change, mut step) = (f64::INFINITY, 0);
+        for _ in 0..MAX_STEPS + MOST_APPROACHES {
+            let before = change;
             (fit, change) =
-                self.improved(&fit, 1.0 / (2 + step.saturating_sub(HALF_STEPS)) as f64)?;
-            if change < SETTLED {
+                self.improved(&fit, 1.0 / (2 + step.max(HALF_STEPS) - HALF_STEPS) as f64)?;
+            step += usize::from(!(LONGEST_MOVE..before).contains(&change));
+            if change < SETTLED || step == MAX_STEPS {
                 break;
             }
         }

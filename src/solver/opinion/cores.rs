@@ -17,7 +17,7 @@ const MOST_PARTS: usize = 48;
 /// The ball holds at most this share of the mode's square. The answer's own points meet any larger core.
 const SHARE: f64 = 3e-4;
 /// The radii that are tried for it, in spreads: the first, the factor between them, and their number.
-const RADII: (f64, f64, i32) = (1.5, 0.8, 20);
+const RADII: (f64, f64, i32) = (2e-3, 1.25, 30);
 /// The number of shells in the ball, and the ratio of each radius to the next.
 const SHELLS: (i32, f64) = (192, 0.96);
 /// A level is judged against itself, but against at least one and at most so many times its kinetic energy.
@@ -97,7 +97,8 @@ impl<'a> Rays<'a> {
             // Just outside a broad core the mode is small too, but not at twice the radius.
             [1.0, 2.0].iter().all(|by| self.means(centre, by * radius).is_some_and(holds_little))
         };
-        let radius = (0..RADII.2).map(|at| RADII.0 * RADII.1.powi(at)).find(is_small)?;
+        let radius =
+            (0..RADII.2).map(|at| RADII.0 * RADII.1.powi(at)).take_while(is_small).last()?;
         let inner = SHELLS.1 * radius;
         let (mean, within) = (self.means(centre, radius)?[0], self.means(centre, inner)?[0]);
         let (due, own) =

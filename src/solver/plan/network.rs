@@ -52,9 +52,9 @@ fn spare(problem: &TransformedProblem, counted: usize) -> (usize, usize) {
     // No gap can be measured from inside a cluster of levels.
     let most = count + (usual + dim).min(MAX_SPARE);
     let basin = problem.adaptation.basin.as_ref();
-    if let Some(basin) = basin.filter(|basin| basin.is_weight && basin.wells > 1) {
-        // Slow rates need all of the network, and have a wide gap above them: one for each well comes first.
-        let spare = (basin.wells + 1).saturating_sub(count).max(2);
+    if let Some(basin) = basin.filter(|basin| basin.is_weight && basin.centres.len() > 1) {
+        // Slow rates need all of the network, and have a wide gap above them. There is one for each well.
+        let spare = (2 * basin.centres.len()).saturating_sub(count).max(2);
         return (spare, count + spare);
     }
     let spare = usual.max(basin.map_or(0, |basin| basin.past_the_cluster(count, most) - count));

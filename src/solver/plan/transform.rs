@@ -150,7 +150,7 @@ impl Question<'_> {
             is_demanded || dim >= if wells == 1 { GAUSSIAN_FROM.0 } else { GAUSSIAN_FROM.1 }
         };
         let basin = (dim <= MANY_AXES && suits(1)).then(|| Basin::find(stated, count, &centres));
-        match basin.flatten().filter(|basin| suits(basin.wells)) {
+        match basin.flatten().filter(|basin| suits(basin.centres.len())) {
             Some(basin) => {
                 let map = searched.map(|(adaptation, ..)| adaptation.map).unwrap_or_default();
                 harmonic(basin, map, "the wells are steep, smooth and far from every face")

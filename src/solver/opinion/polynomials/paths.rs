@@ -5,9 +5,9 @@
 use super::family::Family;
 use super::frame::Frame;
 use crate::expression::Field;
+use crate::math::dense::spread_projector;
 use crate::math::mixture::{gaussian_of, rows_of};
-use crate::math::random::Random;
-use crate::math::{BLOCK, Gaussian, Row};
+use crate::math::{BLOCK, Gaussian, Row, median};
 use crate::problem::Operator;
 use crate::solver::opinion::evidence::Obstacle;
 use crate::solver::opinion::points::{Points, pack, point, stream};
@@ -29,6 +29,12 @@ const FURTHEST: f64 = 30.0;
 const LOST: f64 = 1e3;
 /// The share of the paths that must stay in the domain.
 const HELD: f64 = 0.7;
+/// Paths are at rest under this share of their usual speed.
+const AT_REST: f64 = 0.02;
+/// Rests that make up this share of the paths' variance along a direction lie in several basins.
+const APART: f64 = 0.2;
+/// Such a direction is taken to have this share of the slowest rate, so that the basis has its powers.
+const BETWEEN_BASINS: f64 = 0.3;
 const NOT_HELD: Obstacle = "simulated paths run off, or meet a wall";
 
 struct Walk<'a> {
@@ -47,11 +53,11 @@ impl Walk<'_> {
         squares.fold(Row::default(), |sum, own| sum + own).map(f64::sqrt)
     }
 
-    /// One step of Heun's method, and the length of the next.
-    fn step(&self, points: &mut Points, time: Row, random: &mut Random) -> Row {
+    /// One step of Heun's method, and the length of the next. `uniform` gives the noise, in (−½, ½).
+    fn step(&self, points: &mut Points, time: Row, uniform: &mut impl FnMut() -> f64) -> Row {
         // Uniform numbers of variance 2t serve as well as normal ones.
         let width = time.map(|time| (24.0 * time).sqrt());
-        let draw = |_| Row::from_fn(|_| random.uniform() - 0.5) * width;
+        let draw = |_| Row::from_fn(|_| uniform()) * width;
         let (draws, drift) = (points.iter().map(draw).collect::<Vec<_>>(), self.drift(points));
         let along = |axis: usize| {
             let terms = self.noise[axis].iter().zip(&draws);
@@ -66,6 +72,26 @@ impl Walk<'_> {
         Row::from_fn(|p| (GROWTH * time[p]).min(longest[p]))
     }
 
+    fn first_time(&self, points: &[Row]) -> Row {
+        let spreading = (0..points.len())
+            .map(|axis| self.operator.diffusion(axis, axis, points) / self.units[axis].powi(2));
+        spreading
+            .fold(self.length(&self.drift(points)), |sum, own| sum + own)
+            .map(|rate| 0.01 / rate)
+    }
+
+    /// Where the drift alone takes some points, if most come to rest.
+    fn rests(&self, mut points: Points) -> Option<Points> {
+        let speed = |points: &[Row]| median(self.length(&self.drift(points)).0);
+        let (usual, mut time) = (speed(&points), self.first_time(&points));
+        for _ in 0..STEPS.0 {
+            // A point at rest has no limit on its step, so it keeps that of the others.
+            time = self.step(&mut points, time, &mut || 0.0);
+            time = Row::splat(time.iter().copied().fold(f64::INFINITY, f64::min));
+        }
+        (speed(&points) < AT_REST * usual).then_some(points)
+    }
+
     /// The records of a block of paths. One that was lost takes the place of another.
     fn records(&self, places: &[Vec<f64>], index: usize) -> Option<Vec<Points>> {
         let (region, mut random) = (&self.operator.region, stream(index));
@@ -78,12 +104,9 @@ impl Walk<'_> {
                 .filter(|own| region.contains(own))
                 .unwrap_or(place.clone())
         });
-        let spreading = (0..region.dim())
-            .map(|axis| self.operator.diffusion(axis, axis, &points) / self.units[axis].powi(2));
-        let rate = spreading.fold(self.length(&self.drift(&points)), |sum, own| sum + own);
-        let (mut time, mut records) = (rate.map(|rate| 0.01 / rate), Vec::new());
+        let (mut time, mut records) = (self.first_time(&points), Vec::new());
         for step in 1..=STEPS.0 + STEPS.1 * RECORDS {
-            time = self.step(&mut points, time, &mut random);
+            time = self.step(&mut points, time, &mut || random.uniform() - 0.5);
             records.extend((step > STEPS.0 && step % STEPS.1 == 0).then(|| points.clone()));
         }
         let is_near = |point: &[f64]| {
@@ -112,12 +135,29 @@ fn slowest_first(drift: &Mat<f64>) -> Option<(Mat<f64>, Vec<f64>)> {
     Some((Mat::from_fn(dim, dim, part).qr().compute_Q(), rates))
 }
 
+/// The drift's `linear` fit, made slow between the basins. A fit alone finds nothing slow there.
+fn slow_between_basins(
+    walk: &Walk,
+    white: &Gaussian,
+    blocks: &[Points],
+    linear: &Mat<f64>,
+) -> Option<Mat<f64>> {
+    let last = blocks.iter().rev().step_by(RECORDS);
+    let rests: Option<Vec<Points>> =
+        last.map(|own| Some(white.normals(&walk.rests(own.clone())?))).collect();
+    let between = spread_projector(rows_of(&rests?).as_ref(), APART)?;
+    let across = Mat::<f64>::identity(white.dim(), white.dim()) - &between;
+    let slowest = slowest_first(linear)?.1[0];
+    Some(&across * linear * &across - BETWEEN_BASINS * slowest * between)
+}
+
 fn fitted(walk: &Walk, blocks: &[Points]) -> Option<Frame> {
     let weights = vec![1.0; blocks.len() * BLOCK];
     let white = gaussian_of(rows_of(blocks).as_ref(), &weights, 0.0)?;
     let normals = rows_of(&blocks.iter().map(|own| white.normals(own)).collect::<Vec<_>>());
     let drifts = rows_of(&blocks.iter().map(|own| walk.drift(own)).collect::<Vec<_>>());
     let linear = normals.transpose() * drifts * white.inverse().transpose() / weights.len() as f64;
+    let linear = slow_between_basins(walk, &white, blocks, &linear).unwrap_or(linear);
     let (axes, rates) = slowest_first(&linear)?;
     let places = normals * &axes;
     let along = |axis: usize| Family::fitted(places.col_as_slice(axis), &weights);
