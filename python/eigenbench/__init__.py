@@ -10,7 +10,7 @@ from importlib.metadata import version
 
 from ._native import Error
 from .coefficients import Complex, Curve, Diagonal, Each, Polynomial
-from .domains import Axes, Axis, Ball, Box, Hole, Periodic, Robin, Shape, Space
+from .domains import Axes, Axis, Ball, Bloch, Box, Hole, Periodic, Robin, Shape, Space
 from .equations import (
     Flow,
     FokkerPlanck,
@@ -24,7 +24,17 @@ from .equations import (
     SturmLiouville,
 )
 from .questions import Amplitudes, Anneal, Explore, Index, Leading, Lowest, Near, Stationary
-from .results import Branch, Check, Evidence, MetastableSet, Observable, Result, Scan, load
+from .results import (
+    Bifurcation,
+    Branch,
+    Check,
+    Evidence,
+    MetastableSet,
+    Observable,
+    Result,
+    Scan,
+    load,
+)
 from .solving import scan, solve
 from .tasks import Task, task
 
@@ -36,6 +46,8 @@ __all__ = [
     "Axes",
     "Axis",
     "Ball",
+    "Bifurcation",
+    "Bloch",
     "Box",
     "Branch",
     "Check",

@@ -92,6 +92,11 @@ def value(given: object) -> str:
             return "{" + ", ".join(f"{value(k)}: {value(v)}" for k, v in given.items()) + "}"
         case Iterable():
             return f"[{', '.join(map(value, given))}]"
+    if callable(given):
+        raise TypeError(
+            "a function can be a coefficient in `solve` and `scan`. A domain, a constant, a task "
+            'and the text of a problem need a number, or an expression such as "x^2/2"'
+        )
     raise TypeError(
         f"a {type(given).__name__} cannot be part of a problem. "
         'Give a number, or an expression as text, such as "x^2/2"'

@@ -8,6 +8,7 @@ import warnings
 from tqdm import tqdm
 
 from . import _native
+from ._functions import Callback
 
 POLL_MILLISECONDS = 100
 # How long a run that was interrupted, and is not to be saved, may take to end before we return.
@@ -51,8 +52,10 @@ def _wind_down(job: _native.Job, is_saved: bool) -> None:
             pass
 
 
-def carry_out(order: str, progress: bool | None, is_saved: bool) -> End:
-    job = _native.Job(order)
+def carry_out(
+    order: str, functions: dict[str, Callback], progress: bool | None, is_saved: bool
+) -> End:
+    job = _native.Job(order, list(functions.items()))
     try:
         return _follow(job, _is_watched() if progress is None else progress)
     except BaseException:

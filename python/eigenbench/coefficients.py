@@ -1,9 +1,9 @@
 """Coefficients beyond a number or an expression, and tables."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,11 @@ from . import _ron
 Scalar: TypeAlias = float | str
 """A number, or an expression such as "x^2/2"."""
 
+Function: TypeAlias = Callable[[Any], Any]
+"""From points of the shape (n, dim) to n values, or to n vectors for a drift."""
+
+Coefficient: TypeAlias = Scalar | Function
+
 PerAxis: TypeAlias = Scalar | Sequence[Scalar] | ArrayLike
 """One value for all axes, or one for each."""
 
@@ -21,8 +26,8 @@ PerAxis: TypeAlias = Scalar | Sequence[Scalar] | ArrayLike
 class Complex(_ron.Form):
     """A complex potential or reaction."""
 
-    re: Scalar = 0
-    im: Scalar = 0
+    re: Coefficient = 0
+    im: Coefficient = 0
 
 
 @dataclass(frozen=True)
@@ -72,8 +77,8 @@ class Polynomial(_ron.Form):
         return "Polynomial" + _ron.row([_ron.row(*term) for term in self.monomials]).text
 
 
-Vector: TypeAlias = Sequence[Scalar] | Each | ArrayLike
+Vector: TypeAlias = Sequence[Coefficient] | Each | ArrayLike | Function
 """One entry for each axis."""
 
-Matrix: TypeAlias = Scalar | Diagonal | Sequence[Sequence[Scalar]] | ArrayLike
+Matrix: TypeAlias = Coefficient | Diagonal | Sequence[Sequence[Coefficient]] | ArrayLike
 """A multiple of the identity, a diagonal, or all the rows."""

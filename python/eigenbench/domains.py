@@ -9,6 +9,42 @@ from .coefficients import PerAxis, Scalar
 
 
 @dataclass(frozen=True)
+class Robin(_ron.Form):
+    """The condition ∂u/∂n + au = 0, with n the outward normal."""
+
+    a: Scalar
+
+    def to_ron(self) -> str:
+        return "Robin" + _ron.row(self.a).text
+
+
+@dataclass(frozen=True)
+class Bloch(_ron.Form):
+    """The condition u(x + L) = exp(i phase) u(x), for both `ends` of an axis of length L."""
+
+    phase: Scalar
+
+    def to_ron(self) -> str:
+        return "Bloch" + _ron.row(self.phase).text
+
+
+Boundary: TypeAlias = Literal["Zero", "Neumann", "NoFlux", "Natural", "Periodic"] | Robin | Bloch
+"""The condition at an end of an axis, or on the wall of a ball or a shape."""
+
+
+def _condition(given: Boundary | None) -> _ron.Form | None:
+    if not isinstance(given, str):
+        return given
+    words = given.replace("_", " ").replace("-", " ").split()
+    return _ron.Verbatim("".join(word[:1].upper() + word[1:] for word in words))
+
+
+def _with_wall(form: _ron.Form, boundary: Boundary | None) -> str:
+    fields = _ron.own_fields(form) | {"boundary": _condition(boundary)}
+    return type(form).__name__ + _ron.struct(fields)
+
+
+@dataclass(frozen=True)
 class Periodic(_ron.Form):
     """A box whose opposite faces are joined."""
 
@@ -36,14 +72,18 @@ class Hole(_ron.Form):
 
 @dataclass(frozen=True)
 class Ball(_ron.Form):
-    """A ball about the origin, less its holes, with the solution zero on the boundary.
+    """A ball about the origin, less its holes.
 
-    Its radius is 1 unless one is given.
+    Its radius is 1 and its `boundary` "Zero", unless others are given.
     """
 
     dim: int
     radius: Scalar | None = None
     holes: Sequence[Hole] = ()
+    boundary: Boundary | None = None
+
+    def to_ron(self) -> str:
+        return _with_wall(self, self.boundary)
 
 
 @dataclass(frozen=True)
@@ -55,33 +95,16 @@ class Space(_ron.Form):
 
 @dataclass(frozen=True)
 class Shape(_ron.Form):
-    """The part of a box where the condition `inside` holds, with zero on its boundary."""
+    """The part of a box where the condition `inside` holds. Its `boundary` is "Zero" by default."""
 
     dim: int
     from_: PerAxis
     to: PerAxis
     inside: str
-
-
-@dataclass(frozen=True)
-class Robin(_ron.Form):
-    """The condition ∂u/∂n + au = 0, with n the outward normal."""
-
-    a: Scalar
+    boundary: Boundary | None = None
 
     def to_ron(self) -> str:
-        return "Robin" + _ron.row(self.a).text
-
-
-Boundary: TypeAlias = Literal["Zero", "Neumann", "NoFlux", "Natural", "Periodic"] | Robin
-"""The condition at an end of an axis."""
-
-
-def _condition(given: Boundary | None) -> _ron.Form | None:
-    if not isinstance(given, str):
-        return given
-    words = given.replace("_", " ").replace("-", " ").split()
-    return _ron.Verbatim("".join(word[:1].upper() + word[1:] for word in words))
+        return _with_wall(self, self.boundary)
 
 
 @dataclass(frozen=True)

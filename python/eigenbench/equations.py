@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from . import _ron
-from .coefficients import Complex, Curve, Matrix, PerAxis, Polynomial, Scalar, Vector
+from .coefficients import Coefficient, Complex, Curve, Matrix, PerAxis, Polynomial, Scalar, Vector
 from .domains import Domain
 from .questions import Amplitudes, Anneal, Question
 
@@ -27,7 +27,7 @@ class Problem(_ron.Form):
         constants: Numbers, lists and expressions that other expressions may use.
         define: Named functions of the coordinates.
         tables: Named functions that are given by numbers.
-        observables: Named functions, whose stationary means and correlations are wanted.
+        observables: Named functions, whose means, and matrix elements or correlations, are wanted.
         recipe: Settings of training, such as `{"width": 64, "accuracy": 1e-5}`.
             `{"method": "Network"}` or `{"method": "Spectral"}` demands that method.
         anneal: A constant that moves during training.
@@ -37,9 +37,9 @@ class Problem(_ron.Form):
 
     name: str = "problem"
     constants: Mapping[str, PerAxis] | None = None
-    define: Mapping[str, Scalar] | None = None
+    define: Mapping[str, Coefficient] | None = None
     tables: Mapping[str, Curve | Polynomial] | None = None
-    observables: Mapping[str, Scalar] | None = None
+    observables: Mapping[str, Coefficient] | None = None
     recipe: Mapping[str, object] | None = None
     anneal: Anneal | None = None
     expect: Sequence[complex | str] | None = None
@@ -70,12 +70,16 @@ class Problem(_ron.Form):
 
 @dataclass(frozen=True, kw_only=True)
 class Schrodinger(Problem):
-    """−Tr(Q D²ψ) + Vψ = λψ, with the diffusion Q and the potential V."""
+    """−Tr(Q D²ψ) + Vψ = λψ, with the diffusion Q and the potential V.
+
+    With a `vector_potential` A, it is (i∇ + A)·Q(i∇ + A)ψ + Vψ = λψ.
+    """
 
     domain: Domain
     diffusion: Matrix
-    potential: Scalar | complex | Complex
+    potential: Coefficient | complex | Complex
     find: Question
+    vector_potential: Vector | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,7 +89,7 @@ class Kolmogorov(Problem):
     domain: Domain
     diffusion: Matrix
     drift: Vector
-    reaction: Scalar | complex | Complex | None = None
+    reaction: Coefficient | complex | Complex | None = None
     find: Question
 
 
@@ -95,8 +99,8 @@ class SturmLiouville(Problem):
 
     domain: Domain
     stiffness: Matrix
-    potential: Scalar | complex | Complex | None = None
-    weight: Scalar | None = None
+    potential: Coefficient | complex | Complex | None = None
+    weight: Coefficient | None = None
     find: Question
 
 
@@ -115,7 +119,7 @@ class Langevin(Problem):
     """−TΔφ + ∇V·∇φ = λφ: the relaxation rates of dx = −∇V dt + √(2T) dW."""
 
     domain: Domain
-    potential: Scalar
+    potential: Coefficient
     temperature: Scalar
     find: Question
 
@@ -140,18 +144,24 @@ class GrossPitaevskii(Problem):
 
     domain: Domain
     diffusion: Matrix
-    potential: Scalar
+    potential: Coefficient
     interaction: Scalar
 
 
 @dataclass(frozen=True, kw_only=True)
 class Gelfand(Problem):
-    """−Δu = λ f(u), followed in max u. Every solution is found at the λ of `solutions_at`."""
+    """−Δu + Vu = λ f(u), followed in max u. Every solution is found at the λ of `solutions_at`.
+
+    `follow` lists the bifurcations, counted from 1, at which the new branch is taken. A function
+    for the `nonlinearity` gets u as one more, last, column.
+    """
 
     domain: Domain
-    nonlinearity: Scalar
+    nonlinearity: Coefficient
     amplitude: Amplitudes
     solutions_at: Sequence[float] = ()
+    potential: Coefficient | None = None
+    follow: Sequence[int] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -43,29 +43,49 @@ class Check:
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """Points of a Gelfand branch: max u, λ, and the relative residual of each."""
+    """Points of a Gelfand branch: max u, λ, and the relative residual of each.
+
+    `unstable` has each one's number of unstable directions, or NaN where that is not known.
+    """
 
     amplitudes: Reals
     lambdas: Reals
     residuals: Reals
+    unstable: Reals = field(default_factory=lambda: np.empty(0))
 
     def __len__(self) -> int:
         return len(self.amplitudes)
 
 
 def _branch(points: list[dict[str, Any]]) -> Branch:
-    return Branch(*(_column(points, key) for key in ("amplitude", "lambda", "residual")))
+    amplitudes, lambdas, residuals = (
+        _column(points, key) for key in ("amplitude", "lambda", "residual")
+    )
+    unstable = np.array([point.get("unstable") for point in points], dtype=float)
+    return Branch(amplitudes, lambdas, residuals, unstable)
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """A point of a branch at which so many directions change their stability."""
+
+    amplitude: float
+    lambda_: float
+    multiplicity: int
 
 
 @dataclass(frozen=True, eq=False)
 class Observable:
-    """A function in the stationary state of a diffusion.
+    """A function f in the stationary state of a diffusion, or else in the first mode.
 
     Attributes:
         error: How far the true mean may lie from `mean`.
         left_out: The share of the variance that is in none of the modes.
-        rates: The eigenvalues λ of the generator, but for the stationary one.
+        rates: The eigenvalues λ of the generator, but for the stationary one. Of any other
+            operator, minus each one's height above the first.
         amplitudes: The a of C(t) = Σ a exp(λ|t|).
+        matrix: For a symmetric operator ⟨ψᵢ|f|ψⱼ⟩, which is complex if the modes are.
+        matrix_error: How far each true element may lie from it.
     """
 
     mean: float
@@ -74,6 +94,8 @@ class Observable:
     left_out: float
     rates: Complexes
     amplitudes: Complexes
+    matrix: Reals | Complexes | None = None
+    matrix_error: Reals | None = None
 
     def correlation(self, times: ArrayLike) -> Reals:
         """C(t) = ⟨δf(0) δf(t)⟩."""
@@ -86,14 +108,19 @@ class Observable:
         return np.asarray((peaks @ self.amplitudes).real)
 
 
+def _matrix(saved: dict[str, Any], key: str) -> Reals | None:
+    return np.array(saved[key], dtype=float) if key in saved else None
+
+
 def _observable(saved: dict[str, Any], eigenvalues: Complexes) -> Observable:
     mean, error, variance, left_out = (
         float(_column([saved], key)[0]) for key in ("mean", "error", "variance", "left_out")
     )
-    # Those of a Langevin problem are the generator's with the other sign.
-    rates = eigenvalues if eigenvalues.real.sum() <= 0 else -eigenvalues
+    real, imaginary, errors = (_matrix(saved, "matrix" + end) for end in ("", "_im", "_error"))
+    rates = eigenvalues if real is None else eigenvalues[0] - eigenvalues
     amplitudes = np.array(saved["amplitudes"], dtype=float).view(np.complex128).ravel()
-    return Observable(mean, error, variance, left_out, rates[1:], amplitudes[1:])
+    matrix = real if real is None or imaginary is None else real + 1j * imaginary
+    return Observable(mean, error, variance, left_out, rates[1:], amplitudes[1:], matrix, errors)
 
 
 @dataclass(frozen=True)
@@ -145,6 +172,7 @@ class Result(_Shown):
         metastable_sets: Those that its slow modes give, the heaviest first.
         branch: The points of a Gelfand branch.
         folds: Those of them at which λ turns.
+        bifurcations: Where other branches leave it.
         solutions: Those at the values of λ in `solutions_at`.
         checks: Against the suite's baseline or expected values.
         notes: What went wrong or is worth knowing.
@@ -174,6 +202,10 @@ class Result(_Shown):
         ]
         self.branch: Branch = _branch(self.data["branch"])
         self.folds: Branch = _branch(self.data["folds"])
+        self.bifurcations: list[Bifurcation] = [
+            Bifurcation(own["amplitude"], own["lambda"], own["multiplicity"])
+            for own in self.data["bifurcations"]
+        ]
         self.solutions: Branch = _branch(self.data["solutions"])
         self.checks: list[Check] = [
             Check(check["name"], float(value), check["tolerance"], check["passed"])

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._functions import Callback, named
 from ._order import Constants, Options, Profile, Suite, order
 from ._waiting import carry_out
+from .equations import Problem
 from .results import Result, Scan
 
 if TYPE_CHECKING:
@@ -20,6 +22,18 @@ def _check_names(options: Options) -> None:
     if unknown := options.keys() - Options.__optional_keys__:
         known = ", ".join(sorted(Options.__optional_keys__ | {"profile", "set", "progress"}))
         raise TypeError(f"no option is named {min(unknown)!r}. There are {known}")
+
+
+def _with_names(problem: Suite, options: Options) -> tuple[Suite, dict[str, Callback]]:
+    if not isinstance(problem, Problem):
+        return problem, {}
+    problem, functions = named(problem)
+    if functions and options.get("resume"):
+        raise _native.Error(
+            "a run with a function as a coefficient cannot be resumed, "
+            "since nothing shows that the function is still the same"
+        )
+    return problem, functions
 
 
 def solve(
@@ -47,7 +61,8 @@ def solve(
     """
     _check_names(options)
     is_saved = options.get("out") is not None
-    runs, _ = carry_out(order(problem, profile, set, options), progress, is_saved)
+    problem, functions = _with_names(problem, options)
+    runs, _ = carry_out(order(problem, profile, set, options), functions, progress, is_saved)
     return Result(runs[0])
 
 
@@ -69,7 +84,8 @@ def scan(
     steps = np.array(values, dtype=float)
     if steps.ndim != 1 or steps.size == 0 or not np.isfinite(steps).all():
         raise _native.Error("a scan needs a list of finite values")
+    problem, functions = _with_names(problem, options)
     request = order(problem, profile, set, {**options, "vary": (constant, steps)})
-    runs, display = carry_out(request, progress, options.get("out") is not None)
+    runs, display = carry_out(request, functions, progress, options.get("out") is not None)
     assert display is not None
     return Scan(steps, list(map(Result, runs)), display)

@@ -6,6 +6,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 pyo3::create_exception!(
@@ -19,9 +20,12 @@ fn raise(error: eigenbench::Error) -> PyErr {
     Error::new_err(error.to_string())
 }
 
+fn numbers(bytes: &[u8]) -> Vec<f64> {
+    bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect()
+}
+
 fn rows(bytes: &[u8], width: usize) -> Vec<Vec<f64>> {
-    let numbers: Vec<f64> = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
-    numbers.chunks(width.max(1)).map(Vec::from).collect()
+    numbers(bytes).chunks(width.max(1)).map(Vec::from).collect()
 }
 
 fn bytes<'a>(numbers: impl IntoIterator<Item = &'a f64>) -> Vec<u8> {
@@ -104,13 +108,37 @@ impl Solved {
 }
 
 #[pyclass(frozen, module = "eigenbench._native")]
-struct Job(internal::Job);
+struct Job(internal::Job, Raised);
+
+/// The first exception of a coefficient's function.
+type Raised = Arc<Mutex<Option<PyErr>>>;
+
+/// `function` takes the bytes of the points and their width, and gives the bytes of the values.
+fn coefficient(function: Py<PyAny>, raised: Raised) -> eigenbench::Coefficient {
+    eigenbench::Coefficient::from_batch_fn(move |points, width| {
+        let points = bytes(points);
+        let called = Python::try_attach(|py| {
+            let values = function.call1(py, (&points[..], width))?;
+            Ok(numbers(values.extract(py)?))
+        });
+        called.ok_or("Python has shut down")?.map_err(|error: PyErr| {
+            raised.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
+            "it raised an exception".into()
+        })
+    })
+}
 
 #[pymethods]
 impl Job {
     #[new]
-    fn start(order: &str) -> PyResult<Self> {
-        internal::Order::parse(order).and_then(internal::Job::start).map(Self).map_err(raise)
+    #[pyo3(signature = (order, functions = Vec::new()))]
+    fn start(order: &str, functions: Vec<(String, Py<PyAny>)>) -> PyResult<Self> {
+        let raised = Raised::default();
+        let named = |(name, function)| (name, coefficient(function, raised.clone()));
+        let order = internal::Order::parse(order).map_err(raise)?;
+        let job =
+            internal::Job::start(order.with_functions(functions.into_iter().map(named).collect()));
+        Ok(Self(job.map_err(raise)?, raised))
     }
 
     fn wait(
@@ -118,7 +146,11 @@ impl Job {
         py: Python,
         milliseconds: u64,
     ) -> PyResult<Option<(Vec<Solved>, Option<Display>)>> {
-        let end = py.detach(|| self.0.wait(Duration::from_millis(milliseconds))).map_err(raise)?;
+        let end =
+            py.detach(|| self.0.wait(Duration::from_millis(milliseconds))).map_err(|error| {
+                let raised = self.1.lock().unwrap_or_else(PoisonError::into_inner).take();
+                raised.unwrap_or_else(|| raise(error))
+            })?;
         Ok(end.map(|end| (end.runs.into_iter().map(Solved).collect(), end.scan.map(Display))))
     }
 

@@ -46,7 +46,7 @@ fn interaction(operator: &Operator, logarithm: &Field) -> Result<Field, Invalid>
 
 fn asks_for_the_principal_mode(task: &Task, operator: &Operator) -> bool {
     let is_lowest = matches!(task.problem.find(), Some(Find::Lowest(1))) && operator.sign < 0.0;
-    operator.imaginary.is_none() && (is_lowest || operator.stationary)
+    operator.is_real() && (is_lowest || operator.stationary)
 }
 
 /// The error is the most that Aψ/ψ strays from λ.

@@ -15,9 +15,14 @@ pub fn unsuited(cause: impl Into<String>) -> Invalid {
 /// The nonlinearity of a Gelfand problem, and the amplitude up to which its curve is needed.
 pub fn gelfand(task: &Task) -> Result<(Nonlinearity, f64), Invalid> {
     let Problem::Gelfand { amplitude, .. } = &task.problem else {
-        return Err(unsuited("this method is for Gelfand problems"));
+        return Err(unsuited(
+            "this method is for Gelfand problems without a `potential` or `follow`",
+        ));
     };
     let f = Nonlinearity::new(task)?;
+    if task.region()?.free_wall().is_some() {
+        return Err(unsuited("the boundary must hold u at zero"));
+    }
     if f.is_autonomous(task.region()?.dim()) {
         Ok((f, amplitude.to))
     } else {
@@ -30,6 +35,11 @@ pub fn linear(task: &Task, fraction: f64) -> Result<Operator, Invalid> {
     let operator = Operator::new(task, fraction)?;
     if operator.interaction.is_some_and(|g| g != 0.0) {
         return Err(unsuited("no classical method here solves an equation with an `interaction`"));
+    }
+    if operator.magnetic.is_some() {
+        return Err(unsuited(
+            "no classical method here takes a `vector_potential` or a `Bloch` phase",
+        ));
     }
     // Across a jump of the weight a flux is continuous, which no coefficient shows.
     if operator.log_weight.iter().any(|weight| !weight.switches().is_empty()) {

@@ -83,7 +83,7 @@ fn is_periodic_or_walled(region: &Region) -> bool {
 fn separated_diffusion(operator: &Operator) -> Option<f64> {
     let is_plain = operator.sign < 0.0
         && !operator.has_drift()
-        && operator.imaginary.is_none()
+        && operator.is_real()
         && operator.log_weight.iter().all(|weight| weight.constant().is_some());
     let diffusion = operator.scalar_diffusion()?.constant();
     diffusion.filter(|_| is_plain && is_periodic_or_walled(&operator.region) && separates(operator))

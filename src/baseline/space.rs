@@ -33,9 +33,8 @@ impl Particle {
         let dim = operator.region.dim();
         let entry = |i, j| operator.diffusion_field(i, j).constant().unwrap_or(f64::NAN);
         let diffusion = Mat::from_fn(dim, dim, entry);
-        let fits = is_all_of_space(&operator.region)
-            && diffusion.is_all_finite()
-            && operator.imaginary.is_none();
+        let fits =
+            is_all_of_space(&operator.region) && diffusion.is_all_finite() && operator.is_real();
         let Operator { region, multiplier: potential, .. } = operator;
         fits.then_some(Self { region, diffusion, potential, count }).ok_or_else(refusal)
     }

@@ -1,7 +1,7 @@
 //! A problem in words, as `check` prints it.
 
 use crate::problem::{Amplitudes, Coefficient, Condition, Diffusion, Domain, Find, PerAxis};
-use crate::problem::{Problem, Region, Rows, Table, Task, Written};
+use crate::problem::{BranchQuestion, Problem, Region, Rows, Table, Task, Written};
 use crate::text::error::Error;
 use num_complex::Complex64;
 
@@ -47,23 +47,26 @@ fn condition(face: Condition) -> String {
 fn axis(domain: &Domain, region: &Region, axis: usize) -> (String, String) {
     let (from, to) = region.bounds(axis);
     let name = domain.axis_name(axis).map(|name| format!("{name}, ")).unwrap_or_default();
+    let phase = domain.phase(axis).map(|own| format!(" but for the phase {}", one_line(own)));
     let ends = match region.faces[axis].map(condition) {
-        [both, _] if region.is_periodic_along(axis) => format!("from {from} to {to}, {both}"),
+        [both, _] if region.is_periodic_along(axis) => {
+            format!("from {from} to {to}, {both}{}", phase.unwrap_or_default())
+        }
         [lower, upper] => format!("from {from} ({lower}) to {to} ({upper})"),
     };
     line(format!("x{}", axis + 1), name + &ends)
 }
 
 fn domain(domain: &Domain, region: &Region) -> Lines {
-    let dim = region.dim();
+    let (dim, wall) = (region.dim(), condition(region.faces[0][0]));
     let text = match (domain, region.as_ball()) {
         (Domain::Axes(_), _) => {
             let axes = (0..dim).map(|number| axis(domain, region, number));
             return [line("domain", sides(region))].into_iter().chain(axes).collect();
         }
         (Domain::Space { .. }, _) => format!("all of space in {dim}-D"),
-        (Domain::Shape { inside, .. }, _) => {
-            format!("where {}, within {}, zero on the boundary", one_line(inside), sides(region))
+        (Domain::Shape { inside, .. } | Domain::WalledShape { inside, .. }, _) => {
+            format!("where {}, within {}, {wall} on the boundary", one_line(inside), sides(region))
         }
         (_, Some(ball)) => {
             let outer = match ball.radius {
@@ -73,7 +76,7 @@ fn domain(domain: &Domain, region: &Region) -> Lines {
             let holes = joined(&ball.holes, "", |hole| {
                 format!(", less a hole of radius {} at {:?}", hole.radius, hole.centre)
             });
-            format!("{outer} in {dim}-D{holes}, zero on the boundary")
+            format!("{outer} in {dim}-D{holes}, {wall} on the boundary")
         }
         _ if region.is_periodic() => format!("{}, periodic", sides(region)),
         _ => format!("{}, zero on the boundary", sides(region)),
@@ -127,10 +130,13 @@ fn equation(problem: &Problem) -> Lines {
     let mut lines = vec![line("equation", problem.formula())];
     let coefficients = problem.coefficients().into_iter();
     lines.extend(coefficients.flat_map(|(symbol, _, written)| coefficient(symbol, written)));
+    if let Some(BranchQuestion { amplitude: Amplitudes { from, to, .. }, follow, .. }) =
+        problem.branch()
+    {
+        let turns = joined(follow, "", |number| format!(", turning off at bifurcation {number}"));
+        lines.push(line("find", format!("the branch for max u from {from} to {to}{turns}")));
+    }
     lines.extend(match problem {
-        Problem::Gelfand { amplitude: Amplitudes { from, to, .. }, .. } => {
-            Some(line("find", format!("the branch for max u from {from} to {to}")))
-        }
         Problem::Flow { duration, time_step, .. } => {
             Some(line("time", format!("{duration}, in steps of {time_step}")))
         }

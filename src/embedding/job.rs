@@ -3,6 +3,7 @@
 use super::order::Order;
 use super::solved::{Display, Solved};
 use crate::campaign::scan;
+use crate::expression::until_a_call_fails;
 use crate::report;
 use crate::run::{self, Audience, on_threads};
 use crate::solver::Progress;
@@ -78,10 +79,12 @@ fn follow(
 /// A run has threads of its own, but the checking and planning before it do not.
 fn carry_out(order: &Order, audience: &Mailbox) -> Result<Finished, Error> {
     let options = order.options()?;
-    on_threads(options.threads, || match &order.vary {
-        Some(vary) => follow(order, vary, &options, audience),
-        None => solve(order, options, audience),
-    })
+    until_a_call_fails(|| {
+        on_threads(options.threads, || match &order.vary {
+            Some(vary) => follow(order, vary, &options, audience),
+            None => solve(order, options, audience),
+        })
+    })?
 }
 
 pub struct Job {

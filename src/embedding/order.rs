@@ -1,6 +1,7 @@
 //! A suite and its options, as a program gives them.
 
 use crate::engine::EngineChoice;
+use crate::problem::Coefficient;
 use crate::suite::file::Suite;
 use crate::suite::options::{Options, Profile};
 use crate::suite::prepared::Prepared;
@@ -36,6 +37,9 @@ pub struct Order {
     resume: Option<bool>,
     /// For a scan, the constant and its values.
     pub(super) vary: Option<(String, Vec<f64>)>,
+    /// The program's own functions, by the names that the suite's text has for them.
+    #[serde(skip)]
+    functions: Vec<(String, Coefficient)>,
 }
 
 fn choice<T: ValueEnum>(what: &str, name: &str) -> Result<T, Error> {
@@ -52,6 +56,10 @@ impl Order {
             let place = format!(" at line {} column {}", error.line(), error.column());
             Error::Other(format!("an option is wrong: {}", error.to_string().replace(&place, "")))
         })
+    }
+
+    pub fn with_functions(self, functions: Vec<(String, Coefficient)>) -> Self {
+        Self { functions, ..self }
     }
 
     pub(super) fn options(&self) -> Result<Options, Error> {
@@ -82,14 +90,18 @@ impl Order {
             Origin::Name(name) => Source::named(name)?,
             Origin::Text(text) => Source::text(text),
         };
-        source.read().and_then(|suite| work(&source, &suite)).map_err(|error| {
-            match (error, &self.suite) {
+        source
+            .read()
+            .and_then(|mut suite| {
+                suite.define.extend(self.functions.clone());
+                work(&source, &suite)
+            })
+            .map_err(|error| match (error, &self.suite) {
                 (Error::Input { file, cause, .. }, Origin::Text(_)) if file == source.label => {
                     Error::Other(cause)
                 }
                 (error, _) => error,
-            }
-        })
+            })
     }
 
     pub(super) fn prepare(&self, options: &Options) -> Result<Prepared, Error> {

@@ -1,7 +1,7 @@
 //! The contents of `problem.json`. Nothing in it comes from a baseline, from expected values or from a recipe.
 
 use super::diagram::suggested_amplitudes;
-use crate::problem::{Condition, Domain, Field, Find, Operator, Problem, Scope, Task, Written};
+use crate::problem::{Condition, Field, Find, Operator, Problem, Scope, Task, Written};
 use crate::score::flow::MAPPED_STEPS;
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 const FORMAT: u32 = 1;
 
 fn text(field: &Field, dim: usize) -> Result<String, Error> {
-    let cause = "a Rust closure cannot be written into a task";
+    let cause = "a function cannot be written into a task";
     field.to_numpy(dim).ok_or_else(|| Error::Other(cause.into()))
 }
 
@@ -42,7 +42,7 @@ fn coefficients(problem: &Problem, scope: &Scope) -> Result<Value, Error> {
                 let (real, imaginary) = scope.complex(name, coefficient)?;
                 complex(&real, imaginary.as_ref(), dim)
             }
-            Written::Vector(entries) => vector(&scope.drift(entries)?, dim),
+            Written::Vector(entries) => vector(&scope.vector(name, entries)?, dim),
             Written::Matrix(entries) => matrix(&scope.matrix(name, entries)?, dim),
         };
         Ok((name.to_string(), value?))
@@ -54,6 +54,8 @@ fn coefficients(problem: &Problem, scope: &Scope) -> Result<Value, Error> {
 fn operator(task: &Task) -> Result<Value, Error> {
     let operator = Operator::new(task, 1.0)?;
     let dim = operator.region.dim();
+    let cause = "`vector_potential` and `Bloch` cannot be written into a task";
+    operator.magnetic.is_none().then_some(()).ok_or(Error::Other(cause.into()))?;
     let drift =
         if operator.drift.is_empty() { vec![Field::number(0.0); dim] } else { operator.drift };
     Ok(json!({
@@ -91,7 +93,7 @@ fn domain(task: &Task, scope: &Scope) -> Result<Value, Error> {
         domain["radius"] = ball.radius.into();
         domain["holes"] = json!(ball.holes);
     }
-    if let Domain::Shape { inside, .. } = task.problem.domain() {
+    if let Some(inside) = task.problem.domain().inside() {
         domain["kind"] = "shape".into();
         domain["inside"] = text(&scope.field("inside", inside)?, region.dim())?.into();
     }
@@ -116,7 +118,8 @@ fn eigenvalue_question(find: &Find) -> Value {
 fn question(prepared: &Prepared) -> Value {
     // The solver's task has the amplitudes at which values are expected, but a recipe may have aimed its `find`.
     match &prepared.task.problem {
-        Problem::Gelfand { amplitude, solutions_at, .. } => json!({
+        Problem::Gelfand { amplitude, solutions_at, .. }
+        | Problem::Semilinear { amplitude, solutions_at, .. } => json!({
             "kind": "branch",
             "from": amplitude.from,
             "to": amplitude.to,

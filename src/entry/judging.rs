@@ -146,9 +146,11 @@ pub fn judge(posed: &Posed, answer: &EntryAnswer) -> Result<Judgement, Error> {
     }
     let judgement = match (&posed.prepared.task.problem, posed.prepared.suite.problem.find()) {
         (_, Some(find)) => eigenvalues(posed, answer, find),
-        (Problem::Gelfand { amplitude, solutions_at, .. }, _) => {
-            branch(posed, answer, amplitude, solutions_at)
-        }
+        (
+            Problem::Gelfand { amplitude, solutions_at, .. }
+            | Problem::Semilinear { amplitude, solutions_at, .. },
+            _,
+        ) => branch(posed, answer, amplitude, solutions_at),
         _ => flow(posed, answer),
     }?;
     require(!judgement.checks.is_empty(), || {

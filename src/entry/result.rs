@@ -29,8 +29,13 @@ fn eigenvalue(value: &Complex64) -> Eigenvalue {
 }
 
 fn points(pairs: &[(f64, f64)]) -> Vec<Point> {
-    let point =
-        |&(amplitude, lambda)| Point { amplitude, lambda, residual: f64::NAN, peak: Vec::new() };
+    let point = |&(amplitude, lambda)| Point {
+        amplitude,
+        lambda,
+        residual: f64::NAN,
+        peak: Vec::new(),
+        unstable: None,
+    };
     pairs.iter().map(point).collect()
 }
 

@@ -65,7 +65,7 @@ fn judge_with_modes(
     folder: &Path,
 ) -> Result<Judgement, Error> {
     let path = folder.join(MODES);
-    let is_branch = matches!(posed.prepared.suite.problem, Problem::Gelfand { .. });
+    let is_branch = posed.prepared.suite.problem.is_branch();
     // Another problem's hash says more than the other points that come with it.
     let is_foreign = answer.problem_hash.iter().any(|hash| *hash != posed.prepared.problem_hash());
     let has_modes = path.exists() && !is_branch && !is_foreign;

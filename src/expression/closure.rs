@@ -32,13 +32,18 @@ pub fn until_a_call_fails<T>(work: impl FnOnce() -> T) -> Result<T, CallError> {
     caught.map_err(|payload| *payload.downcast().unwrap_or_else(|other| resume_unwind(other)))
 }
 
+/// Ends the work of [`until_a_call_fails`] with this cause.
+pub fn fail_call(cause: String) -> ! {
+    resume_unwind(Box::new(CallError(cause)))
+}
+
 fn call(function: &BatchFunction, points: &[f64], dim: usize, count: usize) -> Vec<f64> {
     let cause = match function(points, dim) {
         Ok(values) if values.len() == count => return values,
         Ok(values) => format!("it gave {} numbers where {count} are needed", values.len()),
         Err(cause) => cause,
     };
-    resume_unwind(Box::new(CallError(cause)))
+    fail_call(cause)
 }
 
 /// The points of some blocks one after another, given the row of each block and coordinate.
@@ -120,7 +125,7 @@ impl Hash for Closure {
 
 impl fmt::Debug for Closure {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("<a Rust closure>")
+        f.write_str("<a function>")
     }
 }
 

@@ -167,7 +167,7 @@ impl fmt::Debug for Field {
 impl Serialize for Field {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if self.is_closure() {
-            return Err(serde::ser::Error::custom("a Rust closure cannot be saved"));
+            return Err(serde::ser::Error::custom("a function cannot be saved"));
         }
         self.nodes().serialize(serializer)
     }

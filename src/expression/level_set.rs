@@ -4,6 +4,7 @@
 //! are, and a + b + √(a² + b²) where either is. Both are smooth except where a = b = 0, a corner.
 
 use super::field::Field;
+use super::formula::formula;
 use super::function::Function;
 use super::graph::Graph;
 use super::linear::Linear;
@@ -46,6 +47,7 @@ enum Joint {
 struct Builder<'a> {
     graph: Graph,
     corners: Vec<(Id, Id)>,
+    intersections: Vec<Id>,
     parts: usize,
     adjust: &'a dyn Fn(Field) -> Field,
 }
@@ -128,6 +130,10 @@ impl Builder<'_> {
             [Set::WherePositive(a), Set::WherePositive(b)] if a == b => return sets[0],
             [Set::WherePositive(a), Set::WherePositive(b)] => (a, b),
         };
+        let (a, b) = match joint {
+            Joint::Both => (a, b),
+            Joint::Either => (self.flattened(a, b), self.flattened(b, a)),
+        };
         self.corners.push((a, b));
         let graph = &mut self.graph;
         let squares = [a, b].map(|operand| graph.square(operand));
@@ -135,7 +141,20 @@ impl Builder<'_> {
         let length = graph.unary(Function::Sqrt, squares);
         let sum = graph.binary(Operation::Add, a, b);
         let operation = if joint == Joint::Both { Operation::Subtract } else { Operation::Add };
-        Set::WherePositive(graph.binary(operation, sum, length))
+        let joined = graph.binary(operation, sum, length);
+        self.intersections.extend((joint == Joint::Both).then_some(joined));
+        Set::WherePositive(joined)
+    }
+
+    /// In a union, the corners of an intersection a may lie inside the other set b, where the function must be smooth.
+    /// So a becomes a(1 − (max(b, 0)²/(a² + b²))³), which has its sign, and there a triple zero.
+    fn flattened(&mut self, own: Id, other: Id) -> Id {
+        if !self.intersections.contains(&own) {
+            return own;
+        }
+        let [a, b] = [own, other].map(|id| self.graph.field(id));
+        let least = f64::MIN_POSITIVE.sqrt();
+        self.graph.import(&formula!("a*(1 - (max(b, 0)^2/(a^2 + b^2 + least))^3)", a, b, least))
     }
 }
 
@@ -148,7 +167,8 @@ impl Field {
     /// The same, with the margin by which each comparison holds replaced by a function of the same sign.
     pub fn adjusted_level_set(&self, adjust: &dyn Fn(Self) -> Self) -> Option<LevelSet> {
         let (graph, root) = Graph::of(self);
-        let mut builder = Builder { graph, corners: Vec::new(), parts: 0, adjust };
+        let mut builder =
+            Builder { graph, corners: Vec::new(), intersections: Vec::new(), parts: 0, adjust };
         let set = builder.condition(root)?;
         let field = |id: Id| builder.graph.field(id);
         Some(LevelSet {

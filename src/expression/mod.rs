@@ -30,7 +30,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use closure::{CallError, Closure, until_a_call_fails};
+pub use closure::{CallError, Closure, fail_call, until_a_call_fails};
 pub use curve::Curve;
 pub use expand::{MAX_STEPS, Names, compile, is_function};
 pub use failure::Failure;

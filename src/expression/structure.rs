@@ -72,6 +72,19 @@ impl Field {
         graph.needed_by(root).into_iter().filter_map(angle).collect()
     }
 
+    /// Every expression that is divided by.
+    pub fn divisors(&self) -> Vec<Self> {
+        let (graph, root) = Graph::of(self);
+        let divisor = |id| match graph[id] {
+            Node::Binary(Operation::Divide, _, divisor) => Some(graph.field(divisor)),
+            Node::Binary(Operation::Power, base, n) if graph[n].number()? < 0.0 => {
+                Some(graph.field(base))
+            }
+            _ => None,
+        };
+        graph.needed_by(root).into_iter().filter_map(divisor).collect()
+    }
+
     /// The argument of every exponential.
     pub fn exponents(&self) -> Vec<Self> {
         let (graph, root) = Graph::of(self);

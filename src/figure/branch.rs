@@ -21,14 +21,32 @@ fn title(point: &BranchPoint) -> String {
     format!("u at λ = {1:.4}, with max u = {0:.3}", point.amplitude, point.lambda)
 }
 
-/// The solutions at the values of λ asked for, or else one from each stretch between folds.
+/// The solutions at the values of λ asked for, or else one from each stretch between folds and bifurcations.
 fn chosen(branch: &[BranchPoint]) -> Vec<&BranchPoint> {
     let crossings: Vec<&BranchPoint> =
         branch.iter().filter(|point| point.role == Role::Crossing).take(DRAWN).collect();
     let stretches = branch
-        .split(|point| point.role == Role::Fold)
+        .split(|point| matches!(point.role, Role::Fold | Role::Bifurcation(_)))
         .filter_map(|stretch| stretch.get(stretch.len() / 2));
     if crossings.is_empty() { stretches.take(3).collect() } else { crossings }
+}
+
+fn place(point: &BranchPoint) -> (f64, f64) {
+    (point.lambda, point.amplitude)
+}
+
+/// The line through the points, dashed where they are unstable.
+fn by_stability(branch: &[BranchPoint]) -> Vec<Series> {
+    let is_unstable = |pair: &[BranchPoint; 2]| pair.iter().any(|point| point.unstable() > Some(0));
+    let (pairs, mut lines): (Vec<_>, Vec<Series>) = (branch.array_windows().collect(), Vec::new());
+    for stretch in pairs.chunk_by(|a, b| is_unstable(a) == is_unstable(b)) {
+        let (label, mark) =
+            if is_unstable(stretch[0]) { ("unstable", Mark::Dashed) } else { ("", Mark::Thin) };
+        let is_named = lines.iter().any(|line| line.label == label);
+        let points = [&stretch[0][0]].into_iter().chain(stretch.iter().map(|pair| &pair[1]));
+        lines.push(Series::new(if is_named { "" } else { label }, mark, 0, points.map(place)));
+    }
+    lines
 }
 
 fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
@@ -40,12 +58,10 @@ fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
             .map(|amplitude| (curve.lambda(amplitude), amplitude))
             .collect::<Vec<_>>()
     };
-    let place = |point: &BranchPoint| (point.lambda, point.amplitude);
     let reference = if is_own { "our earlier result" } else { "baseline" };
-    let mut series = vec![match curve {
-        Some(curve) => Series::new(reference, Mark::Line, Series::REFERENCE, traced(curve)),
-        None => Series::new("", Mark::Thin, 0, branch.iter().map(place)),
-    }];
+    let baseline =
+        curve.map(|curve| Series::new(reference, Mark::Line, Series::REFERENCE, traced(curve)));
+    let mut series: Vec<Series> = baseline.into_iter().chain(by_stability(branch)).collect();
     if let Some(name) =
         prepared.suite.expect.as_ref().and_then(|expect| expect.first_fold_above.as_ref())
     {
@@ -60,6 +76,16 @@ fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
         1,
         branch.iter().filter(|point| point.role == Role::Fold).map(place),
     ));
+    let bifurcations: Vec<_> =
+        branch.iter().filter(|point| matches!(point.role, Role::Bifurcation(_))).collect();
+    if !bifurcations.is_empty() {
+        series.push(Series::new(
+            "bifurcation",
+            Mark::Rings,
+            4,
+            bifurcations.into_iter().map(place),
+        ));
+    }
     series.push(Series::new(
         "drawn below",
         Mark::Crosses,

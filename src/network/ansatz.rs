@@ -26,6 +26,8 @@ pub enum Ansatz {
     Reduced(Reduced, Model),
     /// A network whose outputs are a committor or a passage time, and its error up to the sign.
     Ended(Ended, Model),
+    /// Complex modes that are exp(ik·x) times a network's, with this k.
+    Bloch(Vec<f64>, Model),
 }
 
 /// What is known of a committor or a passage time beside its network.
@@ -111,7 +113,7 @@ impl Ansatz {
     /// Where the functions were resolved. It is finite, also for a problem on an infinite domain.
     pub fn region(&self) -> &Region {
         match self {
-            Self::Whole(model) => &model.region,
+            Self::Whole(model) | Self::Bloch(_, model) => &model.region,
             Self::Product(product) => &product.region,
             Self::Reduced(reduced, _) => &reduced.region,
             Self::Ended(ended, _) => &ended.region,
@@ -121,18 +123,20 @@ impl Ansatz {
     /// How many real functions there are.
     pub fn functions(&self) -> usize {
         match self {
-            Self::Whole(model) | Self::Reduced(_, model) | Self::Ended(_, model) => {
-                model.functions()
-            }
+            Self::Whole(model)
+            | Self::Reduced(_, model)
+            | Self::Ended(_, model)
+            | Self::Bloch(_, model) => model.functions(),
             Self::Product(product) => product.terms.len() * product.parts(),
         }
     }
 
     pub fn models(&self) -> &[Model] {
         match self {
-            Self::Whole(model) | Self::Reduced(_, model) | Self::Ended(_, model) => {
-                std::slice::from_ref(model)
-            }
+            Self::Whole(model)
+            | Self::Reduced(_, model)
+            | Self::Ended(_, model)
+            | Self::Bloch(_, model) => std::slice::from_ref(model),
             Self::Product(product) => &product.factors,
         }
     }

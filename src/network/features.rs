@@ -38,6 +38,31 @@ pub enum Feature {
     Normal(Gaussian),
     /// sin and cos of Σ n × πt, over several periodic axes, each given with its n.
     Wave(Vec<(usize, i32)>),
+    /// A `Peak` that is periodic along the region's periodic axes.
+    PeriodicPeak { centre: Vec<f64>, width: f64 },
+}
+
+/// The yᵢ/ρ and the ρ² of [`Feature::Peak`]. Along an axis that has a `period`, y is the sine of the angle, and ρ
+/// measures the chord.
+pub fn around_peak(
+    x: &[Jet],
+    (centre, width): (&[f64], f64),
+    period: impl Fn(usize) -> Option<f64>,
+) -> (Vec<Jet>, Jet) {
+    let (mut offsets, mut squared) = (Vec::new(), Jet::constant(0.0, x[0].channels()));
+    for (axis, (x, centre)) in x.iter().zip(centre).enumerate() {
+        let Some(k) = period(axis).map(|period| 2.0 * PI / period) else {
+            squared.add(&Jet::squared_distance(std::slice::from_ref(x), &[*centre]));
+            offsets.push(x.affine(1.0, -centre));
+            continue;
+        };
+        let (sin, cos) = ((x.value() - *centre) * k).sin_cos();
+        squared.add(&x.compose((-cos + 1.0) * (2.0 / (k * k)), sin * (2.0 / k), cos * 2.0));
+        offsets.push(x.compose(sin / k, cos, sin * -k));
+    }
+    let squared = squared.affine(1.0, width * width);
+    let inverse = squared.inverse_root();
+    (offsets.iter().map(|offset| offset.times(&inverse)).collect(), squared)
 }
 
 impl Feature {
@@ -50,7 +75,7 @@ impl Feature {
     pub fn count(&self) -> usize {
         match self {
             Self::Harmonic { .. } | Self::Wave(_) => 2,
-            Self::Peak { centre, .. } => centre.len() + 1,
+            Self::Peak { centre, .. } | Self::PeriodicPeak { centre, .. } => centre.len() + 1,
             Self::Stretched { dim, .. } => *dim,
             Self::Normal(gaussian) => gaussian.dim(),
             _ => 1,
@@ -75,7 +100,9 @@ impl Feature {
     pub fn fits(&self, region: &Region) -> bool {
         match self {
             Self::Hole { index } => *index < region.holes().len(),
-            Self::Peak { centre, .. } => centre.len() == region.dim(),
+            Self::Peak { centre, .. } | Self::PeriodicPeak { centre, .. } => {
+                centre.len() == region.dim()
+            }
             Self::Stretched { dim, .. } => *dim == region.dim(),
             Self::Normal(gaussian) => gaussian.has_dim(region.dim()),
             Self::Formula(field) => field.variables().iter().all(|axis| *axis < region.dim()),
@@ -153,13 +180,12 @@ impl Feature {
             Self::Normal(ref gaussian) => gaussian.normal_jets(x).into_iter().for_each(emit),
             Self::Charted(ref chart) => emit(chart.jet(&x[0])),
             Self::Stretched { stretch, .. } => stretch.coordinates(x).into_iter().for_each(emit),
-            Self::Peak { ref centre, width } => {
-                let size = region.half_diameter();
-                let squared = Jet::squared_distance(x, centre).affine(1.0, width * width);
-                let inverse = squared.inverse_root();
-                for (x, centre) in x.iter().zip(centre) {
-                    emit(x.affine(1.0, -centre).times(&inverse));
-                }
+            Self::Peak { ref centre, width } | Self::PeriodicPeak { ref centre, width } => {
+                let (size, wraps) =
+                    (region.half_diameter(), matches!(self, Self::PeriodicPeak { .. }));
+                let (directions, squared) =
+                    around_peak(x, (centre, width), |axis| region.period(axis).filter(|_| wraps));
+                directions.into_iter().for_each(&mut *emit);
                 // Scaled to stay of order one however narrow the peak is.
                 let span = 1.0 + (1.0 + (size / width).powi(2)).ln() / 2.0;
                 emit(squared.ln().affine(1.0 / span, -(size * width).ln() / span));

@@ -43,6 +43,9 @@ struct Header {
     /// If there is one, it belongs to the only model.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     ended: Option<Ended>,
+    /// If there is one, the only model's modes are multiplied by exp(ik·x) with this k.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wave_vector: Option<Vec<f64>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -66,8 +69,17 @@ fn tensor_name(model: usize, layer: usize, part: &str) -> String {
 /// Only whole models may stand beside others.
 pub fn encode(answers: &[(Meaning, Ansatz)]) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut tensors: Vec<(String, Vec<usize>, Vec<u8>)> = Vec::new();
-    let mut header =
-        Header { format: FORMAT, models: Vec::new(), product: None, reduced: None, ended: None };
+    let mut header = Header {
+        format: FORMAT,
+        models: Vec::new(),
+        product: None,
+        reduced: None,
+        ended: None,
+        wave_vector: None,
+    };
+    if let [(_, Ansatz::Bloch(wave_vector, _))] = answers {
+        header.wave_vector = Some(wave_vector.clone());
+    }
     if let [(_, Ansatz::Ended(ended, _))] = answers {
         header.ended = Some(ended.clone());
     }
@@ -177,6 +189,11 @@ pub fn decode(bytes: &[u8]) -> Result<Vec<(Meaning, Ansatz)>, Box<dyn Error>> {
             }
         }
         models.push((meaning, model));
+    }
+    if let (Some(wave_vector), [(meaning, model)]) = (header.wave_vector, &models[..]) {
+        let fits = wave_vector.len() == model.region.dim() && model.functions().is_multiple_of(2);
+        let modes = vec![(*meaning, Ansatz::Bloch(wave_vector, model.clone()))];
+        return fits.then_some(modes).ok_or("its header contradicts itself".into());
     }
     match (header.product, header.reduced, header.ended, &models[..]) {
         (Some(product), ..) => with_factors(product, models),

@@ -74,7 +74,10 @@ impl Feature {
             }
             Self::Formula(ref field) => vec![field.clone()],
             Self::Normal(ref gaussian) => normals(gaussian),
-            Self::Wall { .. } | Self::Stretched { .. } | Self::Charted(_) => return None,
+            Self::PeriodicPeak { .. }
+            | Self::Wall { .. }
+            | Self::Stretched { .. }
+            | Self::Charted(_) => return None,
         })
     }
 }

@@ -33,7 +33,7 @@ pub(super) struct Complex {
 }
 
 impl Coefficient {
-    /// A function of the point: `x[0]` is `x1`. A Gelfand nonlinearity gets `u` as one more,
+    /// A function of the point: `x[0]` is `x1`. In a Gelfand problem it gets `u` as one more,
     /// last, entry.
     pub fn from_fn(function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self {
         Self::from_batch_fn(move |points, dim| Ok(points.chunks(dim).map(&function).collect()))
@@ -112,7 +112,7 @@ impl fmt::Display for Coefficient {
         match &self.0 {
             Form::Number(value) => write!(f, "{value}"),
             Form::Text(text) => f.write_str(text),
-            Form::Closure(_) => f.write_str("<a Rust closure>"),
+            Form::Closure(_) => f.write_str("<a function>"),
             Form::List(entries) => write!(f, "{entries:?}"),
             Form::Complex(parts) => write!(f, "({}) + ({}) i", parts.re, parts.im),
             Form::Each(inner) | Form::Diagonal(inner) => inner.fmt(f),

@@ -26,9 +26,15 @@ pub enum Domain {
     Space { dim: usize },
     /// The part of a box where the condition `inside` holds, with the solution zero on its boundary.
     Shape { dim: usize, from: PerAxis, to: PerAxis, inside: Coefficient },
+    /// A ball with any condition on its sphere and its holes. A file writes it as a `Ball` with a `boundary`.
+    #[serde(rename = "Ball")]
+    WalledBall { dim: usize, radius: Coefficient, holes: Vec<Hole>, boundary: Boundary },
+    /// A shape with any condition on its boundary. A file writes it as a `Shape` with a `boundary`.
+    #[serde(rename = "Shape")]
+    WalledShape { dim: usize, from: PerAxis, to: PerAxis, inside: Coefficient, boundary: Boundary },
 }
 
-/// A file has one form for every ball.
+/// A file has one form for every ball, and one for every shape.
 #[derive(Deserialize)]
 #[serde(rename = "Domain", deny_unknown_fields)]
 enum FileForm {
@@ -48,6 +54,8 @@ enum FileForm {
         radius: Option<Coefficient>,
         #[serde(default)]
         holes: Vec<Hole>,
+        #[serde(default)]
+        boundary: Option<Boundary>,
     },
     Axes(Vec<Axis>),
     Space {
@@ -58,6 +66,8 @@ enum FileForm {
         from: PerAxis,
         to: PerAxis,
         inside: Coefficient,
+        #[serde(default)]
+        boundary: Option<Boundary>,
     },
 }
 
@@ -66,13 +76,19 @@ impl From<FileForm> for Domain {
         match form {
             FileForm::Periodic { dim, from, to } => Self::Periodic { dim, from, to },
             FileForm::Box { dim, from, to } => Self::Box { dim, from, to },
-            FileForm::Ball { dim, radius: None, holes } => Self::Ball { dim, holes },
-            FileForm::Ball { dim, radius: Some(radius), holes } => {
-                Self::ScaledBall { dim, radius, holes }
-            }
+            FileForm::Ball { dim, radius, holes, boundary } => match (radius, boundary) {
+                (None, None) => Self::Ball { dim, holes },
+                (Some(radius), None) => Self::ScaledBall { dim, radius, holes },
+                (radius, Some(boundary)) => {
+                    Self::WalledBall { dim, radius: radius.unwrap_or(1.0.into()), holes, boundary }
+                }
+            },
             FileForm::Axes(axes) => Self::Axes(axes),
             FileForm::Space { dim } => Self::Space { dim },
-            FileForm::Shape { dim, from, to, inside } => Self::Shape { dim, from, to, inside },
+            FileForm::Shape { dim, from, to, inside, boundary } => match boundary {
+                None => Self::Shape { dim, from, to, inside },
+                Some(boundary) => Self::WalledShape { dim, from, to, inside, boundary },
+            },
         }
     }
 }
@@ -84,10 +100,26 @@ impl Domain {
             | Self::Box { dim, .. }
             | Self::Ball { dim, .. }
             | Self::ScaledBall { dim, .. }
+            | Self::WalledBall { dim, .. }
+            | Self::WalledShape { dim, .. }
             | Self::Space { dim }
             | Self::Shape { dim, .. } => *dim,
             Self::Axes(axes) => axes.len(),
         }
+    }
+
+    /// The condition that cuts a shape out of its box.
+    pub(crate) fn inside(&self) -> Option<&Coefficient> {
+        match self {
+            Self::Shape { inside, .. } | Self::WalledShape { inside, .. } => Some(inside),
+            _ => None,
+        }
+    }
+
+    /// The phase of Bloch's condition on an axis, if it has that.
+    pub(crate) fn phase(&self, axis: usize) -> Option<&Coefficient> {
+        let Self::Axes(axes) = self else { return None };
+        if let Some(Boundary::Bloch(phase)) = &axes[axis].ends { Some(phase) } else { None }
     }
 
     /// Each axis's own name, or else x1, x2, …
@@ -156,7 +188,7 @@ impl Axis {
     }
 }
 
-/// The condition at an end of an axis, with n the outward normal.
+/// The condition at an end of an axis, or on the wall of a ball or a shape, with n the outward normal.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Boundary {
@@ -173,4 +205,6 @@ pub enum Boundary {
     Natural,
     /// The two ends are joined. Only for [`Axis::ends`].
     Periodic,
+    /// u(x + L) = exp(i phase) u(x), with this phase and the axis's length L. Only for [`Axis::ends`].
+    Bloch(Coefficient),
 }

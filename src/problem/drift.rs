@@ -17,6 +17,8 @@ pub fn deserialize<'de, D: Deserializer<'de>>(
     match Coefficient::deserialize(deserializer)? {
         Coefficient(Form::List(entries)) => Ok(entries),
         each if each.is_each() => Ok(vec![each]),
-        _ => Err(Error::custom("a drift is a list with an entry for each axis, or `Each(\"…\")`")),
+        _ => Err(Error::custom(
+            "a drift or a vector potential is a list with an entry for each axis, or `Each(\"…\")`",
+        )),
     }
 }

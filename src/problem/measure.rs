@@ -49,7 +49,8 @@ fn finite_face(boundary: Option<&Boundary>, scope: &Scope) -> Result<Condition, 
         Some(Boundary::Robin(a)) => Condition::Robin(scope.number("domain", a)?),
         Some(Boundary::NoFlux) => Condition::NoFlux,
         Some(Boundary::Natural) => Condition::Natural,
-        Some(Boundary::Periodic) => Condition::Periodic,
+        // The operator takes the phase.
+        Some(Boundary::Periodic | Boundary::Bloch(_)) => Condition::Periodic,
     })
 }
 
@@ -57,7 +58,9 @@ fn finite_face(boundary: Option<&Boundary>, scope: &Scope) -> Result<Condition, 
 fn check_conditions(number: usize, axis: &Axis, (from, to): Ends) -> Result<(), Invalid> {
     let require =
         |holds: bool, fault: &str| Invalid::unless(holds, "domain", format!("x{number} {fault}"));
-    let periodic = |boundary: &Option<Boundary>| matches!(boundary, Some(Boundary::Periodic));
+    let periodic = |boundary: &Option<Boundary>| {
+        matches!(boundary, Some(Boundary::Periodic | Boundary::Bloch(_)))
+    };
     let on_the_slope = |boundary: &Option<Boundary>| {
         matches!(boundary, Some(Boundary::Neumann | Boundary::Robin(_)))
     };
@@ -67,11 +70,11 @@ fn check_conditions(number: usize, axis: &Axis, (from, to): Ends) -> Result<(), 
     )?;
     require(
         !periodic(&axis.lower) && !periodic(&axis.upper),
-        "cannot be periodic at one end: write `ends: Periodic`",
+        "cannot be periodic at one end: write `ends: Periodic`, or `ends: Bloch(phase)`",
     )?;
     require(
         !periodic(&axis.ends) || (to - from).is_finite(),
-        "is infinite, so it cannot be periodic: give the ends of one period",
+        "is infinite, so it cannot be periodic or have a `Bloch` phase: give the ends of one period",
     )?;
     let misplaced = (from.is_infinite() && on_the_slope(&axis.lower))
         || (to.is_infinite() && on_the_slope(&axis.upper))
@@ -126,6 +129,13 @@ fn ball(dim: usize, radius: f64, holes: &[Hole], scope: &Scope) -> Result<Region
     Ok(Region::ball(dim, radius, cavities(dim, radius, holes, scope)?))
 }
 
+fn with_boundary(region: Region, boundary: &Boundary, scope: &Scope) -> Result<Region, Invalid> {
+    let condition = finite_face(Some(boundary), scope)?;
+    let cause = "cannot be `Periodic` or `Bloch`, since a ball or a shape has no opposite faces to join. Use `Axes`";
+    Invalid::unless(condition != Condition::Periodic, "boundary", cause)?;
+    Ok(region.with_wall(condition))
+}
+
 impl Region {
     pub fn new(domain: &Domain, scope: &Scope) -> Result<Self, Invalid> {
         let dim = domain.dim();
@@ -144,6 +154,14 @@ impl Region {
             }
             Domain::Shape { from, to, inside, .. } => {
                 cut_out(&like_faces(from, to, Boundary::Zero)?, inside, scope)
+            }
+            Domain::WalledBall { radius, holes, boundary, .. } => {
+                let ball = ball(dim, scope.number("radius", radius)?, holes, scope)?;
+                with_boundary(ball, boundary, scope)
+            }
+            Domain::WalledShape { from, to, inside, boundary, .. } => {
+                let shape = cut_out(&like_faces(from, to, Boundary::Zero)?, inside, scope)?;
+                with_boundary(shape, boundary, scope)
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The one form to which every eigenvalue equation is compiled.
 
+use super::magnetic::Magnetic;
 use super::region::Region;
 use crate::expression::{Field, formula};
 use crate::math::{Jet, Row};
@@ -20,6 +21,8 @@ pub struct Operator {
     pub multiplier: Field,
     /// The imaginary part of c, unless it is zero.
     pub imaginary: Option<Field>,
+    /// A vector potential or a Bloch phase. With it the operator is Hermitian, and its modes are complex.
+    pub magnetic: Option<Magnetic>,
     /// The g of a further term gψ³.
     pub interaction: Option<f64>,
     /// ln ρ, where A is known to be symmetric in L²(ρ).
@@ -44,6 +47,7 @@ impl Operator {
             drift: Vec::new(),
             multiplier: Field::number(0.0),
             imaginary: None,
+            magnetic: None,
             interaction: None,
             log_weight: None,
             backward: None,
@@ -108,11 +112,31 @@ impl Operator {
     pub fn first_rate(&self) -> Option<usize> {
         let generator = self.backward.as_deref().unwrap_or(self);
         let is_diffusion = generator.multiplier.constant() == Some(0.0)
-            && generator.imaginary.is_none()
+            && generator.is_real()
             && generator.interaction.is_none()
             && generator.has_drift();
         let conserves = self.region.faces.iter().flatten().all(|face| face.conserves());
         is_diffusion.then_some(1 + usize::from(conserves))
+    }
+
+    /// Whether it takes real functions to real ones.
+    pub fn is_real(&self) -> bool {
+        self.imaginary.is_none() && self.magnetic.is_none()
+    }
+
+    /// Qn on a block.
+    pub fn conormal(&self, points: &[Row], normal: &[Row]) -> Vec<Row> {
+        let entry = |i: usize| {
+            let terms = normal.iter().enumerate();
+            terms.fold(Row::default(), |sum, (j, part)| sum + self.diffusion(i, j, points) * *part)
+        };
+        (0..normal.len()).map(entry).collect()
+    }
+
+    /// n·Qn on a block.
+    pub fn across(&self, points: &[Row], normal: &[Row]) -> Row {
+        let terms = self.conormal(points, normal).into_iter().zip(normal);
+        terms.fold(Row::default(), |sum, (a, b)| sum + a * *b)
     }
 
     pub fn has_drift(&self) -> bool {
@@ -132,10 +156,11 @@ impl Operator {
             && (self.log_weight.is_some() || (divergence_free && !self.has_drift()))
     }
 
-    /// Every coefficient: Q, F, both parts of c, and ln ρ.
+    /// Every coefficient: Q, F, both parts of c, ln ρ, and A.
     pub fn fields(&self) -> impl Iterator<Item = &Field> {
         let real = self.diffusion.iter().chain(&self.drift).chain([&self.multiplier]);
-        real.chain(&self.imaginary).chain(&self.log_weight)
+        let magnetic = self.magnetic.iter().flat_map(|own| &own.potential);
+        real.chain(&self.imaginary).chain(&self.log_weight).chain(magnetic)
     }
 
     /// The coordinates of a block as jets: gₖ(xᵢ) = σᵢₖ and ℓ(xᵢ) = Fᵢ, where Q = σσᵀ.

@@ -133,15 +133,19 @@ impl Scope {
         Ok(value)
     }
 
-    /// One entry per dimension.
     pub fn drift(&self, drift: &[Coefficient]) -> Result<Vec<Field>, Invalid> {
+        self.vector("drift", drift)
+    }
+
+    /// One entry per dimension.
+    pub fn vector(&self, field: &str, entries: &[Coefficient]) -> Result<Vec<Field>, Invalid> {
         let dim = self.dim();
-        if let [Coefficient(Form::Each(entry))] = drift {
-            return within_limit("drift", (0..dim).map(|axis| self.along(axis, "drift", entry)));
+        if let [Coefficient(Form::Each(entry))] = entries {
+            return within_limit(field, (0..dim).map(|axis| self.along(axis, field, entry)));
         }
-        let cause = format!("has {} entries, but the domain has {dim} dimension(s)", drift.len());
-        Invalid::unless(drift.len() == dim, "drift", cause)?;
-        within_limit("drift", drift.iter().map(|entry| self.field("drift", entry)))
+        let cause = format!("has {} entries, but the domain has {dim} dimension(s)", entries.len());
+        Invalid::unless(entries.len() == dim, field, cause)?;
+        within_limit(field, entries.iter().map(|entry| self.field(field, entry)))
     }
 
     /// One entry for a multiple of the identity, and otherwise all of them, by rows.

@@ -103,6 +103,14 @@ fn without_cones(margin: Field, bounds: &Bounds) -> Field {
     one() - (one() - margin / height.into()).max(0.0.into()).pow(4.0)
 }
 
+/// Whether two margins and the level set vanish together. Other joints make no corner.
+fn is_on_the_boundary(fields: [&Field; 3], bounds: &Bounds) -> bool {
+    /// Margins have the median size 1.
+    const NEAR: f64 = 0.05;
+    let squares = Field::sum(fields.map(|field| field.pow(2.0)));
+    Search::new(&-squares, bounds).best.1 > -NEAR * NEAR
+}
+
 /// The part of `whole` where the condition `inside` holds.
 pub fn cut_out(whole: &Region, inside: &Coefficient, scope: &Scope) -> Result<Region, Invalid> {
     Invalid::unless(whole.is_bounded(), "domain", "a Shape needs a finite box")?;
@@ -112,9 +120,11 @@ pub fn cut_out(whole: &Region, inside: &Coefficient, scope: &Scope) -> Result<Re
         return Err(fail("cannot depend on `u`"));
     }
     let bounds = tightened(&condition, (0..whole.dim()).map(|axis| whole.bounds(axis)).collect());
-    let level_set = condition.adjusted_level_set(&|margin| balanced(without_cones(margin, &bounds), &bounds)).ok_or_else(|| {
+    let mut level_set = condition.adjusted_level_set(&|margin| balanced(without_cones(margin, &bounds), &bounds)).ok_or_else(|| {
         fail("must be a condition such as \"x^2 + y^2 < 1\": at most 500 comparisons, joined by `and`, `or` and `not`")
     })?;
+    let level = level_set.field.clone();
+    level_set.corners.retain(|(a, b)| is_on_the_boundary([a, b, &level], &bounds));
     let region = Region::cut(bounds, level_set);
     if region.as_cut().is_some_and(|cut| cut.is_empty()) {
         return Err(fail("holds nowhere in the box, so the shape is empty"));

@@ -7,8 +7,7 @@ use super::find::Find;
 use serde::{Deserialize, Serialize};
 
 /// An equation, its domain, and what is wanted of it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub enum Problem {
     /// Tr(Q D²φ) + F·∇φ + cφ = λφ.
@@ -17,7 +16,6 @@ pub enum Problem {
         diffusion: Diffusion,
         #[serde(with = "super::drift")]
         drift: Vec<Coefficient>,
-        #[serde(default)]
         reaction: Coefficient,
         find: Find,
     },
@@ -29,7 +27,6 @@ pub enum Problem {
         nonlinearity: Coefficient,
         amplitude: Amplitudes,
         /// Values of λ at which every solution on the branch is wanted.
-        #[serde(default)]
         solutions_at: Vec<f64>,
     },
     /// The paths of dx = F dt and of dx = F dt + noise dW, and their power spectra.
@@ -39,20 +36,15 @@ pub enum Problem {
         drift: Vec<Coefficient>,
         noise: Coefficient,
         /// By default a fixed point of no special symmetry.
-        #[serde(default)]
         start: Option<Vec<f64>>,
-        #[serde(default = "default_duration")]
         duration: f64,
-        #[serde(default = "default_time_step")]
         time_step: f64,
     },
     /// −∇·(P∇u) + Vu = λwu, with the stiffness P, the potential V and the weight w.
     SturmLiouville {
         domain: Domain,
         stiffness: Diffusion,
-        #[serde(default)]
         potential: Coefficient,
-        #[serde(default = "default_weight")]
         weight: Coefficient,
         find: Find,
     },
@@ -81,21 +73,29 @@ pub enum Problem {
         #[serde(with = "super::drift")]
         drift: Vec<Coefficient>,
         target: Coefficient,
-        #[serde(default)]
         avoid: Option<Coefficient>,
     },
-}
-
-fn default_weight() -> Coefficient {
-    1.0.into()
-}
-
-fn default_duration() -> f64 {
-    1000.0
-}
-
-fn default_time_step() -> f64 {
-    0.01
+    /// (i∇ + A)·Q(i∇ + A)ψ + Vψ = λψ. A file writes it as a `Schrodinger` with a `vector_potential`.
+    #[serde(rename = "Schrodinger")]
+    Magnetic {
+        domain: Domain,
+        diffusion: Diffusion,
+        potential: Coefficient,
+        #[serde(with = "super::drift")]
+        vector_potential: Vec<Coefficient>,
+        find: Find,
+    },
+    /// −Δu + Vu = λ f(u), followed in max u. A file writes it as a `Gelfand` with a `potential` or `follow`.
+    #[serde(rename = "Gelfand")]
+    Semilinear {
+        domain: Domain,
+        potential: Coefficient,
+        nonlinearity: Coefficient,
+        amplitude: Amplitudes,
+        solutions_at: Vec<f64>,
+        /// The bifurcations, counted from 1 along the way, at which the new branch is taken.
+        follow: Vec<usize>,
+    },
 }
 
 /// The range of max u over which a branch is followed.
@@ -107,6 +107,16 @@ pub struct Amplitudes {
     /// Further amplitudes to land on exactly.
     #[serde(default)]
     pub at: Vec<f64>,
+}
+
+/// The fields of either form of a branch.
+#[derive(Clone, Copy)]
+pub struct BranchQuestion<'a> {
+    pub nonlinearity: &'a Coefficient,
+    pub potential: Option<&'a Coefficient>,
+    pub amplitude: &'a Amplitudes,
+    pub solutions_at: &'a [f64],
+    pub follow: &'a [usize],
 }
 
 /// What stands in a field of a problem.
@@ -121,8 +131,8 @@ impl Problem {
     pub(crate) fn kind(&self) -> &'static str {
         match self {
             Self::Kolmogorov { .. } => "Kolmogorov",
-            Self::Schrodinger { .. } => "Schrodinger",
-            Self::Gelfand { .. } => "Gelfand",
+            Self::Schrodinger { .. } | Self::Magnetic { .. } => "Schrodinger",
+            Self::Gelfand { .. } | Self::Semilinear { .. } => "Gelfand",
             Self::Flow { .. } => "Flow",
             Self::SturmLiouville { .. } => "SturmLiouville",
             Self::FokkerPlanck { .. } => "FokkerPlanck",
@@ -136,7 +146,9 @@ impl Problem {
         match self {
             Self::Kolmogorov { .. } => "Tr(Q D²φ) + F·∇φ + cφ = λφ",
             Self::Schrodinger { .. } => "−Tr(Q D²ψ) + Vψ = λψ",
+            Self::Magnetic { .. } => "(i∇ + A)·Q(i∇ + A)ψ + Vψ = λψ",
             Self::Gelfand { .. } => "−Δu = λf(u)",
+            Self::Semilinear { .. } => "−Δu + Vu = λf(u)",
             Self::Flow { .. } => "dx = F dt + noise dW",
             Self::SturmLiouville { .. } => "−∇·(P∇u) + Vu = λwu",
             Self::FokkerPlanck { .. } => "Σ ∂ᵢ∂ⱼ(Qᵢⱼp) − ∇·(Fp) = λp",
@@ -161,6 +173,16 @@ impl Problem {
             }
             Self::Schrodinger { diffusion, potential, .. } => vec![v(potential), q(diffusion)],
             Self::Gelfand { nonlinearity, .. } => vec![("f", "nonlinearity", Scalar(nonlinearity))],
+            Self::Magnetic { diffusion, potential, vector_potential, .. } => {
+                vec![
+                    v(potential),
+                    ("A", "vector_potential", Vector(vector_potential)),
+                    q(diffusion),
+                ]
+            }
+            Self::Semilinear { potential, nonlinearity, .. } => {
+                vec![("f", "nonlinearity", Scalar(nonlinearity)), v(potential)]
+            }
             Self::Flow { drift, noise, .. } => vec![f(drift), ("noise", "noise", Scalar(noise))],
             Self::SturmLiouville { stiffness, potential, weight, .. } => {
                 vec![
@@ -190,7 +212,9 @@ impl Problem {
         match self {
             Self::Kolmogorov { domain, .. }
             | Self::Schrodinger { domain, .. }
+            | Self::Magnetic { domain, .. }
             | Self::Gelfand { domain, .. }
+            | Self::Semilinear { domain, .. }
             | Self::Flow { domain, .. }
             | Self::SturmLiouville { domain, .. }
             | Self::FokkerPlanck { domain, .. }
@@ -205,11 +229,12 @@ impl Problem {
         match self {
             Self::Kolmogorov { find, .. }
             | Self::Schrodinger { find, .. }
+            | Self::Magnetic { find, .. }
             | Self::SturmLiouville { find, .. }
             | Self::FokkerPlanck { find, .. }
             | Self::Langevin { find, .. } => Some(find),
             Self::GrossPitaevskii { .. } => Some(&Find::Lowest(1)),
-            Self::Gelfand { .. } | Self::Flow { .. } | Self::Passage { .. } => None,
+            _ => None,
         }
     }
 
@@ -218,13 +243,50 @@ impl Problem {
         match self {
             Self::Kolmogorov { find, .. }
             | Self::Schrodinger { find, .. }
+            | Self::Magnetic { find, .. }
             | Self::SturmLiouville { find, .. }
             | Self::FokkerPlanck { find, .. }
             | Self::Langevin { find, .. } => Some(find),
-            Self::GrossPitaevskii { .. }
-            | Self::Gelfand { .. }
-            | Self::Flow { .. }
-            | Self::Passage { .. } => None,
+            _ => None,
         }
+    }
+
+    /// What is asked of a branch, if this is one.
+    pub(crate) fn branch(&self) -> Option<BranchQuestion<'_>> {
+        match self {
+            Self::Gelfand { nonlinearity, amplitude, solutions_at, .. } => Some(BranchQuestion {
+                nonlinearity,
+                potential: None,
+                amplitude,
+                solutions_at,
+                follow: &[],
+            }),
+            Self::Semilinear {
+                nonlinearity, potential, amplitude, solutions_at, follow, ..
+            } => Some(BranchQuestion {
+                nonlinearity,
+                potential: Some(potential),
+                amplitude,
+                solutions_at,
+                follow,
+            }),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_branch(&self) -> bool {
+        self.branch().is_some()
+    }
+
+    pub(crate) fn amplitudes_mut(&mut self) -> Option<&mut Amplitudes> {
+        match self {
+            Self::Gelfand { amplitude, .. } | Self::Semilinear { amplitude, .. } => Some(amplitude),
+            _ => None,
+        }
+    }
+
+    /// Whether its eigenvalues are the rates of a diffusion.
+    pub(crate) fn is_diffusion(&self) -> bool {
+        matches!(self, Self::Kolmogorov { .. } | Self::FokkerPlanck { .. } | Self::Langevin { .. })
     }
 }

@@ -6,7 +6,7 @@ use super::invalid::Invalid;
 use super::names::{Constants, Definitions, Tables};
 use super::region::Region;
 use super::scope::Scope;
-use super::statement::Problem;
+use super::statement::{BranchQuestion, Problem};
 use super::table::Table;
 use crate::expression::Field;
 use serde::{Deserialize, Serialize};
@@ -57,9 +57,13 @@ impl Task {
         })
     }
 
+    pub fn branch(&self) -> Result<BranchQuestion<'_>, Invalid> {
+        self.problem.branch().ok_or(Invalid::new("problem", "is not a Gelfand problem"))
+    }
+
     /// The observables, each with its name.
     pub fn observed(&self) -> Result<Vec<(String, Field)>, Invalid> {
-        let scope = self.scope(0.0)?;
+        let scope = self.scope(1.0)?;
         let compiled =
             |(name, value): (&String, _)| Ok((name.clone(), scope.field("observables", value)?));
         self.observables.iter().map(compiled).collect()
@@ -111,7 +115,7 @@ impl Task {
     fn axes_and_tables(&self) -> Result<Scope, Invalid> {
         let domain = self.problem.domain();
         Invalid::outside(1..=MAX_DIM, "dim", domain.dim())?;
-        let mut scope = Scope::new(domain.dim(), matches!(self.problem, Problem::Gelfand { .. }));
+        let mut scope = Scope::new(domain.dim(), self.problem.is_branch());
         for axis in 0..domain.dim() {
             domain.axis_name(axis).map_or(Ok(()), |name| scope.name_axis(axis, name))?;
         }

@@ -69,8 +69,8 @@ pub fn errors(result: &RunResult) -> TextTable {
 }
 
 /// What was computed, whether or not there is anything to check it against. Most of the tables are empty.
-pub fn answer(result: &RunResult) -> [TextTable; 6] {
-    [eigenvalues, branch, passage, metastable_sets, observables, evidence]
+pub fn answer(result: &RunResult) -> [TextTable; 7] {
+    [eigenvalues, branch, passage, metastable_sets, observables, matrix_elements, evidence]
         .map(|table| table(result))
 }
 
@@ -146,17 +146,50 @@ fn branch(result: &RunResult) -> TextTable {
             .zip(1..)
             .map(|(point, number)| (format!("solution {number}"), point)),
     );
+    for (own, number) in result.bifurcations.iter().zip(1..) {
+        let times = if own.multiplicity > 1 {
+            format!(" (× {})", own.multiplicity)
+        } else {
+            String::new()
+        };
+        let point = result.branch.iter().find(|point| point.amplitude == own.amplitude);
+        points.extend(point.map(|point| (format!("bifurcation {number}{times}"), point)));
+    }
     points.extend(result.branch.last().map(|point| ("end".into(), point)));
     points.sort_by(|a, b| a.1.amplitude.total_cmp(&b.1.amplitude));
+    let has_stability = result.branch.iter().any(|point| point.unstable.is_some());
     let rows = points.into_iter().map(|(name, point)| {
-        vec![
+        let cells = [
             name,
             show(point.amplitude),
             show(point.lambda),
             measured(result, point.residual, brief),
-        ]
+        ];
+        let unstable = point.unstable.map(|count| count.to_string()).unwrap_or_default();
+        cells.into_iter().chain(has_stability.then_some(unstable)).collect()
     });
-    TextTable::new(&["point", "max u", "λ", "residual"], rows)
+    const COLUMNS: [&str; 5] = ["point", "max u", "λ", "residual", "unstable directions"];
+    TextTable::new(&COLUMNS[..COLUMNS.len() - usize::from(!has_stability)], rows)
+}
+
+/// Those among the first few modes, on and above the diagonal, that can be told from 0.
+fn matrix_elements(result: &RunResult) -> TextTable {
+    const SHOWN_MODES: usize = 6;
+    let mut rows = Vec::new();
+    for (name, own) in result.observables.iter().filter(|(_, own)| own.matrix.len() > 1) {
+        let entry = |rows: &[Vec<f64>], i: usize, j: usize| {
+            rows.get(i).and_then(|row| row.get(j)).copied().unwrap_or(0.0)
+        };
+        let size = own.matrix.len().min(SHOWN_MODES);
+        for (i, j) in (0..size).flat_map(|i| (i..size).map(move |j| (i, j))) {
+            let [re, im, error] =
+                [&own.matrix, &own.matrix_im, &own.matrix_error].map(|rows| entry(rows, i, j));
+            let element = format!("⟨{}|{name}|{}⟩", i + 1, j + 1);
+            let value = show_complex(re, if i == j { 0.0 } else { im });
+            rows.extend((re.hypot(im) > error).then(|| vec![element, value, error_bar(error)]));
+        }
+    }
+    TextTable::new(&["matrix element", "value", "error bar"], rows)
 }
 
 fn observables(result: &RunResult) -> TextTable {

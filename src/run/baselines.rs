@@ -2,7 +2,7 @@
 
 use crate::baseline::{Answer, Baseline, Curve, FORMAT, Method};
 use crate::math::{significant, worst};
-use crate::problem::{Invalid, Problem};
+use crate::problem::Invalid;
 use crate::run::{Silent, run};
 use crate::solver::Status;
 use crate::suite::file::{Changes, Suite, Tolerances};
@@ -27,7 +27,7 @@ fn trained_lambdas(suite: &Suite, seed: u64) -> Result<Vec<f64>, Error> {
         full,
         ..suite.clone()
     };
-    let Problem::Gelfand { amplitude, .. } = &mut suite.problem else {
+    let Some(amplitude) = suite.problem.amplitudes_mut() else {
         return Err(Invalid::new("baseline", "`EarlierResult` is for Gelfand problems").into());
     };
     let grid: Vec<f64> =

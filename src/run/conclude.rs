@@ -7,14 +7,13 @@ use crate::figure;
 use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
-use crate::solver::resonances::Observed;
 use crate::solver::{Equilibrium, Finding, Found, Method, Plan, Solution, Status};
 use crate::store::checkpoint::Checkpoint;
 use crate::store::folder;
 use crate::store::observables::{self, Observable};
 use crate::store::outcome::Outcome;
 use crate::store::result::{
-    Eigenvalue, PassageSummary, Point, Provenance, RunResult, TimeToAccuracy,
+    Bifurcation, Eigenvalue, PassageSummary, Point, Provenance, RunResult, TimeToAccuracy,
 };
 use crate::suite::prepared::Prepared;
 use crate::text::digest_of;
@@ -142,9 +141,8 @@ pub fn conclude(
             result.spectrum = modes.spectrum.iter().map(Eigenvalue::of).collect();
             result.axis_shares =
                 modes.axis_shares.iter().map(|share| share.is_finite().then_some(*share)).collect();
+            result.observables = Observable::all(&prepared.task, modes, identity.seed)?;
             if let Some(resonances) = &modes.resonances {
-                let named = |own: &Observed| (own.name.clone(), Observable::of(own));
-                result.observables = resonances.observed.iter().map(named).collect();
                 let residuals = resonances.adjoint_residuals.iter();
                 result.adjoint_residuals =
                     residuals.map(|own| own.is_finite().then_some(*own)).collect();
@@ -159,6 +157,7 @@ pub fn conclude(
                 with_role(Role::Fold),
                 with_role(Role::Crossing),
             );
+            result.bifurcations = branch.iter().filter_map(Bifurcation::of).collect();
         }
         Found::Passage(reached) => result.passage = Some(PassageSummary::of(reached)),
         Found::Flow(_) => {}

@@ -3,7 +3,7 @@
 use super::Check;
 use crate::baseline::Curve;
 use crate::math::{BLOCK, dot, norm, worst};
-use crate::problem::{Amplitudes, Cavity, Problem};
+use crate::problem::{Amplitudes, BranchQuestion, Cavity};
 use crate::solver::Evaluator;
 use crate::solver::branch::collocation::on_sphere;
 use crate::solver::sampling::{Block, Sequence};
@@ -203,8 +203,8 @@ pub fn judge(
     of_solutions: Vec<Check>,
 ) -> Result<Vec<Check>, Error> {
     let (suite, mut checks) = (&prepared.suite, Vec::new());
-    if let (Some(curve), Problem::Gelfand { amplitude, solutions_at, .. }) =
-        (prepared.curve(), &suite.problem)
+    if let (Some(curve), Some(BranchQuestion { amplitude, solutions_at, .. })) =
+        (prepared.curve(), suite.problem.branch())
     {
         checks.extend(against_baseline(suite, curve, amplitude, solutions_at, diagram));
     }

@@ -58,7 +58,7 @@ impl Equilibrium {
         let stated = Operator::new(task, 1.0)?;
         let generator = stated.backward.as_deref().unwrap_or(&stated);
         let covering = projection::covering(generator, seed)
-            .filter(|_| generator.multiplier.constant() == Some(0.0));
+            .filter(|_| generator.multiplier.constant() == Some(0.0) && generator.is_real());
         let Some((log_cover, points)) = covering else { return Ok(None) };
         let (log_weight, ratios) = match (&generator.log_weight, Self::sides(task, modes).1) {
             (Some(gibbs), _) => {

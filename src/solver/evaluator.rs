@@ -5,7 +5,7 @@ use super::ansatz::trial::values;
 use super::modes::Modes;
 use super::sampling::Block;
 use crate::engine::EngineError;
-use crate::math::BLOCK;
+use crate::math::{BLOCK, dot};
 use crate::network::{Ansatz, Ended, Model, Product};
 use crate::problem::Region;
 use num_complex::Complex64;
@@ -22,6 +22,19 @@ pub struct Evaluator<'a> {
     /// Whether they are the real and the imaginary part of each mode in turn.
     pub complex: bool,
     call: Call<'a>,
+    /// The k of a factor exp(ik·x), which is not periodic as the functions of `call` are. Empty if there is none.
+    wave_vector: &'a [f64],
+}
+
+/// Multiplies the parts of each mode by exp(ik·x).
+fn turn(parts: &mut [Vec<f64>], wave_vector: &[f64], blocks: &[Block]) {
+    for (p, block) in blocks.iter().flat_map(|block| [block; BLOCK]).enumerate() {
+        let factor = Complex64::cis(dot(wave_vector, &block.point(p % BLOCK)));
+        for [real, imaginary] in parts.as_chunks_mut().0 {
+            let value = factor * Complex64::new(real[p], imaginary[p]);
+            (real[p], imaginary[p]) = (value.re, value.im);
+        }
+    }
 }
 
 /// The values of a product's functions.
@@ -57,7 +70,7 @@ impl<'a> Evaluator<'a> {
         complex: bool,
         call: impl Fn(&[Block]) -> Values<f64> + Sync + 'a,
     ) -> Self {
-        Self { region, complex, call: Box::new(call) }
+        Self { region, complex, call: Box::new(call), wave_vector: &[] }
     }
 
     pub fn of(model: impl Borrow<Model> + Sync + 'a, complex: bool) -> Self {
@@ -68,6 +81,7 @@ impl<'a> Evaluator<'a> {
     pub fn of_ansatz(ansatz: &'a Ansatz, complex: bool) -> Self {
         match ansatz {
             Ansatz::Whole(model) => Self::of(model, complex),
+            Ansatz::Bloch(wave_vector, model) => Self { wave_vector, ..Self::of(model, complex) },
             Ansatz::Reduced(reduced, model) => {
                 Self::new(reduced.region.clone(), complex, move |blocks| {
                     let inner = |block: &Block| Block {
@@ -97,7 +111,11 @@ impl<'a> Evaluator<'a> {
             let points = rows.map(|(axis, row)| row.map(|x| self.region.wrap(axis, x))).collect();
             Block { points, weights: block.weights, origins: Vec::new() }
         };
-        (self.call)(&blocks.iter().map(within).collect::<Vec<_>>())
+        let mut parts = (self.call)(&blocks.iter().map(within).collect::<Vec<_>>())?;
+        if !self.wave_vector.is_empty() {
+            turn(&mut parts, self.wave_vector, blocks);
+        }
+        Ok(parts)
     }
 
     /// The first real function.

@@ -89,7 +89,7 @@ fn clusters(values: &[Vec<f64>], masses: &[f64], random: &mut Random) -> Vec<(f6
 /// The least share of the variance of a combination of the modes that lies between the clusters.
 fn explained(clusters: &[(f64, Vec<f64>)]) -> f64 {
     let dim = clusters.len() - 1;
-    let between = Mat::from_fn(dim, dim, |i, j| {
+    let between = Mat::<f64>::from_fn(dim, dim, |i, j| {
         clusters.iter().map(|(mass, mean)| mass * mean[i] * mean[j]).sum()
     });
     let eigen = between.is_all_finite().then(|| symmetric_eigen(between.as_ref())).flatten();

@@ -20,6 +20,9 @@ pub struct Estimate {
     /// How far the true eigenvalue may lie from the value. NaN until it has been measured.
     #[serde(default = "not_measured")]
     pub error_bar: f64,
+    /// How far the mode, with norm 1, may lie from a true one.
+    #[serde(default = "not_measured")]
+    pub mode_error: f64,
     /// ‖Aφ − λφ‖/‖φ‖.
     pub residual: f64,
     /// The standard error of the value, from independent samples.

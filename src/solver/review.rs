@@ -1,26 +1,79 @@
 //! Puts a converged answer before the second opinion.
 
-use super::branch::BranchPoint;
+use super::ansatz::trial::values;
+use super::branch::{BranchPoint, Source};
 use super::job::{Job, SolveError};
 use super::modes::Modes;
-use super::opinion::{Claim, Opinion, consult, examine_branch};
+use super::opinion::{Claim, Evidence, Opinion, Solution, consult, examine_branch};
 use super::plan::Plan;
-use super::sampling::{Block, Sequence};
-use crate::math::BLOCK;
-use crate::problem::{Find, Nonlinearity, Operator};
+use super::sampling::{Block, Sampler, Sequence};
+use crate::expression::{Closure, Field};
+use crate::math::{BLOCK, Row, median};
+use crate::problem::{Find, Operator, Region};
+use std::sync::Arc;
 
 /// So many blocks of points show where the modes are.
 const BLOCKS: usize = 16;
 
+/// V − λg at any point, where `term` gives g from the points and the solution's values there.
+fn potential_around(
+    point: &BranchPoint,
+    source: Source,
+    term: fn(&Source, &[Row], Row) -> Row,
+) -> Field {
+    /// Beyond a wall the solution is not positive, and is taken as this share of its maximum.
+    const LEAST: f64 = 1e-6;
+    let (model, lambda, least) = (point.model(), point.lambda, LEAST * point.amplitude);
+    let function = move |points: &[f64], dim: usize| {
+        let blocks = Block::pack(&points.chunks(dim).map(Vec::from).collect::<Vec<_>>());
+        let u = values(&model, &blocks).map_err(|error| error.0)?.remove(0);
+        let own = |(Block { points, .. }, u): (&Block, &[f64; BLOCK])| {
+            (source.potential.on(points)
+                - term(&source, points, Row(*u).map(|u| u.max(least))) * lambda)
+                .0
+        };
+        Ok(blocks.iter().zip(u.as_chunks().0).flat_map(own).take(points.len() / dim).collect())
+    };
+    Field::closure(Closure { values: Arc::new(function), gradient: None }, point.peak.len())
+}
+
+fn inner_places(blocks: &[Block], region: &Region) -> Vec<Vec<f64>> {
+    let places = blocks.iter().flat_map(|block| (0..BLOCK).map(|p| block.point(p)));
+    places.filter(|place| place.iter().all(|x| x.is_finite()) && region.contains(place)).collect()
+}
+
+fn on_a_grid(job: Job<Plan>, region: &Region, point: &BranchPoint) -> Result<Evidence, SolveError> {
+    let source = Source::new(job.task)?;
+    let frozen = potential_around(point, source.clone(), |source, x, u| source.value(x, u) / u);
+    let even = inner_places(&Sampler::Uniform.draw(region, &[], Sequence::Sobol, 0, 1), region);
+    let supply =
+        median(even.iter().map(|place| (source.potential.at(place) - frozen.at(place)).abs()));
+    let solution = Solution {
+        region,
+        places: inner_places(
+            &point.focus().collocation(region, Sequence::Sobol, 0, BLOCKS),
+            region,
+        ),
+        linearised: potential_around(point, source, Source::derivative),
+        allowed: job.plan.accuracy() * supply,
+        unstable: point.unstable(),
+        frozen,
+    };
+    Ok(solution.examine())
+}
+
 pub fn review_branch(job: Job<Plan>, points: &[BranchPoint]) -> Result<Opinion, SolveError> {
-    const LACKING: &str =
-        "only a branch on a ball or an interval, with an f of u alone, has a test";
-    let (f, region) = (Nonlinearity::new(job.task)?, job.task.region()?);
-    let points: Vec<_> = points.iter().map(|own| (own.amplitude, own.lambda)).collect();
-    Ok(match examine_branch(&f, &region, &points, job.plan.accuracy()) {
-        Some(evidence) => Opinion { evidence: vec![evidence], lesson: None },
-        None => Opinion::lacking(LACKING),
-    })
+    let (source, region) = (Source::new(job.task)?, job.task.region()?);
+    let diagram: Vec<_> = points.iter().map(|own| (own.amplitude, own.lambda)).collect();
+    let shot = (source.potential.constant() == Some(0.0))
+        .then(|| examine_branch(&source.f, &region, &diagram, job.plan.accuracy()));
+    let evidence = match (shot.flatten(), points.last()) {
+        (Some(evidence), _) => vec![evidence],
+        (None, last) => {
+            last.iter().map(|last| on_a_grid(job, &region, last)).collect::<Result<_, _>>()?
+        }
+    };
+    Ok(Opinion { evidence, lesson: None })
 }
 
 pub fn review(job: Job<Plan>, modes: &Modes) -> Result<Opinion, SolveError> {
@@ -34,9 +87,6 @@ pub fn review(job: Job<Plan>, modes: &Modes) -> Result<Opinion, SolveError> {
     };
     let (operator, evaluator) = (Operator::new(job.task, 1.0)?, modes.evaluator());
     let blocks = modes.sampler.draw(&evaluator.region, &[], Sequence::Sobol, 0, BLOCKS);
-    let places = blocks.iter().flat_map(|block| (0..BLOCK).map(|p| block.point(p)));
-    let is_inside =
-        |place: &Vec<f64>| place.iter().all(|x| x.is_finite()) && operator.region.contains(place);
     // Beyond its window a density is nothing, and a failure leaves values that confirm nothing.
     let first_mode = |points: &[Vec<f64>]| {
         let values = evaluator.first(&Block::pack(points)).unwrap_or_default();
@@ -55,7 +105,7 @@ pub fn review(job: Job<Plan>, modes: &Modes) -> Result<Opinion, SolveError> {
             / (BLOCKS * BLOCK) as f64,
         eigenvalues: modes.eigenvalues.iter().map(|own| (own.value, own.error_bar)).collect(),
         accuracy: job.plan.accuracy(),
-        places: places.filter(is_inside).collect(),
+        places: inner_places(&blocks, &operator.region),
         first_mode: &first_mode,
     };
     Ok(consult(&operator, &find, &claim))

@@ -1,7 +1,7 @@
 //! The contents of `result.json`.
 
 pub use crate::score::Check;
-use crate::solver::branch::BranchPoint;
+use crate::solver::branch::{BranchPoint, Role};
 pub use crate::solver::metastability::MetastableSet;
 use crate::solver::{Decision, Estimate, Evidence, Method, Reached, Status};
 pub use crate::store::observables::Observable;
@@ -94,6 +94,9 @@ pub struct RunResult {
     pub wells: Option<usize>,
     pub branch: Vec<Point>,
     pub folds: Vec<Point>,
+    /// Where other branches leave it. Folds are not among them.
+    #[serde(default)]
+    pub bifurcations: Vec<Bifurcation>,
     /// The solutions at the values of λ that were asked for.
     pub solutions: Vec<Point>,
     /// Those of the answer, and for a trained network one more, last: that of its engine against dfdx.
@@ -169,6 +172,7 @@ impl RunResult {
             as_built_in: prepared.as_built_in,
             branch: Vec::new(),
             folds: Vec::new(),
+            bifurcations: Vec::new(),
             solutions: Vec::new(),
             checks: Vec::new(),
             baseline: prepared.baseline.as_ref().map(|baseline| {
@@ -314,6 +318,27 @@ pub struct Point {
     pub residual: f64,
     /// Where u is largest.
     pub peak: Vec<f64>,
+    /// The number of directions in which it is unstable, unless the method does not tell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unstable: Option<usize>,
+}
+
+/// A point of a branch at which its stability changes, and λ does not turn.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bifurcation {
+    /// max u.
+    pub amplitude: f64,
+    pub lambda: f64,
+    /// The number of directions whose stability changes.
+    pub multiplicity: usize,
+}
+
+impl Bifurcation {
+    pub(crate) fn of(point: &BranchPoint) -> Option<Self> {
+        let Role::Bifurcation(multiplicity) = point.role else { return None };
+        Some(Self { amplitude: point.amplitude, lambda: point.lambda, multiplicity })
+    }
 }
 
 impl Point {
@@ -323,6 +348,7 @@ impl Point {
             lambda: point.lambda,
             residual: point.residual,
             peak: point.peak.clone(),
+            unstable: point.unstable(),
         }
     }
 }

@@ -15,7 +15,7 @@ pub fn expected_values(suite: &Suite) -> Result<Vec<Complex64>, Invalid> {
 }
 
 fn validate_branch(suite: &Suite, expect: &Expect) -> Result<(), Invalid> {
-    let Problem::Gelfand { amplitude: range, .. } = &suite.problem else { return Ok(()) };
+    let Some(range) = suite.problem.branch().map(|own| own.amplitude) else { return Ok(()) };
     let scope = suite.task().scope(0.0)?;
     for point in expect.folds.iter().flatten().chain(&expect.branch) {
         scope.number("lambda", &point.lambda)?;
@@ -41,9 +41,10 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
         (Problem::Passage { .. }, method) => {
             Invalid::unless(method.is_none(), "baseline", "no baseline is made for a Passage")?
         }
-        (Problem::Gelfand { .. }, method) => {
+        (problem, method) if problem.is_branch() => {
             let (region, f) = (task.region()?, Nonlinearity::new(&task)?);
-            if region.as_ball().is_some() {
+            let is_plain = task.linear_term()?.constant() == Some(0.0);
+            if region.as_ball().is_some() && region.free_wall().is_none() && is_plain {
                 names.extend(["boundary", "boundary_square"]);
                 names.extend(f.is_autonomous(region.dim()).then_some("pohozaev"));
             }
@@ -76,7 +77,7 @@ pub fn validate(suite: &Suite) -> Result<(), Invalid> {
     let about_branch =
         expect.folds.is_some() || !expect.branch.is_empty() || expect.first_fold_above.is_some();
     let fits = match &suite.problem {
-        Problem::Gelfand { .. } => about_branch && expect.eigenvalues.is_empty(),
+        problem if problem.is_branch() => about_branch && expect.eigenvalues.is_empty(),
         problem => !about_branch && problem.find().is_some() && !expect.eigenvalues.is_empty(),
     };
     Invalid::unless(

@@ -185,9 +185,9 @@ impl Expect {
     const BRANCH_TOLERANCE: f64 = 1e-4;
 
     pub fn tolerance_for(&self, problem: &Problem) -> f64 {
-        self.tolerance.unwrap_or(match problem {
-            Problem::Gelfand { .. } => Self::BRANCH_TOLERANCE,
-            _ => Self::EIGENVALUE_TOLERANCE,
+        self.tolerance.unwrap_or(match problem.is_branch() {
+            true => Self::BRANCH_TOLERANCE,
+            false => Self::EIGENVALUE_TOLERANCE,
         })
     }
 }

@@ -13,6 +13,10 @@ pub fn problem_hash(task: &Task) -> String {
                 false => digest_of(&(stated, &task.define, &task.tables)),
             }
         }
+        Problem::Semilinear { domain, potential, nonlinearity, follow, .. } => {
+            let names = (&task.constants, &task.define, &task.tables);
+            digest_of(&(domain, potential, nonlinearity, follow, names))
+        }
         _ => digest_of(task),
     }
 }

@@ -1,6 +1,6 @@
 //! Picks one recipe and one profile out of a suite.
 
-use crate::problem::{Invalid, Problem};
+use crate::problem::Invalid;
 use crate::suite::file::{Changes, Suite};
 use crate::suite::options::{Options, Profile, TUNED};
 
@@ -49,8 +49,8 @@ pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
         ..suite.clone()
     };
     options.set.iter().try_for_each(|change| change.apply(&mut suite))?;
-    match (&mut suite.problem, changes.amplitude_to) {
-        (Problem::Gelfand { amplitude, .. }, Some(end)) => {
+    match (suite.problem.amplitudes_mut(), changes.amplitude_to) {
+        (Some(amplitude), Some(end)) => {
             Invalid::outside(amplitude.from..=amplitude.to, "amplitude_to", end)?;
             amplitude.to = end;
             amplitude.at.retain(|at| *at <= end);

@@ -1,7 +1,7 @@
 //! A suite resolved for one profile, checked through, and ready to run.
 
 use crate::baseline::{Answer, Baseline, Curve, Spectral};
-use crate::problem::{Find, Invalid, Problem, Target, Task};
+use crate::problem::{Find, Invalid, Target, Task};
 use crate::solver::Plan;
 use crate::suite::checks;
 use crate::suite::file::Suite;
@@ -65,7 +65,7 @@ fn task_of(suite: &Suite) -> Result<Task, Invalid> {
     }
     checks::validate(suite)?;
     // Where a value is expected is no secret; the value itself never reaches the solver.
-    if let (Problem::Gelfand { amplitude, .. }, Some(expect)) = (&mut task.problem, &suite.expect) {
+    if let (Some(amplitude), Some(expect)) = (task.problem.amplitudes_mut(), &suite.expect) {
         amplitude.at.extend(expect.branch.iter().filter_map(|point| point.amplitude));
     }
     Ok(task)

@@ -3,7 +3,7 @@
 use crate::dice::Dice;
 use crate::formula::{number, plus};
 use crate::kinds::{
-    coupled, drifts, dynamics, entangled, hidden, linear, others, potentials, shapes,
+    coupled, drifts, dynamics, entangled, fields, hidden, linear, others, potentials, shapes,
 };
 use crate::page::Draft;
 use crate::question::Wanted;
@@ -11,8 +11,8 @@ use crate::question::Wanted;
 /// A name, how often it comes in a round of seeds, and what draws it.
 type Kind = (&'static str, usize, fn(&mut Dice) -> Option<Draft>);
 
-/// Seeds take these in turn. The first fifteen are sums over the axes.
-pub const KINDS: [Kind; 30] = [
+/// Seeds take these in turn. The first sixteen are sums over the axes.
+pub const KINDS: [Kind; 35] = [
     ("wells", 1, potentials::wells),
     ("steep-wall", 1, potentials::steep_wall),
     ("jumps", 1, potentials::jumps),
@@ -28,6 +28,7 @@ pub const KINDS: [Kind; 30] = [
     ("fokker-planck", 1, drifts::fokker_planck),
     ("sturm-liouville", 1, others::sturm_liouville),
     ("complex", 1, others::complex),
+    ("massless", 1, others::massless),
     ("condensate", 3, others::condensate),
     ("turned", 6, coupled::turned),
     ("radial", 4, coupled::radial),
@@ -43,6 +44,10 @@ pub const KINDS: [Kind; 30] = [
     ("rotating", 3, linear::rotating),
     ("shear", 2, linear::shear),
     ("inertial", 3, linear::inertial),
+    ("magnetic", 2, fields::magnetic),
+    ("bloch", 2, fields::bloch),
+    ("walled", 3, shapes::walled),
+    ("alleles", 1, shapes::alleles),
 ];
 
 /// A kind that gives up this often in a row is broken.

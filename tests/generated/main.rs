@@ -110,5 +110,5 @@ fn every_kind_draws_a_problem_whose_answer_is_known() {
         }
     }
     assert_eq!(Drawn::new(3).text(), Drawn::new(3).text());
-    assert_ne!(Drawn::new(3).draft.body, Drawn::new(63).draft.body);
+    assert_ne!(Drawn::new(3).draft.body, Drawn::new(72).draft.body);
 }

@@ -1,8 +1,10 @@
 //! The list of equations.
 
+use super::gauge::gauged;
 use super::gelfand::Nonlinearity;
 use super::passage::Passage;
 use super::{fokker_planck, gross_pitaevskii, kolmogorov, langevin, schrodinger, sturm_liouville};
+use crate::expression::Field;
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
 use crate::problem::region::Region;
@@ -23,11 +25,12 @@ impl Operator {
 
     fn in_scope(task: &Task, scope: &Scope) -> Result<Self, Invalid> {
         let region = Region::new(task.problem.domain(), scope)?;
-        match &task.problem {
+        let operator = match &task.problem {
             Problem::Kolmogorov { diffusion, drift, reaction, .. } => {
                 kolmogorov::operator(region, scope, diffusion, drift, reaction)
             }
-            Problem::Schrodinger { diffusion, potential, .. } => {
+            Problem::Schrodinger { diffusion, potential, .. }
+            | Problem::Magnetic { diffusion, potential, .. } => {
                 schrodinger::operator(region, scope, diffusion, potential)
             }
             Problem::SturmLiouville { stiffness, potential, weight, .. } => {
@@ -45,10 +48,11 @@ impl Operator {
             Problem::Passage { diffusion, drift, .. } => {
                 kolmogorov::operator(region, scope, diffusion, drift, &0.0.into())
             }
-            Problem::Gelfand { .. } | Problem::Flow { .. } => {
+            Problem::Gelfand { .. } | Problem::Semilinear { .. } | Problem::Flow { .. } => {
                 Err(Invalid::new("problem", "is not a linear eigenvalue problem"))
             }
-        }
+        };
+        gauged(operator?, &task.problem, scope)
     }
 }
 
@@ -63,9 +67,20 @@ impl Passage {
 
 impl Nonlinearity {
     pub fn new(task: &Task) -> Result<Self, Invalid> {
-        let Problem::Gelfand { nonlinearity, .. } = &task.problem else {
-            return Err(Invalid::new("problem", "is not a Gelfand problem"));
+        task.scope(0.0)?.field("nonlinearity", task.branch()?.nonlinearity).map(Self)
+    }
+}
+
+impl Task {
+    /// The V of a branch's equation.
+    pub fn linear_term(&self) -> Result<Field, Invalid> {
+        let (scope, Some(written)) = (self.scope(0.0)?, self.branch()?.potential) else {
+            return Ok(0.0.into());
         };
-        task.scope(0.0)?.field("nonlinearity", nonlinearity).map(Self)
+        let (field, dim) = (scope.field("potential", written)?, scope.dim());
+        // A function is handed u whether it wants that or not.
+        let cause = "cannot depend on `u`. Put such a term into `nonlinearity`";
+        Invalid::unless(field.is_closure() || !field.uses(dim), "potential", cause)?;
+        Ok(field.substitute(&|axis| if axis < dim { Field::variable(axis) } else { 0.0.into() }))
     }
 }

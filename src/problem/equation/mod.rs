@@ -2,6 +2,7 @@
 
 mod compile;
 mod fokker_planck;
+mod gauge;
 mod gelfand;
 mod gross_pitaevskii;
 mod kolmogorov;

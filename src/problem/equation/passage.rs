@@ -7,9 +7,6 @@ use crate::problem::operator::Operator;
 use crate::problem::region::{Condition, Region, Search};
 use crate::problem::scope::Scope;
 
-/// An infinite axis has unknown units, so it is searched as far as each of these powers of 4.
-const POWERS: std::ops::RangeInclusive<i32> = -20..=12;
-
 /// A set in which paths end.
 #[derive(Clone)]
 pub struct End {
@@ -30,6 +27,8 @@ pub struct Passage {
     pub sets: Vec<End>,
     /// The absorbing walls, as one.
     pub wall: Option<End>,
+    /// For a ball or a shape with any condition, a function that is positive just inside it.
+    enclosure: Option<Field>,
     /// A point between the sets, and then one in each.
     pub landmarks: Vec<Vec<f64>>,
 }
@@ -44,6 +43,7 @@ fn wall(region: &Region) -> Option<End> {
         let both = [x.clone() - from.into(), Field::number(to) - x].into_iter();
         both.zip(region.faces[axis]).filter(|(_, face)| *face == Condition::Zero).map(|own| own.0)
     };
+    region.free_wall().is_none().then_some(())?;
     let distances: Vec<Field> = (0..region.dim()).flat_map(distances).collect();
     let (level, smooth) = if region.is_box() {
         (least(distances.clone())?, distances.into_iter().reduce(|a, b| a * b)?)
@@ -56,19 +56,8 @@ fn wall(region: &Region) -> Option<End> {
 
 /// Points of the domain's box where a `depth` is positive, those near the origin first.
 fn points_where<'a>(depth: &'a Field, region: &'a Region) -> impl Iterator<Item = Vec<f64>> {
-    let within = move |power: i32| {
-        let along = |axis: usize| {
-            let (from, to) = region.bounds(axis);
-            let (near, reach) = (0f64.clamp(from, to), 4f64.powi(power));
-            match (to - from).is_finite() {
-                true => (from, to),
-                false => (from.max(near - reach), to.min(near + reach)),
-            }
-        };
-        Search::new(depth, &(0..region.dim()).map(along).collect::<Vec<_>>()).best
-    };
-    let powers = POWERS.take(if region.is_bounded() { 1 } else { usize::MAX });
-    powers.map(within).filter(|(_, depth)| *depth > 0.0).map(|(point, _)| point)
+    let bests = Search::outwards(depth, region.all_bounds()).map(|search| search.best);
+    bests.filter(|(_, depth)| *depth > 0.0).map(|(point, _)| point)
 }
 
 fn set(name: &'static str, written: &Coefficient, scope: &Scope) -> Result<(End, Field), Invalid> {
@@ -93,10 +82,11 @@ impl Passage {
         let (mut sets, conditions): (Vec<End>, Vec<Field>) = stated.collect::<Result<_, _>>()?;
         sets[0].value = f64::from(avoid.is_some());
 
-        let (region, wall) = (&generator.region, wall(&generator.region));
+        let region = &generator.region;
+        let held = (!region.is_box()).then(|| region.with_wall(Condition::Zero));
+        let (enclosure, wall) = (held.as_ref().and_then(wall).map(|own| own.level), wall(region));
         let all_of = |depths: Vec<Field>| {
-            let of_shape = wall.iter().filter(|_| !region.is_box()).map(|wall| wall.level.clone());
-            least(depths.into_iter().chain(of_shape)).unwrap_or(1.0.into())
+            least(depths.into_iter().chain(enclosure.clone())).unwrap_or(1.0.into())
         };
         let first = |depths: Vec<Field>| points_where(&all_of(depths), region).next();
         let mut landmarks = Vec::new();
@@ -116,7 +106,7 @@ impl Passage {
         let between = first(sets.iter().map(|set| set.level.clone()).collect());
         let cause = "leaves no part of the domain for paths to start in";
         landmarks.insert(0, between.ok_or(Invalid::new(sets[sets.len() - 1].name, cause))?);
-        Ok(Self { generator, sets, wall, landmarks })
+        Ok(Self { generator, sets, wall, enclosure, landmarks })
     }
 
     /// Whether u is the chance to reach the target first, and not the mean time to reach it.
@@ -135,6 +125,7 @@ impl Passage {
 
     /// Positive just where paths go on.
     pub fn room(&self) -> Field {
-        least(self.ends().map(|end| end.level.clone())).unwrap_or(1.0.into())
+        let reflecting = self.enclosure.clone().filter(|_| self.wall.is_none());
+        least(self.ends().map(|end| end.level.clone()).chain(reflecting)).unwrap_or(1.0.into())
     }
 }

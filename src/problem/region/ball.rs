@@ -2,6 +2,7 @@
 
 use super::condition::Condition;
 use super::outline::{Formulas, Outline, SLACK};
+use super::wall::{INSIDE, Uniform, WallPoint};
 use crate::expression::{Field, formula};
 use crate::math::{BLOCK, Jet, Row, distance, dot, norm};
 use serde::{Deserialize, Serialize};
@@ -82,6 +83,26 @@ impl Outline for Ball {
                 }
             }
         }
+    }
+
+    /// Each sphere gets as many.
+    fn on_wall(&self, count: usize, unit: Uniform) -> Vec<WallPoint> {
+        let outer = Cavity { centre: vec![0.0; self.dim], radius: self.radius };
+        let spheres = [(&outer, 1.0)].into_iter().chain(self.holes.iter().map(|hole| (hole, -1.0)));
+        let (blocks, mut all) = (count.div_ceil(BLOCK * (1 + self.holes.len())), Vec::new());
+        for (number, (Cavity { centre, radius }, outward)) in spheres.enumerate() {
+            let whole =
+                self.dim as f64 * unit_ball_volume(self.dim) * radius.powi(self.dim as i32 - 1);
+            let reach = radius * (1.0 - outward * INSIDE);
+            for rays in (0..blocks).map(|block| unit_vectors(&unit(number, block))) {
+                all.extend((0..BLOCK).map(|p| WallPoint {
+                    place: rays.iter().zip(centre).map(|(ray, x)| x + reach * ray[p]).collect(),
+                    normal: rays.iter().map(|ray| outward * ray[p]).collect(),
+                    area: whole / (blocks * BLOCK) as f64,
+                }));
+            }
+        }
+        all
     }
 
     /// (1 − |x|²/R²) Π (1 − r²/|x − centre|²)

@@ -2,8 +2,10 @@
 
 use super::condition::Condition;
 use super::cuboid::Cuboid;
+use super::lines;
 use super::outline::{Formulas, Outline, SLACK};
 use super::search::Search;
+use super::wall::{Uniform, WallPoint};
 use crate::expression::{Field, LevelSet, formula};
 use crate::math::{BLOCK, Jet, Row, bisect};
 
@@ -137,6 +139,10 @@ impl Outline for Cut {
                 row[p] = summit + OFF_THE_SUMMIT * (row[p] - summit);
             }
         }
+    }
+
+    fn on_wall(&self, count: usize, unit: Uniform) -> Vec<WallPoint> {
+        lines::on_wall(&self.level_set.field, &self.bounds, count, unit)
     }
 
     /// The level set over its height, times the box's factor for the faces that cut the shape off.

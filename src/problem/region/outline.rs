@@ -1,13 +1,14 @@
 //! What every geometry must be able to say about itself.
 
 use super::condition::Condition;
+use super::wall::{Uniform, WallPoint};
 use crate::expression::Field;
 use crate::math::{Jet, Row};
 
 /// How far outside a domain a point may lie by rounding, relative to the domain's size.
 pub const SLACK: f64 = 1e-12;
 
-/// The last three methods of an [`Outline`] as fields, from which a card's code is written.
+/// The `spread`, `exclude` and `boundary_factor` of an [`Outline`] as fields, from which a card's code is written.
 pub struct Formulas {
     /// Each coordinate, from a point of the unit cube. After that point's variables come their normal quantiles.
     pub spread: Vec<Field>,
@@ -43,6 +44,11 @@ pub trait Outline {
 
     /// Gives weight 0 to the points that are cut away, and moves them to where every coefficient is defined.
     fn exclude(&self, _points: &mut [Row], _weights: &mut Row) {}
+
+    /// About `count` points on a boundary that has one condition all over. A box has faces instead.
+    fn on_wall(&self, _count: usize, _unit: Uniform) -> Vec<WallPoint> {
+        Vec::new()
+    }
 
     /// A smooth function that is positive inside and has a simple zero wherever the solution is held at zero.
     fn boundary_factor(&self, faces: &[[Condition; 2]], coordinates: &[Jet]) -> Option<Jet>;

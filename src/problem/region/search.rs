@@ -40,6 +40,23 @@ impl Search {
         search
     }
 
+    /// In a box whose ends may be infinite. An infinite axis has unknown units, so it is searched as far as each power of 4 in turn.
+    pub fn outwards(field: &Field, bounds: Vec<(f64, f64)>) -> impl Iterator<Item = Self> {
+        const POWERS: std::ops::RangeInclusive<i32> = -20..=12;
+        let is_bounded = bounds.iter().all(|(from, to)| (to - from).is_finite());
+        let within = move |power: i32| {
+            let along = |&(from, to): &(f64, f64)| {
+                let (near, reach) = (0f64.clamp(from, to), 4f64.powi(power));
+                match (to - from).is_finite() {
+                    true => (from, to),
+                    false => (from.max(near - reach), to.min(near + reach)),
+                }
+            };
+            Self::new(field, &bounds.iter().map(along).collect::<Vec<_>>())
+        };
+        POWERS.take(if is_bounded { 1 } else { usize::MAX }).map(within)
+    }
+
     fn try_block(&mut self, field: &Field, bounds: &[(f64, f64)], random: &mut Random) -> Row {
         let along =
             |(from, to): &(f64, f64)| Row::from_fn(|_| from + (to - from) * random.uniform());

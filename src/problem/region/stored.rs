@@ -30,11 +30,17 @@ enum Stored {
         bounds: Vec<(f64, f64)>,
         level_set: LevelSet,
     },
+    /// A ball or a shape whose wall is not held at zero.
+    Walled(Box<Region>, Condition),
 }
 
 impl Serialize for Region {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let all = |condition: Condition| self.faces.iter().all(|faces| *faces == [condition; 2]);
+        if let Some(wall) = self.free_wall() {
+            return Stored::Walled(self.with_wall(Condition::Zero).into(), wall)
+                .serialize(serializer);
+        }
         match self.geometry.clone() {
             Geometry::Box(axes) if all(Condition::Periodic) => Stored::Periodic { bounds: axes.0 },
             Geometry::Box(axes) if all(Condition::Zero) => Stored::Box { bounds: axes.0 },
@@ -67,6 +73,7 @@ impl<'de> Deserialize<'de> for Region {
             Stored::Ball { dim, holes } => Self::ball(dim, 1.0, holes),
             Stored::ScaledBall { dim, radius, holes } => Self::ball(dim, radius, holes),
             Stored::Axes(axes) => Self::axes(axes),
+            Stored::Walled(held, wall) => held.with_wall(wall),
             Stored::Cut { bounds, level_set } => {
                 if bounds.len() > MAX_STORED_DIM || !level_set.fits(bounds.len()) {
                     return Err(serde::de::Error::custom("a shape does not fit its box"));

@@ -6,14 +6,15 @@ use super::cuboid::Cuboid;
 use super::cut::Cut;
 use super::geometry::Geometry;
 use super::outline::{Formulas, SLACK};
+use super::wall::{Uniform, WallPoints};
 use crate::expression::LevelSet;
-use crate::math::{Jet, Row};
+use crate::math::{BLOCK, Jet, Row};
 
 /// A domain with its expressions worked out.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
     pub geometry: Geometry,
-    /// The conditions at the lower and the upper end of each axis. A curved boundary holds the solution at zero.
+    /// The conditions at the lower and the upper end of each axis. A ball or a shape has its one condition in every place.
     pub faces: Vec<[Condition; 2]>,
 }
 
@@ -45,6 +46,24 @@ impl Region {
         Self { geometry: Geometry::Cut(Cut::new(bounds, level_set)), faces }
     }
 
+    /// The same ball or shape, with this condition on its whole boundary.
+    pub fn with_wall(&self, condition: Condition) -> Self {
+        Self { faces: vec![[condition; 2]; self.dim()], ..self.clone() }
+    }
+
+    /// The condition of a ball or a shape, unless that holds the solution at zero.
+    pub fn free_wall(&self) -> Option<Condition> {
+        let condition = self.faces.first().filter(|_| !self.is_box())?[0];
+        (condition != Condition::Zero).then_some(condition)
+    }
+
+    /// About `count` points on the boundary of a ball or a shape. `unit` gives a block of uniform points, by the number
+    /// of a sequence and the block's place in it, with one coordinate for each axis.
+    pub fn on_wall(&self, count: usize, unit: Uniform) -> Vec<WallPoints> {
+        let parts = self.geometry.outline().on_wall(count, unit);
+        parts.chunks(BLOCK).map(WallPoints::of).collect()
+    }
+
     pub fn as_cut(&self) -> Option<&Cut> {
         if let Geometry::Cut(cut) = &self.geometry { Some(cut) } else { None }
     }
@@ -65,6 +84,11 @@ impl Region {
         self.faces[axis][0] == Condition::Periodic
     }
 
+    /// The length of an axis, if it is periodic.
+    pub fn period(&self, axis: usize) -> Option<f64> {
+        self.is_periodic_along(axis).then(|| 2.0 * self.half_width(axis))
+    }
+
     /// Whether every axis is periodic.
     pub fn is_periodic(&self) -> bool {
         (0..self.dim()).all(|axis| self.is_periodic_along(axis))
@@ -82,6 +106,10 @@ impl Region {
     /// The ends of an axis of the bounding box.
     pub fn bounds(&self, axis: usize) -> (f64, f64) {
         self.geometry.outline().bounds(axis)
+    }
+
+    pub fn all_bounds(&self) -> Vec<(f64, f64)> {
+        (0..self.dim()).map(|axis| self.bounds(axis)).collect()
     }
 
     /// The ends of an axis of the domain itself, which goes on beyond an open face.
@@ -160,10 +188,15 @@ impl Region {
     /// A smooth function that is positive inside and has a simple zero wherever the solution is held at
     /// zero. A network multiplied by it meets that condition exactly.
     pub fn boundary_factor(&self, coordinates: &[Jet]) -> Option<Jet> {
+        self.free_wall().is_none().then_some(())?;
         self.geometry.outline().boundary_factor(&self.faces, coordinates)
     }
 
     pub fn formulas(&self) -> Formulas {
-        self.geometry.outline().formulas(&self.faces)
+        let held = self.geometry.outline().formulas(&self.faces);
+        match self.free_wall() {
+            Some(_) => Formulas { boundary_factor: 1.0.into(), ..held },
+            None => held,
+        }
     }
 }

@@ -26,7 +26,7 @@ fn functions<'a>(
             vec![scope.field(name, &parts.re)?, scope.field(name, &parts.im)?],
         ),
         Written::Scalar(value) => (vec![value], vec![scope.field(name, value)?]),
-        Written::Vector(entries) => (entries.iter().collect(), scope.drift(entries)?),
+        Written::Vector(entries) => (entries.iter().collect(), scope.vector(name, entries)?),
         Written::Matrix(matrix) => {
             let entries = scope.matrix(name, matrix)?;
             match matrix {

@@ -1,10 +1,11 @@
-//! A shape's boundary factor must have a simple zero on its edge, or the solution is not held at zero there.
+//! A shape's boundary factor must have a simple zero on its edge, or the solution is not held at zero there, and
+//! the wall has no normal.
 
 use super::probes::{Probes, place, point_of};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Jet, Row};
 use crate::problem::invalid::Invalid;
-use crate::problem::region::{Region, unit_vectors};
+use crate::problem::region::{Condition, Region, unit_vectors};
 
 /// Where the factor is measured: these shares of a ray short of its end.
 const SHORTFALLS: [f64; 2] = [1e-5, 1e-6];
@@ -36,6 +37,7 @@ pub fn check(region: &Region, probes: &Probes) -> Result<(), Invalid> {
     if region.as_cut().is_none() {
         return Ok(());
     }
+    let region = &region.with_wall(Condition::Zero);
     let mut random = Random::new(0, Purpose::Checking, 1);
     let starts = probes.scattered.iter().take(BLOCKS_OF_RAYS);
     let mut faulty = starts.flat_map(|starts| faulty_ends(region, starts, &mut random));

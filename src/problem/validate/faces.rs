@@ -1,11 +1,12 @@
 //! What the conditions on the faces ask of the coefficients.
 
-use super::probes::{Block, Probes};
+use super::probes::{Block, Probes, place, point_of};
 use crate::expression::Field;
-use crate::math::{BLOCK, Row};
+use crate::math::random::{Purpose, Random};
+use crate::math::{BLOCK, Row, worst};
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
-use crate::problem::region::{Condition, Region};
+use crate::problem::region::{Condition, Region, WallPoints};
 
 /// A value below this share of another counts as zero beside it.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -28,11 +29,35 @@ pub fn natural_faces(region: &Region) -> impl Iterator<Item = (usize, f64)> {
     })
 }
 
+/// On the wall of a ball or a shape, n·Qn must vanish.
+fn check_natural_wall(operator: &Operator, inner: &Block) -> Result<(), Invalid> {
+    /// The wall's points lie just inside it, where a stiffness may already have this share of its size.
+    const AT_THE_WALL: f64 = 1e-4;
+    let (dim, mut random) = (inner.len(), Random::new(0, Purpose::Checking, 0));
+    let size = worst((0..dim).flat_map(|axis| operator.diffusion(axis, axis, inner).0));
+    let mut unit = |_, _| (0..dim).map(|_| Row::from_fn(|_| random.uniform())).collect();
+    for WallPoints { points, normal, .. } in operator.region.on_wall(4 * BLOCK, &mut unit) {
+        let across = operator.across(&points, &normal);
+        if let Some(p) = across.iter().position(|own| *own > AT_THE_WALL * size) {
+            let cause = format!(
+                "`Natural` is for a wall across which the stiffness or the noise vanishes, and it does not at {}. \
+                 For a wall that reflects, write `NoFlux`",
+                place(&point_of(&points, p))
+            );
+            return Err(Invalid::new("boundary", cause));
+        }
+    }
+    Ok(())
+}
+
 /// The Q of `operator` is the stiffness. A pole of the drift, as in a radial equation, is the same as a
 /// stiffness that vanishes: (r²u′)′/r² = u″ + 2u′/r.
 pub fn check_natural(operator: &Operator, probes: &Probes) -> Result<(), Invalid> {
     let inner = &probes.scattered[0];
     let generator = operator.backward.as_deref().unwrap_or(operator);
+    if operator.region.free_wall() == Some(Condition::Natural) {
+        return check_natural_wall(operator, inner);
+    }
     for (axis, end) in natural_faces(&operator.region) {
         let face = on_face(inner, axis, end);
         let stiffness = operator.diffusion_field(axis, axis);

@@ -27,6 +27,10 @@ pub fn check(find: &Find, operator: &Operator) -> Result<(), Invalid> {
         }
         Find::Explore { count, re, im } => {
             check_count(*count, MAX_TARGETS)?;
+            require(
+                operator.magnetic.is_none(),
+                "with a `vector_potential` or a `Bloch` phase the levels are real and can be counted. Use `Lowest`, `Index` or `Near`",
+            )?;
             let ordered = [re, im].iter().all(|(from, to)| from <= to && (to - from).is_finite());
             require(ordered, "`re` and `im` must each be two finite numbers, the lower first")
         }

@@ -5,7 +5,6 @@ use crate::expression::Field;
 use crate::math::{BLOCK, Row, dense};
 use crate::problem::invalid::Invalid;
 use crate::problem::operator::Operator;
-use crate::problem::region::Region;
 use faer::Mat;
 
 /// Rounding, relative to the largest entry.
@@ -69,8 +68,8 @@ pub fn check_matrix(
     Invalid::unless(!vanishes, name, "is zero everywhere, so there are no smooth modes to find")
 }
 
-/// A weight may vanish on a face or at a point. Far along an infinite axis it may round to zero.
-pub fn check_weight(weight: &Field, region: &Region, probes: &Probes) -> Result<(), Invalid> {
+/// A weight may vanish, but not everywhere.
+pub fn check_weight(weight: &Field, probes: &Probes) -> Result<(), Invalid> {
     let first_where = |blocks: &[Vec<Row>], test: fn(f64) -> bool| {
         let found = |block: &Vec<Row>| {
             Some(point_of(block, weight.on(block).iter().position(|w| test(*w))?))
@@ -79,14 +78,12 @@ pub fn check_weight(weight: &Field, region: &Region, probes: &Probes) -> Result<
     };
     let anywhere =
         |test| first_where(&probes.scattered, test).or_else(|| first_where(&probes.beside, test));
-    let zero = first_where(&probes.scattered, |w| w == 0.0).filter(|_| region.is_bounded());
-    let cause = match (anywhere(|w| w > 0.0), anywhere(|w| w < 0.0), zero) {
-        (Some(_), None, None) => return Ok(()),
-        (Some(above), Some(below), _) => {
+    let cause = match (anywhere(|w| w > 0.0), anywhere(|w| w < 0.0)) {
+        (Some(_), None) => return Ok(()),
+        (Some(above), Some(below)) => {
             format!("changes sign: it is positive at {above} and negative at {below}")
         }
-        (Some(_), None, Some(zero)) => format!("is zero around {zero}"),
-        (None, ..) => "is nowhere above zero".into(),
+        (None, _) => "is nowhere above zero".into(),
     };
     Err(Invalid::new("weight", format!("must be positive, but {cause}")))
 }

@@ -26,10 +26,8 @@ impl Task {
         let scope = self.scope(0.0)?;
         observables::check(self, &probes)?;
         match &self.problem {
-            Problem::Gelfand { nonlinearity, amplitude, solutions_at, .. } => {
-                gelfand::check_domain(&region)?;
-                gelfand::check_range(amplitude, solutions_at)?;
-                gelfand::check_nonlinearity(nonlinearity, amplitude, &scope, &probes)
+            Problem::Gelfand { .. } | Problem::Semilinear { .. } => {
+                gelfand::check(self, &region, &scope, &probes)
             }
             Problem::Flow { noise, start, duration, time_step, .. } => {
                 flow::check(
@@ -82,7 +80,7 @@ impl Task {
                     signs::check_matrix(symbol, name, &stiff, probes)?;
                 }
                 ("weight", Written::Scalar(weight)) => {
-                    signs::check_weight(&scope.field(name, weight)?, region, probes)?
+                    signs::check_weight(&scope.field(name, weight)?, probes)?
                 }
                 ("potential" | "reaction", _) => poles::check(name, &operator, probes)?,
                 _ => {}

@@ -62,6 +62,7 @@ pub fn confinement_of(operator: &Operator) -> Option<Confinement> {
     let is_wall =
         |face: &Condition| *face != Condition::Periodic && face.robin().is_none_or(|a| a >= 0.0);
     let is_plain = operator.is_symmetric()
+        && operator.is_real()
         && operator.interaction.is_none()
         && operator.sign < 0.0
         && region.is_box()

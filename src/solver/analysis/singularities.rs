@@ -2,7 +2,7 @@
 
 use crate::expression::Field;
 use crate::network::Feature;
-use crate::problem::{Operator, Region};
+use crate::problem::{Operator, Region, Search};
 use crate::solver::sampling::Block;
 
 /// The most inputs of one kind. A lattice of more steps than this is left to the network.
@@ -10,6 +10,8 @@ const MOST: usize = 12;
 /// A kink's input levels off at this share of its argument's typical size, so that it carries none of the
 /// argument's own kinks, such as the tip of a radius.
 const LEVELLING: f64 = 0.6;
+/// Keeps the logarithm of a distance of order 1 over the decades that are sampled.
+const LOG_SCALE: f64 = 0.15;
 
 #[derive(Default)]
 pub struct Singularities {
@@ -116,6 +118,7 @@ impl Singularities {
         let mut singularities = Self::default();
         singularities.add_kinks(operator, &typical, interfaces);
         singularities.add_poles(operator, &typical);
+        singularities.add_flux_lines(operator, &typical);
         singularities.add_corners(operator, &typical);
         singularities
     }
@@ -169,10 +172,34 @@ impl Singularities {
         }
     }
 
+    /// Where a vector potential has a pole, a mode is a power of the distance, times a function of the angle.
+    fn add_flux_lines(&mut self, operator: &Operator, typical: &Typical) {
+        /// A divisor vanishes if a search finds it under this share of its typical size.
+        const VANISHING: f64 = 0.02;
+        let mut poles: Vec<Field> = Vec::new();
+        for divisor in
+            operator.magnetic.iter().flat_map(|own| &own.potential).flat_map(Field::divisors)
+        {
+            let scaled = divisor.abs() / typical.size(&divisor);
+            let (place, least) = Search::new(&-scaled.clone(), &typical.region.all_bounds()).best;
+            let is_there = -least < VANISHING && typical.region.contains(&place);
+            if is_there && !divisor.is_closure() && !poles.contains(&scaled) && poles.len() < MOST {
+                poles.push(scaled);
+            }
+        }
+        for pole in poles {
+            let slopes: Vec<Field> =
+                pole.variables().into_iter().map(|axis| pole.derivative(axis)).collect();
+            let steepness = Field::sum(slopes.iter().map(|slope| slope.pow(2.0))).sqrt();
+            let directions = slopes.into_iter().map(|slope| slope / steepness.clone());
+            let inputs = directions.chain([Field::number(LOG_SCALE) * pole.ln()]);
+            self.features.extend(inputs.map(|input| typical.feature(input)));
+            self.squared_distances.push((pole * 2.0.into() / steepness).pow(2.0));
+        }
+    }
+
     /// Near a corner a mode is a power of the distance, times a function of the angle.
     fn add_corners(&mut self, operator: &Operator, typical: &Typical) {
-        /// Keeps the logarithm of order 1 over the decades that are sampled.
-        const LOG_SCALE: f64 = 0.15;
         let edges = obtuse_edges(operator, typical.region).into_iter().take(MOST);
         // Their singularity is mild, and an input that is not would swamp the flux on the faces beside it.
         self.squared_distances.extend(edges.map(|(a, b)| a.pow(2.0) + b.pow(2.0)));

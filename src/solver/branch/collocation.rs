@@ -75,7 +75,7 @@ fn unfolded(region: &Region, centre: &[f64]) -> Option<Region> {
         }
     };
     let is_held = region.faces.iter().flatten().all(|face| face.holds_at_zero());
-    (!is_held).then(|| Region::walled((0..region.dim()).map(ends).collect()))
+    (region.is_box() && !is_held).then(|| Region::walled((0..region.dim()).map(ends).collect()))
 }
 
 /// Brings the points of the unfolded box back into the box.

@@ -2,13 +2,13 @@
 
 use super::corrector::Corrector;
 use super::halt::{Failure, Halt};
-use super::point::{Branch, BranchPoint};
+use super::point::{Branch, BranchPoint, Role};
 use super::settings::BranchJob;
-use super::source::{Source, question};
+use super::source::Source;
 use super::stride::{Stride, first_amplitude};
-use super::{continuity, landmarks, notes};
-use crate::engine::Engine;
-use crate::problem::Amplitudes;
+use super::{bifurcations, continuity, landmarks, notes, stability, switching};
+use crate::engine::{Engine, EngineError};
+use crate::problem::{Amplitudes, BranchQuestion};
 use crate::solver::job::{Advance, Ending, Progress, SolveError, Status, Stop};
 use serde::{Deserialize, Serialize};
 
@@ -28,6 +28,24 @@ pub struct Continuation {
     steps: usize,
 }
 
+/// Gives the points that lack it their stability, from at `least` so many functions.
+fn measure(points: &mut [BranchPoint], source: &Source, least: usize) -> Result<(), EngineError> {
+    for point in points.iter_mut().filter(|point| point.stability.is_none()) {
+        point.stability = stability::measured(point, source, least)?;
+    }
+    Ok(())
+}
+
+/// The places of the bifurcations at which the new branch is taken.
+fn turns(points: &[BranchPoint], question: BranchQuestion) -> Vec<usize> {
+    let counts = |at: &usize| {
+        matches!(points[*at].role, Role::Bifurcation(_))
+            && points[*at].amplitude >= question.amplitude.from
+    };
+    let numbered = (0..points.len()).filter(counts).zip(1..);
+    numbered.filter(|(_, number)| question.follow.contains(number)).map(|(at, _)| at).collect()
+}
+
 impl Continuation {
     pub(in crate::solver) fn advance(
         &mut self,
@@ -35,25 +53,28 @@ impl Continuation {
         engine: &mut dyn Engine<f64>,
         stop: Stop,
     ) -> Result<Advance<Branch>, SolveError> {
-        let (range, wanted) = question(job.task)?;
+        let question = job.task.branch()?;
+        let range = question.amplitude;
         if self.points.last().is_some_and(|last| last.amplitude >= range.to) {
-            return Ok(self.ending(range, Status::Converged, None, self.steps));
+            return Ok(self.ending(question, Status::Converged, None, self.steps));
         }
         let region = job.task.region()?;
         let source = Source::new(job.task)?;
         let mut corrector = Corrector { job, region, source, engine, stop, steps: self.steps };
-        match self.attempt(&mut corrector, range, wanted) {
-            Ok(points) => self.keep(points),
+        // A checkpoint of an earlier release holds no stability.
+        measure(&mut self.points, &corrector.source, 0)?;
+        match self.attempt(&mut corrector, question) {
+            Ok(points) => self.keep(points, question),
             Err(Halt::Engine(error)) => return Err(error.into()),
             Err(Halt::Stopped) => {
-                return Ok(self.ending(range, Status::Stopped, None, corrector.steps));
+                return Ok(self.ending(question, Status::Stopped, None, corrector.steps));
             }
             Err(Halt::Failed(failure)) => {
                 if !self.halve(failure) {
                     let note =
                         notes::dead_end(self.points.last(), failure, &corrector.source, range);
                     return Ok(self.ending(
-                        range,
+                        question,
                         Status::NotConverged,
                         Some(note),
                         corrector.steps,
@@ -66,31 +87,42 @@ impl Continuation {
     }
 
     /// The points that one more step adds.
-    fn attempt(
-        &self,
-        corrector: &mut Corrector,
-        range: &Amplitudes,
-        wanted: &[f64],
-    ) -> Result<Branch, Halt> {
-        let source = &corrector.source;
+    fn attempt(&self, corrector: &mut Corrector, question: BranchQuestion) -> Result<Branch, Halt> {
+        let (source, range) = (&corrector.source, question.amplitude);
         let Some(last) = self.points.last() else {
             let amplitude =
                 first_amplitude(source, &corrector.region.middle(), range, self.halvings);
             return Ok(vec![corrector.first(amplitude)?]);
         };
+        let turn = turns(&self.points, question).last().copied();
+        if turn == Some(self.points.len() - 1) {
+            return Ok(vec![switching::turn_off(corrector, last)?]);
+        }
         let stride =
             Stride { last, source, range, amplitude_step: corrector.job.plan.amplitude_step };
         let next =
             corrector.next(last, stride.next_amplitude(self.halvings + self.gap_halvings))?;
         continuity::check(last, &next)?;
-        let mut points = landmarks::find(corrector, &self.points, &next, wanted)?;
+        let this_branch = &self.points[turn.map_or(0, |at| at + 1)..];
+        let mut points = landmarks::find(corrector, this_branch, &next, question.solutions_at)?;
         points.push(next);
+        measure(
+            &mut points,
+            &corrector.source,
+            last.stability.as_ref().map_or(0, |own| own.functions),
+        )?;
+        points.extend(bifurcations::between(corrector, [last, &points[points.len() - 1]])?);
         Ok(points)
     }
 
-    fn keep(&mut self, points: Branch) {
+    /// What lies beyond a new bifurcation that is to be followed belongs to the old branch, and is dropped.
+    fn keep(&mut self, points: Branch, question: BranchQuestion) {
+        let turned = turns(&self.points, question).len();
         self.points.extend(points);
         self.points.sort_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
+        if let Some(at) = turns(&self.points, question).get(turned) {
+            self.points.truncate(at + 1);
+        }
         self.points.iter_mut().rev().skip(1).for_each(|point| point.tangent = None);
         self.halvings = self.halvings.saturating_sub(1);
         self.gap_halvings = self.gap_halvings.saturating_sub(1);
@@ -99,6 +131,7 @@ impl Continuation {
     /// False if the step is as short as it may be.
     fn halve(&mut self, failure: Failure) -> bool {
         let (halvings, most) = match failure.is_a_gap() {
+            _ if failure == Failure::NoNewBranch => return false,
             true => (&mut self.gap_halvings, MAX_GAP_HALVINGS),
             false => (&mut self.halvings, MAX_HALVINGS),
         };
@@ -121,14 +154,17 @@ impl Continuation {
 
     fn ending(
         &self,
-        range: &Amplitudes,
+        question: BranchQuestion,
         status: Status,
         cause: Option<String>,
         steps: usize,
     ) -> Advance<Branch> {
-        let is_asked = |point: &&BranchPoint| point.amplitude >= range.from;
+        let is_asked = |point: &&BranchPoint| point.amplitude >= question.amplitude.from;
         let found: Branch = self.points.iter().filter(is_asked).cloned().collect();
-        let notes = cause.into_iter().chain(notes::level_stretch(&found)).collect();
+        let turns = notes::turns(&found, question.follow)
+            .into_iter()
+            .filter(|_| status == Status::Converged);
+        let notes = cause.into_iter().chain(turns).chain(notes::level_stretch(&found)).collect();
         Advance::Done(Ending { status, notes, steps, found })
     }
 }

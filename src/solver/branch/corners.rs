@@ -82,7 +82,7 @@ impl Corner {
 /// Whether a face of the bounding box is a part of the boundary, and holds the solution at zero.
 pub fn is_wall(region: &Region, axis: usize, side: usize) -> bool {
     match region.as_cut() {
-        Some(cut) => cut.is_cut_off(axis, side),
+        Some(cut) => cut.is_cut_off(axis, side) && region.free_wall().is_none(),
         None => region.is_box() && region.faces[axis][side].holds_at_zero(),
     }
 }

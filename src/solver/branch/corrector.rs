@@ -16,9 +16,9 @@ use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, dot};
 use crate::network::Model;
 use crate::problem::Region;
-use crate::solver::ansatz::trial::values;
+use crate::solver::ansatz::trial::{Trial, values};
 use crate::solver::job::Stop;
-use crate::solver::sampling::{Block, Sampler};
+use crate::solver::sampling::{Block, Sampler, Sequence};
 
 /// The first point starts from a random network, so it gets this many times the iterations.
 const FIRST_POINT_EFFORT: usize = 3;
@@ -52,9 +52,15 @@ impl Corrector<'_> {
             width,
             profile,
             tangent: None,
+            stability: None,
         };
         guess.lambda = self.first_lambda(&guess)?;
-        self.correct(self.predict(&guess, amplitude), FIRST_POINT_EFFORT * self.job.plan.iterations)
+        self.afresh(self.predict(&guess, amplitude))
+    }
+
+    /// The solution near a guess that is none of this branch's points.
+    pub fn afresh(&mut self, guess: BranchPoint) -> Result<BranchPoint, Halt> {
+        self.correct(guess, FIRST_POINT_EFFORT * self.job.plan.iterations)
     }
 
     /// The solution of this amplitude that continues `from`.
@@ -86,17 +92,23 @@ impl Corrector<'_> {
         Ok((profile, place))
     }
 
-    /// The λ that leaves a profile the least residual. Robin faces drain what the profile does not yet
-    /// show, so with them −Δv is taken as their rate times v.
+    /// The λ at which ∫|∇u|² + Vu² = λ∫uf(u). Robin faces drain what the profile does not yet show, so with them
+    /// their rate stands for the slopes.
     fn first_lambda(&mut self, guess: &BranchPoint) -> Result<f64, EngineError> {
-        if let Some(rate) = drain_rate(&self.region) {
-            return Ok(rate * guess.amplitude / self.source.at(&guess.peak, guess.amplitude).0);
+        let blocks = Sampler::Uniform.draw(&self.region, &[], Sequence::Sobol, 0, SEARCH_BLOCKS);
+        let functions =
+            Trial::laplacian(&guess.profile, &blocks).evaluate(&guess.profile, self.engine)?;
+        let (drain, mut energy, mut supply) = (drain_rate(&self.region), 0.0, 0.0);
+        for (Block { points, weights, .. }, own) in blocks.iter().zip(&functions) {
+            let (v, square) = (&own.jets[0], own.jets[0].value() * own.jets[0].value());
+            let slopes = drain.map_or(v.slope_product(v), |rate| square * rate);
+            energy += dot(&weights.0, &(slopes + self.source.potential.on(points) * square).0);
+            supply += dot(
+                &weights.0,
+                &(self.source.value(points, v.value() * guess.amplitude) * v.value()).0,
+            );
         }
-        let focus = guess.focus();
-        let blocks = self.draw(&focus, Purpose::Training, self.job.plan.batch);
-        let terms =
-            Equations::new(guess, &self.source, &focus, blocks).terms(guess, self.engine)?;
-        Ok(-dot(&terms.laplacian, &terms.source) / dot(&terms.source, &terms.source))
+        Ok(guess.amplitude * energy / supply)
     }
 
     /// The same profile, with λ from a line in log λ against log A, which is exact for a power f.
@@ -161,7 +173,7 @@ impl Corrector<'_> {
         let imbalance = imbalance(&point, &self.source, &blocks, self.engine)?;
         match inspection.failure(point.slope, imbalance, plan.accuracy) {
             Some(failure) => Err(failure.into()),
-            None => Ok(BranchPoint { residual: inspection.residual, ..point }),
+            None => Ok(BranchPoint { residual: inspection.residual, stability: None, ..point }),
         }
     }
 }

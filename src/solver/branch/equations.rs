@@ -1,7 +1,7 @@
 //! The equations at one amplitude A, for v = u/A:
 //!
 //! ```text
-//! w (Δv + λ f(Av)/A) = 0 at each point,    v(peak) = 1,
+//! w (Δv − Vv + λ f(Av)/A) = 0 at each point,    v(peak) = 1,
 //! ```
 //!
 //! and those of the `faces`.
@@ -43,7 +43,7 @@ pub struct Equations<'a> {
 }
 
 pub struct Terms {
-    /// wΔv at each inner point.
+    /// w(Δv − Vv) at each inner point.
     pub laplacian: Vec<f64>,
     /// wf(Av)/A there.
     pub source: Vec<f64>,
@@ -104,7 +104,8 @@ impl<'a> Equations<'a> {
             let [v, laplacian] = self.trial.ends(&outputs, index)[0];
             let weights = self.weights[index];
             let source = self.f.value(&self.blocks[index].points, v * self.amplitude);
-            (laplacian * weights, source * weights / self.amplitude)
+            let loss = self.f.potential.on(&self.blocks[index].points) * v;
+            ((laplacian - loss) * weights, source * weights / self.amplitude)
         };
         let (laplacian, source): (Vec<Row>, Vec<Row>) =
             (0..inner).into_par_iter().map(block).unzip();
@@ -188,7 +189,10 @@ impl<'a> Equations<'a> {
         let source = self.f.value(x, u) * weights * (lambda / self.amplitude);
         let slope = self.f.derivative(x, u) * weights * lambda;
         let by_amplitude = (slope * v.value() - source) / self.amplitude;
-        (Jet::of_ends([slope, weights], v.channels()), (source, by_amplitude))
+        (
+            Jet::of_ends([slope - self.f.potential.on(x) * weights, weights], v.channels()),
+            (source, by_amplitude),
+        )
     }
 
     /// The centre's few columns are differences. They only steer, so the answer does not inherit their error.

@@ -30,8 +30,10 @@ pub enum Failure {
     LambdaJumps(f64),
     /// The same of u, as a share of the amplitude.
     SolutionJumps(f64),
-    /// A fold or a crossing lies within the step, and was not found.
+    /// A fold, a bifurcation or a crossing lies within the step, and was not found.
     LandmarkMissed,
+    /// None was found beside a bifurcation that was to be followed.
+    NoNewBranch,
 }
 
 /// Why max u may be a poor parameter.
@@ -77,7 +79,10 @@ impl fmt::Display for Failure {
                 write!(out, "the next solution jumps by {by:.1e} of its maximum. {ELSEWHERE}")
             }
             Self::LandmarkMissed => out.write_str(
-                "a fold or a value of `solutions_at` lies within the step, and Newton's method does not reach it",
+                "a fold, a bifurcation or a value of `solutions_at` lies within the step, and Newton's method does not reach it",
+            ),
+            Self::NoNewBranch => out.write_str(
+                "no new solution of a higher max u was found beside the bifurcation. The new branch may run towards lower ones",
             ),
         }
     }

@@ -101,7 +101,7 @@ impl Inspection {
     }
 }
 
-/// |∫u(Δu + λf(u))| / ∫|λuf(u)|, from blocks whose weights integrate. For a linear f it is the error of λ.
+/// |∫u(Δu − Vu + λf(u))| / ∫|λuf(u)|, from blocks whose weights integrate. For a linear f it is the error of λ.
 /// It has no weight w, so it also sees what that lets fade.
 pub fn imbalance(
     point: &BranchPoint,
@@ -120,7 +120,8 @@ pub fn imbalance(
             let f = source.value(&block.points, v.value() * point.amplitude);
             let driving = f * (point.lambda / point.amplitude);
             let weights = v.value() * block.weights;
-            miss += ((v.operator() + driving) * weights).iter().sum::<f64>();
+            let loss = source.potential.on(&block.points) * v.value();
+            miss += ((v.operator() - loss + driving) * weights).iter().sum::<f64>();
             size += (driving * weights).iter().map(|term| term.abs()).sum::<f64>();
         }
     }

@@ -23,6 +23,11 @@ pub fn dead_end(
         return format!("no first solution was found: {failure}. {remedy}");
     };
     let BranchPoint { amplitude, peak, .. } = last;
+    if failure == Failure::NoNewBranch {
+        return format!(
+            "the branch ends at max u = {amplitude}: {failure}. Take it out of `follow`"
+        );
+    }
     let reach = OBSTACLE_REACH * amplitude;
     let obstacle = source.pole(peak, *amplitude, reach).or(source.zero(peak, *amplitude, reach));
     let obstacle = obstacle.map_or(String::new(), |obstacle| format!(". At the peak, {obstacle}"));
@@ -35,6 +40,20 @@ pub fn dead_end(
         "the branch ends at max u = {amplitude}, because even a short step fails: {failure}{obstacle}. \
          End the range with `to: {amplitude}`{lower}{other}"
     )
+}
+
+/// Says where the branch turned off, and which bifurcations of `follow` it never met.
+pub fn turns(branch: &[BranchPoint], follow: &[usize]) -> Vec<String> {
+    let met: Vec<&BranchPoint> =
+        branch.iter().filter(|point| matches!(point.role, Role::Bifurcation(_))).collect();
+    let note = |number: &usize| match met.get(number - 1) {
+        Some(point) => format!(
+            "from bifurcation {number}, at max u = {:.4}, the new branch is followed",
+            point.amplitude
+        ),
+        None => format!("`follow` names bifurcation {number}, but the range holds {}", met.len()),
+    };
+    follow.iter().map(note).collect()
 }
 
 /// Warns of two folds whose values of λ differ by no more than their errors might.

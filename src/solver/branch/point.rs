@@ -2,6 +2,7 @@
 
 use super::collocation::Focus;
 use super::peak::confine;
+use super::spectrum::Stability;
 use crate::network::{Feature, Model};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,8 @@ pub enum Role {
     Fold,
     /// λ has one of the values asked for.
     Crossing,
+    /// The stability of so many directions changes here, and λ does not turn.
+    Bifurcation(usize),
 }
 
 /// One solution.
@@ -41,6 +44,9 @@ pub struct BranchPoint {
     /// Kept for the last point only.
     #[serde(default)]
     pub(super) tangent: Option<Box<Tangent>>,
+    /// The paper's descent leaves it unknown.
+    #[serde(default)]
+    pub(super) stability: Option<Stability>,
 }
 
 /// The derivative of the profile by the amplitude, as two profiles whose amplitudes differ by `rise`.
@@ -57,6 +63,11 @@ impl BranchPoint {
         let mut model = self.profile.clone();
         model.rescale(self.amplitude);
         model
+    }
+
+    /// The number of its unstable directions.
+    pub fn unstable(&self) -> Option<usize> {
+        Some(self.stability.as_ref()?.unstable())
     }
 
     pub fn focus(&self) -> Focus {
@@ -92,7 +103,9 @@ impl BranchPoint {
         let slide: Vec<f64> = rest[1..].iter().map(|step| step * self.slide_unit()).collect();
         shift(&mut point.peak, &slide);
         confine(&point.profile.region, &mut point.peak);
-        if let Some(Feature::Peak { centre, .. }) = point.profile.features.first_mut() {
+        if let Some(Feature::Peak { centre, .. } | Feature::PeriodicPeak { centre, .. }) =
+            point.profile.features.first_mut()
+        {
             shift(centre, &slide);
         }
         point

@@ -12,7 +12,11 @@ const FIRST_RIPPLE: f64 = 0.01;
 
 /// The peak's inputs come first, where a step of the unknowns moves their centre.
 pub fn features(region: &Region, focus: &Focus) -> Vec<Feature> {
-    let mut features = vec![Feature::Peak { centre: focus.centre.clone(), width: focus.width }];
+    let Focus { centre, width } = focus.clone();
+    let mut features = match (0..region.dim()).any(|axis| region.is_periodic_along(axis)) {
+        true => vec![Feature::PeriodicPeak { centre, width }],
+        false => vec![Feature::Peak { centre, width }],
+    };
     let has_wall = |axis: &usize| is_wall(region, *axis, 0) || is_wall(region, *axis, 1);
     features.extend((0..region.dim()).filter(has_wall).map(|axis| Feature::Wall { axis }));
     features.extend(corners::of(region).iter().flat_map(Corner::features));

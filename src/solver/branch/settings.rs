@@ -50,6 +50,9 @@ impl BranchSettings {
         let region = task.region()?;
         solvable::check(task, &region)?;
         settings.check(&region)?;
+        let is_plain = task.branch()?.potential.is_none() && region.free_wall().is_none();
+        let cause = "takes no `potential`, no `follow`, and no `boundary` but `Zero`";
+        Invalid::unless(is_plain || settings.descent.is_empty(), "descent", cause)?;
         Ok(settings)
     }
 

@@ -2,7 +2,7 @@
 
 use super::cubic::Cubic;
 use crate::math::{BLOCK, Row, significant};
-use crate::problem::{Amplitudes, Invalid, Nonlinearity, Problem, Task};
+use crate::problem::{Field, Invalid, Nonlinearity, Task};
 use std::fmt;
 
 /// The step of the difference for f′, where the range ends at 1 or above. It is less on a shorter one.
@@ -16,14 +16,6 @@ const ZOOMS: usize = 6;
 /// A pole is a maximum that still grows by this factor over the last half of the zooms.
 const POLE_GROWTH: f64 = 3.0;
 const SHOWN_DIGITS: usize = 6;
-
-/// The range of a Gelfand problem, and the values of λ that it asks for.
-pub fn question(task: &Task) -> Result<(&Amplitudes, &[f64]), Invalid> {
-    match &task.problem {
-        Problem::Gelfand { amplitude, solutions_at, .. } => Ok((amplitude, solutions_at)),
-        _ => Err(Invalid::new("problem", "is not a Gelfand problem")),
-    }
-}
 
 /// A value of u that no maximum can pass.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,8 +40,11 @@ impl fmt::Display for Obstacle {
     }
 }
 
+#[derive(Clone)]
 pub struct Source {
     pub f: Nonlinearity,
+    /// The V of the linear term.
+    pub potential: Field,
     step: f64,
 }
 
@@ -65,8 +60,12 @@ fn grid(from: f64, to: f64, index: usize, count: usize) -> Row {
 
 impl Source {
     pub fn new(task: &Task) -> Result<Self, Invalid> {
-        let decade = 10f64.powf(question(task)?.0.to.log10().floor());
-        Ok(Self { f: Nonlinearity::new(task)?, step: DIFFERENCE_STEP * decade.min(1.0) })
+        let decade = 10f64.powf(task.branch()?.amplitude.to.log10().floor());
+        Ok(Self {
+            f: Nonlinearity::new(task)?,
+            potential: task.linear_term()?,
+            step: DIFFERENCE_STEP * decade.min(1.0),
+        })
     }
 
     pub fn value(&self, points: &[Row], u: Row) -> Row {

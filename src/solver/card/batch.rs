@@ -93,6 +93,7 @@ fn obstacle(model: &Model, weighted: &WeightedOperator) -> Option<&'static str> 
     [
         (weighted.surfaces.are_in(&model.region), "a flux must balance on a face or an interface"),
         (weighted.operator.interaction.is_some(), "a condensate is normalised on each batch"),
+        (weighted.operator.magnetic.is_some(), "a vector potential joins the parts of each mode"),
         (model.lift != Lift::Exact, "the boundary factor is not the domain's own"),
     ]
     .into_iter()

@@ -80,6 +80,12 @@ impl Assessed<'_> {
             + STANDARD_ERRORS * self.estimate.sampling_error
     }
 
+    /// The residual mixes in the levels beyond the gap, and the error of the Ritz matrix those that were found.
+    pub fn mode_error(&self) -> f64 {
+        let of_neighbours = self.gaps.nearest.map_or(0.0, |gap| self.error_bar() / gap);
+        self.inspection.residual / self.gaps.outer.unwrap_or(self.typical()) + of_neighbours
+    }
+
     /// A rate is judged against itself, however far the next level is.
     fn is_rate(&self) -> bool {
         let problem = &self.plan.problem;

@@ -118,6 +118,7 @@ impl Measurement {
             value,
             index: None,
             error_bar: f64::NAN,
+            mode_error: f64::NAN,
             condition: 1.0,
             residual: squared_residual.abs().sqrt(),
             sampling_error,

@@ -70,6 +70,7 @@ impl Findings<'_> {
     pub(super) fn missed_well(&self) -> Test {
         let problem = &self.plan.problem;
         let is_plain = !problem.is_condensate
+            && !problem.is_complex()
             && self.weighted.operator.diffusion.iter().all(|entry| entry.constant().is_some());
         if !(self.is_counted() && is_plain && self.weighted.surfaces.interfaces.is_empty()) {
             return Ok(None);

@@ -47,14 +47,13 @@ impl Selection {
     }
 
     /// A model that has the ladder's modes as its own, in any size.
-    pub fn model_of_ladder(&self, trained: &Model) -> Model {
-        let mut model = trained.clone();
-        model.mix(
-            Mat::from_fn(trained.functions(), self.ladder.len(), |i, j| {
-                self.ladder[j].combination[i].re
-            })
-            .as_ref(),
-        );
+    pub fn model_of_ladder(&self, trained: &Model, complex: bool) -> Model {
+        let (mut model, parts) = (trained.clone(), 1 + usize::from(complex));
+        let entry = |i: usize, j: usize| {
+            let own = self.ladder[j / parts].combination[i];
+            [own.re, own.im][j % parts]
+        };
+        model.mix(Mat::from_fn(trained.functions(), parts * self.ladder.len(), entry).as_ref());
         model
     }
 

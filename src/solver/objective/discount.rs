@@ -2,7 +2,7 @@
 //!
 //! A symmetric operator's eigenvalue is off by ⟨r, (A − λ)⁻¹r⟩. Where the potential stands above λ, or by Hardy's
 //! inequality within d of a singular point, A − λ exceeds the gap by V − λ or by Q/4d², and a residual there counts
-//! that much less.
+//! that much less. So does one where a weight is so small that diffusion evens the mode out far faster than elsewhere.
 
 use crate::math::Row;
 use crate::solver::transform::operator::WeightedOperator;
@@ -11,10 +11,19 @@ use crate::solver::transform::problem::TransformedProblem;
 /// What the discounts on one block are made of.
 #[derive(Default)]
 pub struct Discount {
-    /// For a symmetric operator: its sign, its potential, and Σ Q/4d².
+    /// For a symmetric operator: its sign, its potential, and what diffusion adds to that.
     symmetric: Option<(f64, Row, Row)>,
     /// On a surface: its thickness over the modes' width.
     surface: Option<f64>,
+}
+
+/// By how much the rate of diffusion across the window exceeds the least, as far as a small weight is the cause.
+fn lightness(problem: &TransformedProblem, weighted: &WeightedOperator, points: &[Row]) -> Row {
+    let Some(weight) = weighted.weight(points) else { return Row::default() };
+    let wave_number = std::f64::consts::FRAC_PI_2 / problem.window.half_diameter();
+    let (rates, least) =
+        (weighted.operator.diffusion(0, 0, points) * wave_number.powi(2), problem.least_gap);
+    Row::from_fn(|p| (rates[p].min(least / weight[p]) - least).max(0.0))
 }
 
 impl Discount {
@@ -33,7 +42,9 @@ impl Discount {
             (
                 operator.sign,
                 potential.on(points),
-                nearness * operator.diffusion(0, 0, points) * 0.25,
+                (nearness * operator.diffusion(0, 0, points)
+                    + lightness(problem, weighted, points))
+                    * 0.25,
             )
         });
         Self {

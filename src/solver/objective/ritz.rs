@@ -1,6 +1,6 @@
 //! Rayleigh–Ritz on sampled inner products.
 
-use crate::math::dense::{generalised_eigen, positive_inverse};
+use crate::math::dense::{Entry, generalised_eigen, positive_inverse};
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
@@ -11,12 +11,12 @@ use num_complex::Complex64;
 /// symmetrising it lets the sampling error of S back in. So the symmetric problem only starts the
 /// vectors, and first-order perturbation on S⁻¹H corrects them, except between values closer than
 /// `noise`, whose vectors stay orthogonal.
-pub fn ritz(s: &Mat<f64>, h: &Mat<f64>, noise: f64) -> Option<(Vec<f64>, Mat<f64>)> {
+pub fn ritz<T: Entry>(s: &Mat<T>, h: &Mat<T>, noise: f64) -> Option<(Vec<f64>, Mat<T>)> {
     let (_, mut vectors) = generalised_eigen(h.as_ref(), s.as_ref())?;
     let size = s.nrows();
-    let projected = |vectors: &Mat<f64>| {
-        let inverse = positive_inverse((vectors.transpose() * s * vectors).as_ref())?;
-        Some(inverse * (vectors.transpose() * h * vectors))
+    let projected = |vectors: &Mat<T>| {
+        let inverse = positive_inverse((vectors.adjoint() * s * vectors).as_ref())?;
+        Some(inverse * (vectors.adjoint() * h * vectors))
     };
     let mut matrix = projected(&vectors)?;
     for _ in 0..2 {
@@ -26,28 +26,31 @@ pub fn ritz(s: &Mat<f64>, h: &Mat<f64>, noise: f64) -> Option<(Vec<f64>, Mat<f64
             if gap.abs() > noise.max(3.0 * coupling) {
                 matrix[(i, j)] / gap
             } else {
-                f64::from(i == j)
+                f64::from(i == j).into()
             }
         });
         vectors = &vectors * correction;
         matrix = projected(&vectors)?;
     }
     let mut order: Vec<usize> = (0..size).collect();
-    order.sort_by(|a, b| matrix[(*a, *a)].total_cmp(&matrix[(*b, *b)]));
-    let values = order.iter().map(|j| matrix[(*j, *j)]).collect();
+    order.sort_by(|a, b| matrix[(*a, *a)].re().total_cmp(&matrix[(*b, *b)].re()));
+    let values = order.iter().map(|j| matrix[(*j, *j)].re()).collect();
     Some((values, Mat::from_fn(size, size, |i, j| vectors[(i, order[j])])))
 }
 
-/// The vectors alone, for an operator that is symmetric unless its modes are `complex`.
+/// The vectors alone, for an operator that is symmetric or Hermitian, unless it is `unsymmetric`.
 pub fn ritz_vectors(
     s: &Mat<Complex64>,
     h: &Mat<Complex64>,
-    complex: bool,
+    unsymmetric: bool,
     noise: f64,
 ) -> Option<Mat<Complex64>> {
-    if complex {
+    if unsymmetric {
         let quotient = s.partial_piv_lu().solve(h);
         return Some(quotient.is_all_finite().then(|| quotient.eigen().ok())??.U().to_owned());
+    }
+    if s.col_iter().any(|column| column.iter().any(|entry| entry.im != 0.0)) {
+        return Some(ritz(s, h, noise)?.1);
     }
     let size = s.nrows();
     let real = |matrix: &Mat<Complex64>| Mat::from_fn(size, size, |i, j| matrix[(i, j)].re);

@@ -2,14 +2,18 @@
 //! carries the root of its point's weight, so that an inner product is a plain matrix product.
 
 use crate::engine::{Engine, EngineError, Jets};
-use crate::math::{BLOCK, Real, Row};
+use crate::math::{BLOCK, Jet, Real, Row};
 use crate::network::{Model, Network};
+use crate::problem::MagneticTerms;
 use crate::solver::ansatz::trial::Trial;
 use crate::solver::sampling::Block;
 use crate::solver::transform::operator::WeightedOperator;
 use crate::solver::transform::surfaces::Sheet;
 use faer::Mat;
 use rayon::prelude::*;
+
+/// The sign with which the other part of a mode enters the image of its real part, and of its imaginary part.
+const PARTNER: [f64; 2] = [1.0, -1.0];
 
 /// Φ and Ψ, or the derivatives of a cost by them.
 #[derive(Clone)]
@@ -38,6 +42,8 @@ pub struct Batch<T> {
     /// The blocks that are the far side of an interface, whose near side is the block before.
     pub(super) far_sides: Vec<usize>,
     imaginary_potential: Vec<f64>,
+    /// For each block, if there is a vector potential. The functions are then real and imaginary parts in turn.
+    magnetic: Vec<MagneticTerms>,
     /// The g of gψ³, over the domain's volume and the scale.
     interaction: Option<f64>,
 }
@@ -81,7 +87,7 @@ impl<T: Real> Batch<T> {
         let mut points: Vec<Vec<Row>> = all.iter().map(|block| block.points.clone()).collect();
         let weighted = weighted.tabulated(&mut points);
         let (axes, operator) = (model.axes(), &weighted.operator);
-        self.trial.prepare_each(model, all.len(), axes.len() + 2, |index| {
+        let coordinates = |index: usize| {
             let mut jets = operator.coordinates(&points[index], &axes);
             for (jet, drift) in
                 jets.iter_mut().zip(sheet(index).iter().flat_map(|sheet| &sheet.drift))
@@ -89,9 +95,17 @@ impl<T: Real> Batch<T> {
                 jet.0[axes.len() + 1] += *drift;
             }
             jets
-        });
+        };
+        self.trial.prepare_each(model, all.len(), axes.len() + 2, coordinates);
+        let terms = |index: usize| {
+            Some(operator.magnetic.as_ref()?.terms(&points[index], &coordinates(index)))
+        };
+        self.magnetic = (0..all.len()).filter_map(terms).collect();
         let rows = |(index, block): (usize, &&Block)| {
-            let multiplier = operator.multiplier.on(&points[index]);
+            let mut multiplier = operator.multiplier.on(&points[index]);
+            if let Some(terms) = self.magnetic.get(index) {
+                multiplier += terms.square * -operator.sign;
+            }
             let (share, multiplier) = match sheet(index) {
                 Some(sheet) => (block.weights, multiplier + sheet.reaction * operator.sign),
                 None => (block.weights / (blocks.len() * BLOCK) as f64, multiplier),
@@ -151,6 +165,15 @@ impl<T: Real> Batch<T> {
         mode.iter().zip(self.rows.iter().flat_map(|rows| rows[0].0)).map(potential).collect()
     }
 
+    /// What −iM adds to the image of each function on a block: Mb for a real part a, and −Ma for an imaginary part b.
+    fn magnetic_images(&self, outputs: &Jets<T>, block: usize) -> Vec<Row> {
+        let Some(terms) = self.magnetic.get(block) else { return Vec::new() };
+        let functions = self.trial.functions(outputs, block).jets;
+        let image =
+            |at: usize| terms.of(&functions[at ^ 1]) * self.rows[block][1] * PARTNER[at % 2];
+        (0..functions.len()).map(image).collect()
+    }
+
     fn samples(&self, outputs: &Jets<T>) -> Samples {
         let zeros = || Mat::zeros(self.rows.len() * BLOCK, self.trial.count(outputs));
         let (mut values, mut images) = (zeros(), zeros());
@@ -160,6 +183,9 @@ impl<T: Real> Batch<T> {
             for (column, [value, operator]) in self.trial.ends(outputs, block).iter().enumerate() {
                 values[column].copy_from_slice(&(*value * *root).0);
                 images[column].copy_from_slice(&(*operator * *on_operator + *value * *on_value).0);
+            }
+            for (image, added) in images.iter_mut().zip(self.magnetic_images(outputs, block)) {
+                image.iter_mut().zip(added.0).for_each(|(sum, term)| *sum += term);
             }
         });
         self.join_sides(&mut images);
@@ -223,7 +249,17 @@ impl<T: Real> Batch<T> {
                 let image = block_of(&of_images, block, column);
                 [value + image * *on_value, image * *on_operator]
             };
-            self.trial.pull_back_ends(outputs, block, cotangents, rows);
+            let Some(terms) = self.magnetic.get(block).filter(|_| outputs.channels > 1) else {
+                return self.trial.pull_back_ends(outputs, block, cotangents, rows);
+            };
+            let with_partner = |column: usize| {
+                let of_partner =
+                    block_of(&of_images, block, column ^ 1) * *on_operator * -PARTNER[column % 2];
+                let mut jet = Jet::of_ends(cotangents(column), outputs.channels);
+                jet.add(&Jet(terms.factors.0.iter().map(|own| *own * of_partner).collect()));
+                jet
+            };
+            self.trial.pull_back(&self.trial.functions(outputs, block), with_partner, rows);
         });
     }
 }

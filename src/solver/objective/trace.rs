@@ -2,13 +2,15 @@
 //! Tr(S⁻¹H), is least on them.
 
 use super::interface::{Eigenpair, Objective};
+use super::moments::{combine, own_modes};
 use super::ritz::ritz;
 use super::samples::{Assessment, Batch, Samples};
 use crate::engine::{Engine, EngineError};
-use crate::math::dense::{generalised_eigen, positive_inverse};
+use crate::math::dense::{Entry, generalised_eigen, positive_inverse};
 use crate::math::worst;
 use crate::network::Model;
 use faer::Mat;
+use num_complex::Complex64;
 use std::ops::Range;
 
 /// The weighted sum of the Ritz values: weight 1 on those that `wanted` picks, and `spare_weight` on the rest.
@@ -20,12 +22,33 @@ pub struct Trace<F> {
     /// From the ascending Ritz values to the places of those that must be right.
     pub wanted: F,
     pub spare_weight: f64,
+    /// Whether the operator is Hermitian, and each mode two functions.
+    pub complex: bool,
+}
+
+/// Φ and Ψ of the modes, where the functions are their real and imaginary parts in turn.
+fn paired(samples: &Samples) -> [Mat<Complex64>; 2] {
+    [&samples.values, &samples.images].map(|parts| {
+        Mat::from_fn(parts.nrows(), parts.ncols() / 2, |p, j| {
+            Complex64::new(parts[(p, 2 * j)], parts[(p, 2 * j + 1)])
+        })
+    })
+}
+
+/// The reverse.
+fn parts(modes: Mat<Complex64>) -> Mat<f64> {
+    let part = |p: usize, j: usize| [modes[(p, j / 2)].re, modes[(p, j / 2)].im][j % 2];
+    Mat::from_fn(modes.nrows(), 2 * modes.ncols(), part)
 }
 
 impl<F: Fn(&[f64]) -> Range<usize> + Sync> Trace<F> {
-    fn try_to_assess(&self, samples: &Samples) -> Option<Assessment> {
-        let Samples { values: phi, images: psi, .. } = samples;
-        let (s, h) = rayon::join(|| phi.transpose() * phi, || phi.transpose() * psi);
+    /// `to_functions` turns a column for each mode into one for each function.
+    fn try_to_assess<T: Entry>(
+        &self,
+        [phi, psi]: [&Mat<T>; 2],
+        to_functions: fn(Mat<T>) -> Mat<f64>,
+    ) -> Option<Assessment> {
+        let (s, h) = rayon::join(|| phi.adjoint() * phi, || phi.adjoint() * psi);
         let quotient = positive_inverse(s.as_ref())? * &h;
         // The vectors only share out the weights, so they can do without the corrections of `ritz`.
         let (ritz, residual) =
@@ -34,42 +57,37 @@ impl<F: Fn(&[f64]) -> Range<usize> + Sync> Trace<F> {
         let wanted = (self.wanted)(&values);
         let weight = |j: usize| if wanted.contains(&j) { 1.0 } else { self.spare_weight };
         let (modes, residual) = rayon::join(|| phi * &vectors, || &residual * &vectors);
-        let shares = |matrix: &Mat<f64>| {
+        let shares = |matrix: &Mat<T>| {
             let mut shares = vec![0.0; matrix.nrows()];
             for j in 0..matrix.ncols() {
-                let weight = weight(j);
+                let weight: T = weight(j).into();
                 shares
                     .iter_mut()
                     .zip(matrix.col_as_slice(j))
-                    .for_each(|(share, entry)| *share += weight * entry * entry);
+                    .for_each(|(share, entry)| *share += (weight * *entry * entry.conj()).re());
             }
             shares
         };
-        let back =
-            Mat::from_fn(values.len(), values.len(), |j, i| 2.0 * weight(j) * vectors[(i, j)]);
+        let back = Mat::from_fn(values.len(), values.len(), |j, i| {
+            let factor: T = (2.0 * weight(j)).into();
+            vectors[(i, j)].conj() * factor
+        });
         let (cotangents, (mode_shares, residual_shares)) =
             rayon::join(|| &residual * back, || (shares(&modes), shares(&residual)));
         Some(Assessment {
             // The trace itself has no known floor, so progress is shown by the squared residuals.
             cost: residual_shares.iter().sum(),
             residuals: wanted.clone().map(|j| residual.col(j).norm_l2()).collect(),
-            cotangents: Samples::new(cotangents, Mat::new()),
+            cotangents: Samples::new(to_functions(cotangents), Mat::new()),
             mode_shares,
             residual_shares,
         })
     }
-}
-
-impl<F: Fn(&[f64]) -> Range<usize> + Sync> Objective for Trace<F> {
-    fn assess(&self, samples: &Samples) -> Assessment {
-        self.try_to_assess(samples).unwrap_or_else(|| Assessment::failed(samples))
-    }
 
     /// A spare mode is far rougher than a wanted one, so it is weighted down until its squared residual is at most
     /// `spare_weight` times theirs.
-    fn eigenpairs(&self, samples: &Samples) -> Option<Vec<Eigenpair>> {
-        let Samples { values: phi, images: psi, .. } = samples;
-        let (values, vectors) = ritz(&(phi.transpose() * phi), &(phi.transpose() * psi), 0.0)?;
+    fn ritz_pairs<T: Entry>(&self, [phi, psi]: [&Mat<T>; 2]) -> Option<Vec<Eigenpair>> {
+        let (values, vectors) = ritz(&(phi.adjoint() * phi), &(phi.adjoint() * psi), 0.0)?;
         let (modes, images, wanted) = (phi * &vectors, psi * &vectors, (self.wanted)(&values));
         let squared_residual = |j: usize| {
             (images.col(j) - modes.col(j) * values[j]).squared_norm_l2()
@@ -77,9 +95,13 @@ impl<F: Fn(&[f64]) -> Range<usize> + Sync> Objective for Trace<F> {
         };
         let (roughest, range) =
             (worst(wanted.clone().map(squared_residual)), values.last()? - values[0]);
+        let own = own_modes(values.len() * (1 + usize::from(self.complex)), self.complex);
         let pair = |j: usize| Eigenpair {
             value: values[j].into(),
-            mode: (vectors.col(j) / modes.col(j).norm_l2()).iter().map(Into::into).collect(),
+            mode: combine(
+                &own,
+                (vectors.col(j) / modes.col(j).norm_l2()).iter().map(|own| (*own).into()),
+            ),
             weight: match wanted.contains(&j) {
                 true => 1.0,
                 false => self.spare_weight * (roughest / squared_residual(j)).min(1.0),
@@ -88,6 +110,23 @@ impl<F: Fn(&[f64]) -> Range<usize> + Sync> Objective for Trace<F> {
             pull: Default::default(),
         };
         Some((0..values.len()).map(pair).collect())
+    }
+}
+
+impl<F: Fn(&[f64]) -> Range<usize> + Sync> Objective for Trace<F> {
+    fn assess(&self, samples: &Samples) -> Assessment {
+        let assessment = match self.complex {
+            true => self.try_to_assess(paired(samples).each_ref(), parts),
+            false => self.try_to_assess([&samples.values, &samples.images], |own| own),
+        };
+        assessment.unwrap_or_else(|| Assessment::failed(samples))
+    }
+
+    fn eigenpairs(&self, samples: &Samples) -> Option<Vec<Eigenpair>> {
+        match self.complex {
+            true => self.ritz_pairs(paired(samples).each_ref()),
+            false => self.ritz_pairs([&samples.values, &samples.images]),
+        }
     }
 
     fn gradient(

@@ -37,8 +37,12 @@ fn by_another_solution(operator: &Operator, find: &Find, claim: &Claim) -> Opini
 
 pub fn consult(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
     let mut opinion = by_another_solution(operator, find, claim);
-    if opinion.refutation().is_none() {
-        opinion.evidence.extend(cores::examine(operator, claim));
+    if opinion.refutation().is_none()
+        && let Some(core) = cores::examine(operator, claim)
+    {
+        // A test that was too coarse for the core has confirmed nothing.
+        opinion.evidence.retain(|own| own.finding != Finding::Confirms);
+        opinion.evidence.push(core);
     }
     opinion.evidence.extend(slow_rates::examine(operator, find, claim));
     opinion

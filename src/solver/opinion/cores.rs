@@ -105,7 +105,7 @@ impl<'a> Rays<'a> {
             (mean * self.due_slope(centre, radius), (mean - within) / (radius - inner));
         let area = f64::from(dim) * volume * radius.powi(dim - 1);
         let differs = (due - own).abs() > 0.5 * due.abs().max(own.abs());
-        differs.then(|| self.diffusion * area * mean * (due - own))
+        differs.then_some(self.diffusion * area * mean * (due - own))
     }
 }
 
@@ -121,6 +121,7 @@ pub fn examine(operator: &Operator, claim: &Claim) -> Option<Evidence> {
     let is_plain = operator.region.dim() > 1
         && !operator.has_drift()
         && operator.is_symmetric()
+        && operator.is_real()
         && operator.has_diagonal_diffusion()
         && operator.interaction.is_none()
         && !operator.multiplier.is_closure();

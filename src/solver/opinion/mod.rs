@@ -1,7 +1,7 @@
 //! A second opinion on a converged answer, by tests that share neither the network nor the analysis.
 //!
 //! They see the stated operator and a `Claim`, and import nothing else of the solver. `consult` lists those
-//! of eigenvalues, and `shooting` tests a branch.
+//! of eigenvalues, and `shooting` or `solution` tests a branch.
 
 mod comparison;
 mod consult;
@@ -15,9 +15,11 @@ mod question;
 mod radial;
 mod shooting;
 mod slow_rates;
+mod solution;
 #[cfg(test)]
 mod tests;
 
 pub use consult::{Opinion, consult};
 pub use evidence::{Claim, Evidence, Finding, Lesson, Sketched};
 pub use shooting::examine_branch;
+pub use solution::Solution;

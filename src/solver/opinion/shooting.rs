@@ -65,7 +65,9 @@ fn radius(region: &Region) -> Option<f64> {
         && region.is_box()
         && region.faces[0].iter().all(|own| own.holds_at_zero());
     match region.as_ball() {
-        Some(ball) => ball.holes.is_empty().then_some(ball.radius),
+        Some(ball) => {
+            (ball.holes.is_empty() && region.free_wall().is_none()).then_some(ball.radius)
+        }
         None => is_interval.then(|| region.half_width(0)),
     }
 }

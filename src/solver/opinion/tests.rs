@@ -115,7 +115,7 @@ fn a_central_potential_has_each_level_as_often_as_its_harmonics() {
     assert_ne!(of(&[f64::NAN]).1, Finding::Confirms);
     let shell = "min(r^2/2, (r - 30)^2/2 - 1)";
     assert_eq!(in_space(4, shell, &[2.0]), ("radial".into(), Finding::Refutes));
-    assert_ne!(in_space(4, "r^2/2 + 1e-9*r^4 + 1e-3*x1", &[2.0]).0, "radial");
+    assert_ne!(in_space(4, "r^2/2 + 1e-9*r^4 + 1e-3*x1*x2", &[2.0]).0, "radial");
 }
 
 /// A hard core of radius a raises the level by about 2a².

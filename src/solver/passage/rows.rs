@@ -6,7 +6,7 @@ use super::places::{Cover, Point};
 use crate::math::random::Random;
 use crate::math::{BLOCK, Jet, Row, median};
 use crate::problem::{Condition, Passage};
-use crate::solver::sampling::Block;
+use crate::solver::sampling::{Block, WallBlock, on_flux_wall};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -111,12 +111,36 @@ impl Conditions<'_> {
         }
     }
 
+    /// The rows of a ball's or a shape's wall, unless that absorbs.
+    fn on_wall(&self, count: usize, random: &mut Random) -> Vec<Rows> {
+        let (generator, room) = (&self.passage.generator, self.passage.room());
+        let robin = generator.region.free_wall().and_then(Condition::robin);
+        let rows = |WallBlock { block: Block { points, weights, .. }, normal }| {
+            let direction =
+                if robin.is_some() { normal } else { generator.conormal(&points, &normal) };
+            let room = room.on(&points);
+            let is_open = Row::from_fn(|p| f64::from(weights[p] > 0.0 && room[p] > 0.0));
+            Rows {
+                terms: vec![self.term(&points, robin.unwrap_or(0.0), |axis| direction[axis])],
+                value: 0.0,
+                weights: (is_open * self.cover.weights(&points)).map(f64::sqrt),
+            }
+        };
+        on_flux_wall(&generator.region, random.bits(), count.div_ceil(BLOCK))
+            .into_iter()
+            .map(rows)
+            .collect()
+    }
+
     /// About `count` rows on the ends, and at most as many on the faces.
     pub fn on_boundary(&self, count: usize, random: &mut Random) -> Vec<Rows> {
         let (met, dim, mut rows) =
             (&self.cover.met, self.passage.generator.region.dim(), Vec::new());
         for (at, (end, _)) in met.iter().enumerate() {
             rows.extend(self.given(&self.cover.on_end(at, count / met.len(), random), end.value));
+        }
+        if self.passage.generator.region.free_wall().is_some() {
+            return rows.into_iter().chain(self.on_wall(count, random)).collect();
         }
         for (axis, end) in (0..dim).flat_map(|axis| [(axis, 0), (axis, 1)]) {
             rows.extend(self.on_face(axis, end, count.div_ceil(2 * dim), random));

@@ -55,6 +55,9 @@ fn reason_to_project(
     intent: &Intent,
 ) -> Result<Option<&'static str>, Invalid> {
     let is_leading = matches!(task.problem.find(), Some(Find::Leading(_)));
+    let has_correlations = !task.observables.is_empty()
+        && task.problem.is_diffusion()
+        && matches!(task.find(), Some(Find::Lowest(_)));
     let is_countable = || -> Result<bool, Invalid> {
         let operator = Operator::new(task, 0.0)?;
         let is_sum = spectral(task, choices, intent)?.is_ok_and(|settings| settings.is_symmetric());
@@ -62,7 +65,7 @@ fn reason_to_project(
     };
     let reason = match intent.method {
         Some((Demand::Projection, _)) => return Ok(Some(BY_THE_RECIPE)),
-        _ if !task.observables.is_empty() => "observables need the adjoint modes",
+        _ if has_correlations => "observables need the adjoint modes",
         _ if is_leading && !is_countable()? => {
             "the leading eigenvalues may be complex, and cannot be counted"
         }
@@ -156,7 +159,9 @@ impl Plan {
                 );
                 MethodSettings::Passage(PassageSettings::new(task, choices)?)
             }
-            Problem::Gelfand { .. } => for_a_branch(task, choices, &intent, &mut decisions)?,
+            Problem::Gelfand { .. } | Problem::Semilinear { .. } => {
+                for_a_branch(task, choices, &intent, &mut decisions)?
+            }
             _ => for_eigenvalues(task, choices, &intent, &mut decisions)?,
         };
         Ok(Self { method, decisions: decisions.0 })

@@ -67,7 +67,9 @@ fn defaults(problem: &Arc<TransformedProblem>, counted: usize, intent: &Intent) 
     let has_gaussian = problem.adaptation.has_gaussian();
     let least_batch = if dim <= 2 && !problem.is_condensate { 256 } else { 512 };
     NetworkSettings {
-        width: (24 + together + dim).next_multiple_of(8).min(256),
+        width: (24 + together * (1 + usize::from(problem.wave_vector.is_some())) + dim)
+            .next_multiple_of(8)
+            .min(256),
         depth: if problem.is_symmetric { 4 } else { 6 },
         activation: Activation::Sine,
         gain: significant(problem.scales.waves.sqrt().clamp(1.0, 3.0), 3),
@@ -193,6 +195,9 @@ pub fn choose(
 ) -> Result<NetworkSettings, Invalid> {
     let problem = Arc::new(transform::choose(task, intent, decisions)?);
     let usual = defaults(&problem, counted(task, &problem, choices, intent)?, intent);
+    // An observable feels a mode's error to first order, where an eigenvalue feels only its square.
+    let usual =
+        NetworkSettings { end_early: usual.end_early && task.observables.is_empty(), ..usual };
     let (defaults, network_reason) = suited(usual, intent.effort);
     let by_the_recipe = |defaults: &NetworkSettings| {
         let settings = NetworkSettings { problem: problem.clone(), ..choices.over(defaults)? };

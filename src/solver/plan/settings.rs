@@ -164,7 +164,7 @@ impl NetworkSettings {
         let (together, questions) = self.modes();
         let functions = if self.has_selected(stage) { 1 } else { together }
             * questions
-            * (2 - usize::from(problem.is_symmetric));
+            * (1 + usize::from(problem.is_complex()));
         let features = self.inputs_in(stage).features(problem, &problem.window, 1);
         self.shape(
             features.iter().map(|feature| feature.count()).sum(),

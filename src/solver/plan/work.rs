@@ -2,7 +2,7 @@
 
 use super::method::{MethodSettings, Plan};
 use super::settings::NetworkSettings;
-use crate::problem::{Invalid, Problem, Task};
+use crate::problem::{Invalid, Task};
 use crate::solver::branch::BranchSettings;
 
 /// A forward pass takes two operations for each weight, channel and point, and a gradient three times that.
@@ -49,10 +49,10 @@ fn of_branch(settings: &BranchSettings, dim: usize, height: f64) -> f64 {
 impl Plan {
     /// Zero if nothing is trained.
     pub fn operations(&self, task: &Task) -> Result<f64, Invalid> {
-        Ok(match (&self.method, &task.problem) {
-            (MethodSettings::Network(settings), _) => of_network(settings),
-            (MethodSettings::Branch(settings), Problem::Gelfand { amplitude, .. }) => {
-                of_branch(settings, task.region()?.dim(), amplitude.to)
+        Ok(match &self.method {
+            MethodSettings::Network(settings) => of_network(settings),
+            MethodSettings::Branch(settings) => {
+                of_branch(settings, task.region()?.dim(), task.branch()?.amplitude.to)
             }
             _ => 0.0,
         })

@@ -138,6 +138,7 @@ pub fn modes(job: ProjectionJob, weight: &Weight, round: &Round) -> (Modes, Vec<
         value: Complex64::new(question.sign * level.value.re, question.sign * level.value.im + 0.0),
         index: None,
         error_bar: selection.error_bar(level),
+        mode_error: level.residual / selection.span(),
         residual: if question.of_densities { *density_residual } else { level.residual },
         sampling_error: level.change.unwrap_or(f64::NAN),
         condition: level.condition,

@@ -7,8 +7,9 @@ use super::weight::Weight;
 use crate::expression::Field;
 use crate::math::dense::{positive_inverse, symmetric_eigen};
 use crate::math::product::{add_lower_gram, add_product, product};
-use crate::problem::Condition;
-use crate::solver::sampling::Block;
+use crate::math::{BLOCK, Row};
+use crate::problem::{Condition, Region};
+use crate::solver::sampling::{Block, on_flux_wall};
 use faer::Mat;
 
 /// A combination of waves is lost to rounding if its squared norm is below this share of the Gram matrix's size.
@@ -67,11 +68,26 @@ pub fn bandwidth(weight: &Weight, waves: &Waves, blocks: &[Block], guess: f64) -
     factor
 }
 
-/// The faces whose condition the boundary factor does not meet.
-fn free_faces(weight: &Weight) -> Vec<Face> {
-    let faces = (0..weight.window.dim()).flat_map(|axis| [(axis, 0), (axis, 1)]);
-    let is_free = |face: Condition| face == Condition::NoFlux || face.robin().is_some();
-    faces.filter(|(axis, end)| is_free(weight.window.faces[*axis][*end])).collect()
+/// A part of the boundary: its condition, some blocks on it, and their normals.
+type Side = (Condition, Vec<Block>, Vec<Vec<Row>>);
+
+/// The faces or the wall whose condition the boundary factor does not meet, each with so many points.
+fn free_sides(window: &Region, points: &Points, key: u64, count: usize) -> Vec<Side> {
+    if let Some(wall) = window.free_wall() {
+        let blocks = on_flux_wall(window, key, window.dim() * count / BLOCK);
+        let (blocks, normals) = blocks.into_iter().map(|own| (own.block, own.normal)).unzip();
+        return vec![(wall, blocks, normals)];
+    }
+    let side = |(axis, end): Face| {
+        let condition = window.faces[axis][end];
+        (condition == Condition::NoFlux || condition.robin().is_some()).then(|| {
+            let blocks = points.draw(key, count, Some((axis, end)));
+            let part = |own: usize| Row::splat(f64::from(own == axis) * [-1.0, 1.0][end]);
+            let normals = vec![(0..window.dim()).map(part).collect(); blocks.len()];
+            (condition, blocks, normals)
+        })
+    };
+    (0..window.dim()).flat_map(|axis| [(axis, 0), (axis, 1)]).filter_map(side).collect()
 }
 
 impl Projected {
@@ -92,12 +108,16 @@ impl Projected {
             add_product(&mut matrix, values.transpose(), images);
             add_product(&mut overlaps, values.transpose(), columns(functions, blocks).as_ref());
         });
-        for face in free_faces(basis.weight) {
-            let blocks =
-                points.draw(key, inner.len() * crate::math::BLOCK / FACE_SHARE, Some(face));
-            basis.for_chunks(Action::OnFace(equation, face), &blocks, |_, values, images| {
-                add_product(&mut matrix, values.transpose(), images);
-            });
+        let on_a_side = inner.len() * BLOCK / FACE_SHARE;
+        for (condition, blocks, normals) in free_sides(&basis.weight.window, points, key, on_a_side)
+        {
+            basis.for_chunks(
+                Action::OnBoundary(equation, condition, &normals),
+                &blocks,
+                |_, values, images| {
+                    add_product(&mut matrix, values.transpose(), images);
+                },
+            );
         }
         let gram = mirrored(&std::mem::replace(&mut lower, Mat::new()));
         let ((squares, vectors), least) = (symmetric_eigen(gram.as_ref())?, LOST * gram.norm_l2());

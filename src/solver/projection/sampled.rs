@@ -1,12 +1,11 @@
 //! The basis at points: the matrix Φ of its values and the matrix Ψ of its images, each row times the root of its weight.
 
-use super::points::Face;
 use super::waves::Waves;
 use super::weight::Weight;
 use crate::expression::Field;
 use crate::math::product::product;
 use crate::math::{BLOCK, Jet, Row};
-use crate::problem::Operator;
+use crate::problem::{Condition, Operator};
 use crate::solver::sampling::Block;
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
@@ -19,8 +18,8 @@ const CHUNK: usize = 16;
 pub enum Action<'a> {
     Nothing,
     Inside(Equation<'a>),
-    /// Minus the outward flux that the face's condition forbids.
-    OnFace(Equation<'a>, Face),
+    /// Minus the outward flux that a condition forbids, on blocks that have these normals.
+    OnBoundary(Equation<'a>, Condition, &'a [Vec<Row>]),
 }
 
 #[derive(Clone, Copy)]
@@ -106,15 +105,20 @@ impl Terms {
     }
 
     /// The flux is Qₙₙ(∂u/∂n + au) under Robin's condition, and otherwise n·Q∇u. `factor` has the gradient as its slopes.
-    fn of_flux(equation: Equation, points: &[Row], (axis, end): Face, factor: &Jet) -> Self {
-        let operator = equation.operator();
-        let (robin, inward) = (operator.region.faces[axis][end].robin(), [1.0, -1.0][end]);
-        let along = |j: usize| match robin.is_none() || j == axis {
-            true => operator.diffusion(axis, j, points) * inward,
-            false => Row::default(),
-        };
-        let loss = operator.diffusion(axis, axis, points) * robin.unwrap_or(0.0);
-        let loss = (loss - equation.carried(axis, points) * inward) * factor.value();
+    fn of_flux(
+        equation: Equation,
+        points: &[Row],
+        (condition, normal): (Condition, &[Row]),
+        factor: &Jet,
+    ) -> Self {
+        let (operator, robin) = (equation.operator(), condition.robin());
+        let (conormal, across) =
+            (operator.conormal(points, normal), operator.across(points, normal));
+        let along = |j: usize| -if robin.is_none() { conormal[j] } else { across * normal[j] };
+        let carried =
+            normal.iter().enumerate().map(|(axis, own)| equation.carried(axis, points) * *own);
+        let loss =
+            carried.fold(across * robin.unwrap_or(0.0), |sum, own| sum + own) * factor.value();
         Self {
             factor: factor.value(),
             zeroth: factor
@@ -141,7 +145,7 @@ impl Terms {
 }
 
 impl Basis<'_> {
-    fn terms(self, action: Action, Block { points, weights, .. }: &Block) -> Terms {
+    fn terms(self, action: Action, index: usize, Block { points, weights, .. }: &Block) -> Terms {
         let factor = |x: &[Jet]| {
             let own = self
                 .weight
@@ -164,9 +168,14 @@ impl Basis<'_> {
                     &equation.factor(factor(&x), &x),
                 )
             }
-            Action::OnFace(equation, face) => {
+            Action::OnBoundary(equation, condition, normals) => {
                 let x = Jet::laplacian(points);
-                Terms::of_flux(equation, points, face, &equation.factor(factor(&x), &x))
+                Terms::of_flux(
+                    equation,
+                    points,
+                    (condition, &normals[index]),
+                    &equation.factor(factor(&x), &x),
+                )
             }
         };
         let offsets = points.iter().zip(&self.weight.spread.centre).map(|(x, centre)| *x - *centre);
@@ -181,9 +190,9 @@ impl Basis<'_> {
         mut visit: impl FnMut(&[Block], MatRef<f64>, MatRef<f64>),
     ) {
         let mut rows = Vec::new();
-        for chunk in blocks.chunks(CHUNK) {
-            let terms: Vec<Terms> =
-                chunk.par_iter().map(|block| self.terms(action, block)).collect();
+        for (first, chunk) in (0..).step_by(CHUNK).zip(blocks.chunks(CHUNK)) {
+            let own = |(at, block): (usize, &Block)| self.terms(action, first + at, block);
+            let terms: Vec<Terms> = chunk.par_iter().enumerate().map(own).collect();
             // Each wave has four columns, in the order value, image, value, image.
             let height = chunk.len() * BLOCK;
             rows.resize(2 * height * self.waves.functions(), 0.0);

@@ -52,7 +52,7 @@ impl Question {
         )?;
         require(task.anneal.is_none(), "the projection does not anneal. Use `scan` instead")?;
         let cause = "the projection needs real coefficients. Use `Near` or `Explore` instead";
-        require(stated.imaginary.is_none(), cause)?;
+        require(stated.is_real(), cause)?;
         let has_robin = stated.region.faces.iter().flatten().any(|face| face.robin().is_some());
         let cause = "`Leading` takes no `Neumann` or `Robin` face for a density. One that reflects is `NoFlux`";
         require(!(has_robin && stated.backward.is_some()), cause)?;

@@ -6,6 +6,7 @@ mod normal;
 mod pool;
 mod sampler;
 mod vegas;
+mod wall;
 
 pub use block::Block;
 pub use cube::Sequence;
@@ -13,3 +14,4 @@ pub use normal::Normal;
 pub use pool::Pool;
 pub use sampler::{Sampler, SamplerKind};
 pub use vegas::{BINS, Vegas};
+pub use wall::{WallBlock, has_flux_wall, on_flux_wall};

@@ -107,6 +107,7 @@ impl<'a> Assembled<'a> {
             ),
             index,
             error_bar,
+            mode_error: (error_bar / self.spacing(pick)).sqrt(),
             residual: self.total(pick, |_, _, level| level.residual.powi(2)).sqrt(),
             sampling_error: 0.0,
             condition: self.total(pick, |_, _, level| level.condition.ln()).exp(),

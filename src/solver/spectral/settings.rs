@@ -50,6 +50,8 @@ pub enum Obstacle {
     Question,
     #[error("it needs a linear operator on a box that is a sum over the axes")]
     NoSum,
+    #[error("it takes no vector potential and no Bloch phase")]
+    Magnetic,
     #[error("an axis would need more than {MAX_FIRST_WIDTH} basis functions")]
     TooFine,
 }
@@ -63,6 +65,9 @@ impl Parts {
             return Ok(Err(Obstacle::Question));
         };
         let operator = Operator::new(task, 0.0)?;
+        if operator.magnetic.is_some() {
+            return Ok(Err(Obstacle::Magnetic));
+        }
         let Some(sum) = Sum::of(&operator) else { return Ok(Err(Obstacle::NoSum)) };
         let Some(axes) = question::axes(&sum, &find)? else { return Ok(Err(Obstacle::TooFine)) };
         let width = |(line, axis): (_, &AxisQuestion)| {

@@ -31,6 +31,9 @@ impl Training {
             (&job.plan.problem, job.plan.weighted(job.task, self.annealed(job))?);
         for estimate in modes.eigenvalues.iter_mut().chain(&mut modes.spectrum) {
             estimate.value.re *= job.plan.sign();
+            if problem.is_symmetric {
+                estimate.value.im = 0.0;
+            }
             // A place is given only where it was asked for.
             estimate.index =
                 estimate.index.filter(|_| job.plan.counted == 0 && !problem.is_stationary);
@@ -48,6 +51,9 @@ impl Training {
                     .map(|axis| (axis, model.region.bounds(axis)))
                     .collect::<Vec<_>>(),
             ));
+        }
+        if let (Some(wave_vector), Ansatz::Whole(model)) = (&problem.wave_vector, &modes.model) {
+            modes.model = Ansatz::Bloch(wave_vector.clone(), model.clone());
         }
         if let Some(reduction) = &problem.reduction {
             // The window's axes are not the user's.

@@ -106,7 +106,7 @@ impl Training {
         let inspections = self.inspected(
             job,
             weighted,
-            &selection.model_of_ladder(&self.model),
+            &selection.model_of_ladder(&self.model, self.complex),
             &levels,
             points,
         )?;
@@ -215,7 +215,7 @@ impl Training {
         );
         let Some(mut selection) = selection else { return Ok(self.divergence(own)) };
         // Under a penalty the hidden neurons are not periodic, and so say nothing of the operator.
-        if self.complex && !job.plan.is_penalised() {
+        if !job.plan.problem.is_symmetric && !job.plan.is_penalised() {
             self.measure_conditions(job, &own, &mut selection)?;
         }
         let inspected = points.min(INSPECTION_POINTS);
@@ -248,6 +248,7 @@ impl Training {
         let has_surfaces = weighted.surfaces.are_in(&own.region);
         let estimate = |assessed: &Assessed| Estimate {
             error_bar: assessed.error_bar(),
+            mode_error: assessed.mode_error(),
             residual: assessed.residual(has_surfaces),
             ..assessed.estimate
         };

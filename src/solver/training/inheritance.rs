@@ -9,7 +9,7 @@ impl Training {
     /// Takes over the hidden layers, the envelope and the wanted modes, if the networks are alike. The spare modes
     /// stay random, so that they can find a level that has come down since.
     pub(in crate::solver) fn inherit(&mut self, plan: &NetworkSettings, previous: &Modes) {
-        let Ansatz::Whole(old) = &previous.model else { return };
+        let (Ansatz::Whole(old) | Ansatz::Bloch(_, old)) = &previous.model else { return };
         let (shape, functions) = (self.model.network.shape, self.model.functions());
         let is_alike = Shape { outputs: shape.outputs, ..old.network.shape } == shape
             && old.start.is_none()

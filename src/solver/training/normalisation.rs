@@ -121,7 +121,7 @@ pub fn normalise(
         is_on_the_real_axis(estimate.value, estimate.error_bar, problem.scales.scale)
     };
     // A problem that is trained as it is stated keeps the form of its outputs.
-    let is_real = weighted.operator.imaginary.is_none()
+    let is_real = weighted.operator.is_real()
         && problem.is_transformed(weighted)
         && (problem.is_stationary || modes.eigenvalues.iter().all(is_real_value));
     let [old, new] =

@@ -95,12 +95,13 @@ impl Training {
         let (plan, problem) = (job.plan, &job.plan.problem);
         let random = |purpose: Purpose| Random::new(job.seed, purpose, attempt as u64);
         let (complex, groups) =
-            (!problem.is_symmetric, start::groups(plan, &mut random(Purpose::Targets)));
-        let functions = match plan.lowest() {
+            (problem.is_complex(), start::groups(plan, &mut random(Purpose::Targets)));
+        let modes = match plan.lowest() {
             Some(count) => ((count << adjustments.doublings) + plan.spare)
                 .min(plan.width.max(count + plan.spare)),
-            None => groups.iter().map(|group| group.size * (1 + usize::from(complex))).sum(),
+            None => groups.iter().map(|group| group.size).sum(),
         };
+        let functions = modes * (1 + usize::from(complex));
         let window = problem.adaptation.window(&problem.domain, adjustments.widenings);
         let sampler = start::sampler(&window, plan, functions);
         let model = start::model(window, plan, functions, &mut random(Purpose::Initialisation));

@@ -52,7 +52,11 @@ impl<'a> Step<'a> {
                     &values.iter().map(|value| value * plan.scale).collect::<Vec<_>>(),
                 )
             };
-            Box::new(Trace { wanted, spare_weight: stage.spare_weight })
+            Box::new(Trace {
+                wanted,
+                spare_weight: stage.spare_weight,
+                complex: plan.problem.is_complex(),
+            })
         } else if plan.is_penalised() {
             let key = self.random(Purpose::Faces).bits();
             Box::new(Penalised {

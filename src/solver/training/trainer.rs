@@ -66,7 +66,7 @@ impl<'a> Span<'a> {
         let plan = self.job.plan;
         Rayleigh {
             groups: self.groups,
-            complex: !plan.problem.is_symmetric,
+            complex: plan.problem.is_complex(),
             weights: self.stage.weights,
             scale: plan.scale,
         }

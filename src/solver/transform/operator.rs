@@ -1,7 +1,7 @@
 //! An operator as it is trained: with its weight, and the surfaces on which a flux must balance.
 
 use super::surfaces::Surfaces;
-use crate::expression::Field;
+use crate::expression::{Field, fail_call};
 use crate::math::Row;
 use crate::problem::Operator;
 use std::borrow::Cow;
@@ -27,6 +27,16 @@ pub struct WeightedOperator {
     /// Positive where the potential has been raised, behind a barrier. The modes must not reach there.
     pub raised_by: Option<Field>,
     pub surfaces: Surfaces,
+}
+
+/// A function may be undefined at places that the first checks did not try.
+fn refuse_nan(values: &[Row], blocks: &[Vec<Row>], dim: usize) {
+    for (values, block) in values.iter().zip(blocks) {
+        if let Some(p) = values.iter().position(|value| value.is_nan()) {
+            let point: Vec<f64> = block[..dim].iter().map(|row| row[p]).collect();
+            fail_call(format!("it gave NaN at or just beside x = {point:.4?}"));
+        }
+    }
 }
 
 impl WeightedOperator {
@@ -65,10 +75,16 @@ impl WeightedOperator {
             return Cow::Borrowed(self);
         }
         let mut tabulated = self.clone();
-        let Operator { diffusion, drift, multiplier, imaginary, .. } = &mut tabulated.operator;
-        let fields = diffusion.iter_mut().chain(drift).chain([multiplier]).chain(imaginary);
+        let Operator { diffusion, drift, multiplier, imaginary, magnetic, .. } =
+            &mut tabulated.operator;
+        let magnetic = magnetic
+            .iter_mut()
+            .flat_map(|own| own.potential.iter_mut().chain([&mut own.divergence]));
+        let fields =
+            diffusion.iter_mut().chain(drift).chain([multiplier]).chain(imaginary).chain(magnetic);
         for field in fields.chain(&mut tabulated.log_weight).filter(|field| field.is_closure()) {
             let values = field.on_all(blocks);
+            refuse_nan(&values, blocks, self.operator.region.dim());
             *field = Field::variable(blocks[0].len());
             blocks.iter_mut().zip(values).for_each(|(block, row)| block.push(row));
         }

@@ -30,6 +30,8 @@ pub struct TransformedProblem {
     pub least_gap: f64,
     pub is_adapted: bool,
     pub is_symmetric: bool,
+    /// The k of Bloch's factor, or zeros, if there is a vector potential.
+    pub wave_vector: Option<Vec<f64>>,
     pub is_condensate: bool,
     pub is_stationary: bool,
     /// For a diffusion, the eigenvalues from this number on are rates of decay.
@@ -51,6 +53,7 @@ impl Default for TransformedProblem {
             least_gap: 0.0,
             is_adapted: false,
             is_symmetric: false,
+            wave_vector: None,
             is_condensate: false,
             is_stationary: false,
             first_rate: None,
@@ -150,6 +153,7 @@ impl TransformedProblem {
             is_symmetric,
             sign: stated.sign,
             couplings,
+            wave_vector: stated.magnetic.as_ref().map(|own| own.wave_vector.clone()),
             is_condensate: stated.interaction.is_some(),
             is_stationary: stated.stationary,
             first_rate: stated.first_rate(),
@@ -160,6 +164,11 @@ impl TransformedProblem {
     /// Whether the trained operator is anything but the stated one, on the stated domain.
     pub fn is_transformed(&self, weighted: &WeightedOperator) -> bool {
         self.is_adapted || weighted.factor != Factor::One || weighted.surfaces.are_in(&self.window)
+    }
+
+    /// Whether each mode is two functions.
+    pub fn is_complex(&self) -> bool {
+        !self.is_symmetric || self.wave_vector.is_some()
     }
 
     pub fn targets(&self) -> &[Target] {

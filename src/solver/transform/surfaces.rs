@@ -1,4 +1,4 @@
-//! Neumann, Robin and no-flux faces, and the interfaces across which a stiffness jumps.
+//! Neumann, Robin and no-flux faces and walls, and the interfaces across which a stiffness jumps.
 //!
 //! On each, a defect d = n·Q∇u + βu must vanish, summed over the two sides of an interface. In the weak form
 //! the operator is L − dδ, with δ the surface's delta function. That is written as a layer of thickness h in
@@ -8,7 +8,7 @@
 use crate::expression::Field;
 use crate::math::{BLOCK, Jet, Row};
 use crate::problem::{Condition, Operator, Region};
-use crate::solver::sampling::{Block, Sampler, Sequence};
+use crate::solver::sampling::{Block, Sampler, Sequence, WallBlock, has_flux_wall, on_flux_wall};
 
 /// Coefficients are taken this share of the domain's size inside a surface.
 const INSIDE: f64 = 1e-9;
@@ -44,10 +44,11 @@ pub struct Sheet {
 /// The faces that no lift or input takes care of, each as its axis and side.
 fn free_faces(region: &Region) -> Vec<(usize, usize)> {
     let is_free = |(axis, side): &(usize, usize)| {
-        matches!(
-            region.faces[*axis][*side],
-            Condition::Neumann | Condition::Robin(_) | Condition::NoFlux
-        )
+        region.is_box()
+            && matches!(
+                region.faces[*axis][*side],
+                Condition::Neumann | Condition::Robin(_) | Condition::NoFlux
+            )
     };
     (0..2 * region.dim()).map(|face| (face / 2, face % 2)).filter(is_free).collect()
 }
@@ -72,18 +73,14 @@ fn moved(points: &[Row], normal: &[Row], distance: Row) -> Vec<Row> {
 
 impl Surfaces {
     pub fn are_in(&self, region: &Region) -> bool {
-        !(self.interfaces.is_empty() && free_faces(region).is_empty())
+        !(self.interfaces.is_empty() && free_faces(region).is_empty()) || has_flux_wall(region)
     }
 
     /// `robin` is each point's a, or NaN where the flux itself vanishes.
     fn sheet(&self, operator: &Operator, block: Block, normal: &[Row], robin: Row) -> Sheet {
-        let (points, dim) = (&block.points, normal.len());
-        let conormal = |i: usize| {
-            (0..dim)
-                .fold(Row::default(), |sum, j| sum + operator.diffusion(i, j, points) * normal[j])
-        };
-        let conormal: Vec<Row> = (0..dim).map(conormal).collect();
-        let across = conormal.iter().zip(normal).fold(Row::default(), |sum, (a, b)| sum + *a * *b);
+        let points = &block.points;
+        let (conormal, across) =
+            (operator.conormal(points, normal), operator.across(points, normal));
         let choose = |flux: Row, plain: Row| {
             Row::from_fn(|p| -if robin[p].is_nan() { flux[p] } else { plain[p] } / self.thickness)
         };
@@ -132,6 +129,15 @@ impl Surfaces {
             .enumerate()
             .map(sheet)
             .collect()
+    }
+
+    fn on_wall(&self, operator: &Operator, region: &Region, key: u64, count: usize) -> Vec<Sheet> {
+        let robin = region.free_wall().and_then(Condition::robin).unwrap_or(f64::NAN);
+        let sheet = |WallBlock { block, normal }| {
+            let block = Block { weights: block.weights * self.thickness, ..block };
+            self.sheet(operator, block, &normal, Row::splat(robin))
+        };
+        on_flux_wall(region, key, count).into_iter().map(sheet).collect()
     }
 
     /// Even points that lie near the interface are moved onto it. Each stands for its volume divided by the
@@ -217,6 +223,7 @@ impl Surfaces {
             .flat_map(|argument| self.on_interface(operator, region, argument, !key, count));
         self.on_faces(operator, region, key.rotate_left(1), count)
             .into_iter()
+            .chain(self.on_wall(operator, region, key.rotate_left(1), count))
             .chain(interfaces)
             .collect()
     }

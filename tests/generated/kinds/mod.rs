@@ -5,6 +5,7 @@ pub mod coupled;
 pub mod drifts;
 pub mod dynamics;
 pub mod entangled;
+pub mod fields;
 pub mod hidden;
 pub mod linear;
 mod lines;

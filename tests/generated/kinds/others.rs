@@ -85,6 +85,25 @@ pub fn sturm_liouville(dice: &mut Dice) -> Option<Draft> {
     Some(page.draft("SturmLiouville", &fields, question))
 }
 
+/// A string that has no mass on one side of a place.
+pub fn massless(dice: &mut Dice) -> Option<Draft> {
+    let page = Page::lettered(dice, 1);
+    let mut line = Line::free([0.0, dice.scale(1.0, 5.0)], [Zero; 2], lines::diffusion(dice));
+    let (at, mass) = (lines::place(dice, &line), dice.scale(0.3, 3.0));
+    let [below, beyond] = dice.pick(&[[0.0, mass], [mass, 0.0]]);
+    line.weight = lines::step(dice, X, at, below, beyond);
+    line.jumps.push(at);
+    let question = Question::any(dice, &levels(&line, LEVELS).moved(0.0, page.energy))?;
+    let weight = format!("\"{}\"", line.weight.text(&page.variables[0]));
+    let lines = [line];
+    let fields = [
+        ("domain", page.domain(dice, &lines, Outside::Infinite)),
+        ("stiffness", page.stiffness(&lines)),
+        ("weight", weight),
+    ];
+    Some(page.draft("SturmLiouville", &fields, question))
+}
+
 /// A trap with loss or gain, an imaginary gradient between walls, or a ring with both.
 fn absorbing(dice: &mut Dice, diffusion: f64) -> Line {
     let length = dice.scale(2.0, 6.0);

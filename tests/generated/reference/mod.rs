@@ -6,6 +6,7 @@ mod closed_forms;
 pub mod condensate;
 pub mod density;
 mod elements;
+pub mod lattice;
 pub mod levels;
 pub mod line;
 pub mod oscillators;

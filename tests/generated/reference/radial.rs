@@ -44,9 +44,13 @@ fn separated(profile: &Line, dim: usize, angular: impl Iterator<Item = (f64, usi
 fn along_radius(profile: &Line, dim: usize, angular: f64) -> Line {
     let shell = X.pow(dim as f64 - 1.0);
     let barrier = angular * profile.stiffness.clone() / X.pow(2.0);
-    let regular = profile.ends[0] == 0.0 && angular == 0.0;
+    let inner = match profile.ends[0] > 0.0 {
+        true => profile.faces[0],
+        false if angular == 0.0 => Face::Natural,
+        false => Face::Zero,
+    };
     Line {
-        faces: [if regular { Face::Natural } else { Face::Zero }, profile.faces[1]],
+        faces: [inner, profile.faces[1]],
         stiffness: profile.stiffness.clone() * shell.clone(),
         potential: (profile.potential.clone() + barrier) * shell.clone(),
         weight: shell,

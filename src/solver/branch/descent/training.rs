@@ -12,7 +12,6 @@ use crate::solver::branch::peak::{search, width};
 use crate::solver::branch::point::{Branch, BranchPoint, Role};
 use crate::solver::branch::profile::flat_network;
 use crate::solver::branch::settings::BranchJob;
-use crate::solver::branch::source::question;
 use crate::solver::job::{Advance, Ending, Progress, SolveError, Status, Stop};
 use crate::solver::optimiser::Optimiser;
 use crate::solver::sampling::Sequence;
@@ -52,7 +51,7 @@ fn inputs_and_lift(leg: &Leg, dim: usize) -> (Vec<Feature>, Lift) {
 
 impl Descent {
     pub fn start(job: BranchJob) -> Result<Self, SolveError> {
-        let (region, amplitude) = (job.task.region()?, question(job.task)?.0.from);
+        let (region, amplitude) = (job.task.region()?, job.task.branch()?.amplitude.from);
         let (features, lift) = inputs_and_lift(leg(job, amplitude), region.dim());
         let mut random = Random::new(job.seed, Purpose::Initialisation, 0);
         let network = flat_network(job.plan, region.dim(), &mut random);
@@ -93,6 +92,7 @@ impl Descent {
             peak,
             profile,
             tangent: None,
+            stability: None,
         }));
         Ok(())
     }
@@ -122,7 +122,8 @@ impl Descent {
 
     /// With `Status::Converged` for a run that has come to its end, and is then judged.
     fn solution(&self, job: BranchJob, mut status: Status) -> Result<Advance<Branch>, SolveError> {
-        let (range, wanted) = question(job.task)?;
+        let question = job.task.branch()?;
+        let (range, wanted) = (question.amplitude, question.solutions_at);
         let mut points = self.points.clone();
         points.sort_by(|a, b| a.amplitude.total_cmp(&b.amplitude));
         landmarks::mark(&mut points, wanted);
@@ -155,7 +156,7 @@ impl Descent {
         engine: &mut dyn Engine<f32>,
         stop: Stop,
     ) -> Result<Advance<Branch>, SolveError> {
-        let end = question(job.task)?.0.to;
+        let end = job.task.branch()?.amplitude.to;
         if self.points.iter().any(|point| point.amplitude >= end)
             || self.amplitude > end + OVERSHOOT * job.plan.amplitude_step
         {

@@ -20,6 +20,8 @@ const BALANCED: f64 = 1e-4;
 pub struct Chain {
     /// Two cells, and the logarithms of the rates from each to the other.
     pub links: Vec<([usize; 2], [f64; 2])>,
+    /// For each link, the integral of the vector potential along it (Peierls). Empty if there is none.
+    pub phases: Vec<f64>,
     /// For each cell, the rate at which walls absorb, and the potential.
     pub losses: Vec<f64>,
     pub potential: Vec<Complex64>,
@@ -77,8 +79,8 @@ fn link(part: &Part, mesh: &Mesh, cell: usize, axis: usize, side: usize) -> Opti
     let next = (at + [count - 1, 1][side]) % count;
     let beyond = if is_last { 0.0 } else { [-0.5, 0.5][side] * (edges[next + 1] - edges[next]) };
     let ends = [centre[axis], face + beyond];
-    let crossings =
-        part.walls.iter().filter_map(|wall| crossing(wall, centre, axis, ends, HALVINGS));
+    let absorbing = part.walls.iter().filter(|_| part.free_wall.is_none());
+    let crossings = absorbing.filter_map(|wall| crossing(wall, centre, axis, ends, HALVINGS));
     let link = |to: f64, end: End| Link { cell, length: to - centre[axis], end };
     if let Some(to) = crossings.min_by(|a, b| (a - ends[0]).abs().total_cmp(&(b - ends[0]).abs())) {
         return Some(link(to, End::Wall(f64::INFINITY)));
@@ -86,7 +88,7 @@ fn link(part: &Part, mesh: &Mesh, cell: usize, axis: usize, side: usize) -> Opti
     if !is_last {
         return match mesh.beside(cell, axis, next) {
             Some(next) => (side == 1).then(|| link(ends[1], End::Cell(next))),
-            None => Some(link(ends[1], End::Wall(f64::INFINITY))),
+            None => part.free_wall.is_none().then(|| link(ends[1], End::Wall(f64::INFINITY))),
         };
     }
     match part.faces[axis][side] {
@@ -97,40 +99,62 @@ fn link(part: &Part, mesh: &Mesh, cell: usize, axis: usize, side: usize) -> Opti
     }
 }
 
-/// For each link, the rises of ln p on its pieces.
-fn rises(part: &Part, mesh: &Mesh, axis: usize, links: &[Link]) -> Vec<[f64; PIECES]> {
-    let (from, to) = part.bounds[axis];
-    let at = |field: &Field, pieces: f64| {
+/// All the links along one axis.
+struct Links<'a> {
+    part: &'a Part,
+    mesh: &'a Mesh,
+    axis: usize,
+    all: Vec<Link>,
+}
+
+impl Links<'_> {
+    /// A field on each, so many pieces from its start.
+    fn at(&self, field: &Field, pieces: f64) -> Vec<f64> {
+        let (axis, (from, to)) = (self.axis, self.part.bounds[self.axis]);
         let point = |link: &Link| {
-            let centre = mesh.centres[link.cell];
+            let centre = self.mesh.centres[link.cell];
             // A coefficient may be undefined on a wall.
             let share = if let End::Wall(_) = link.end { 1.0 - 1e-9 } else { 1.0 };
             let x = centre[axis] + link.length * share * pieces / PIECES as f64;
             moved(centre, axis, if x > to { x - (to - from) } else { x })
         };
-        sample(field, &links.iter().map(point).collect::<Vec<_>>())
-    };
+        sample(field, &self.all.iter().map(point).collect::<Vec<_>>())
+    }
+
+    /// For each piece, a field's integral over that piece of each link.
+    fn integrals(&self, field: &Field) -> [Vec<f64>; PIECES] {
+        std::array::from_fn(|piece| {
+            let [a, b] = NODES.map(|node| self.at(field, piece as f64 + node));
+            let links = self.all.iter().enumerate();
+            links.map(|(at, link)| a[at].midpoint(b[at]) * link.length / PIECES as f64).collect()
+        })
+    }
+
+    /// For each that joins two cells.
+    fn phases(&self) -> Vec<f64> {
+        let Some(potential) = self.part.vector_potential.get(self.axis) else { return Vec::new() };
+        let pieces = self.integrals(potential);
+        let joining = (0..self.all.len()).filter(|at| matches!(self.all[*at].end, End::Cell(_)));
+        joining.map(|at| pieces.iter().map(|piece| piece[at]).sum()).collect()
+    }
+}
+
+/// For each link, the rises of ln p on its pieces.
+fn rises(links: &Links) -> Vec<[f64; PIECES]> {
+    let Links { part, axis, .. } = *links;
     let diffusion = &part.diffusion[axis];
     let on_pieces: [Vec<f64>; PIECES] = match &part.log_weight {
         Some(log_weight) => {
             let log_stiffness = log_weight.clone() + diffusion.ln();
             let values: Vec<Vec<f64>> =
-                (0..=PIECES).map(|end| at(&log_stiffness, end as f64)).collect();
+                (0..=PIECES).map(|end| links.at(&log_stiffness, end as f64)).collect();
             std::array::from_fn(|piece| {
                 values[piece].iter().zip(&values[piece + 1]).map(|(a, b)| b - a).collect()
             })
         }
-        None => {
-            let slope = part.drift[axis].clone() / diffusion.clone();
-            std::array::from_fn(|piece| {
-                let [a, b] = NODES.map(|node| at(&slope, piece as f64 + node));
-                (0..links.len())
-                    .map(|at| a[at].midpoint(b[at]) * links[at].length / PIECES as f64)
-                    .collect()
-            })
-        }
+        None => links.integrals(&(part.drift[axis].clone() / diffusion.clone())),
     };
-    (0..links.len()).map(|at| on_pieces.each_ref().map(|piece| piece[at])).collect()
+    (0..links.all.len()).map(|at| on_pieces.each_ref().map(|piece| piece[at])).collect()
 }
 
 /// ln ∫p₀/p dx over a link, seen from its start and from its end.
@@ -171,21 +195,36 @@ impl Chain {
                 mesh.means(&field).into_iter().map(|mean| mean.clamp(-LARGEST, LARGEST))
             });
         let potential = real.zip(imaginary).map(|(re, im)| Complex64::new(re, im)).collect();
-        let mut chain = Self { links: Vec::new(), losses: vec![0.0; cells.len()], potential };
+        let mut chain = Self {
+            links: Vec::new(),
+            phases: Vec::new(),
+            losses: vec![0.0; cells.len()],
+            potential,
+        };
         let ratios = weight_ratios(part, mesh);
         for axis in 0..part.dim() {
             let of_cell = |cell: usize| [0, 1].map(|side| link(part, mesh, cell, axis, side));
-            let links: Vec<Link> = cells.clone().flat_map(of_cell).flatten().collect();
+            let links = Links {
+                part,
+                mesh,
+                axis,
+                all: cells.clone().flat_map(of_cell).flatten().collect(),
+            };
+            chain.phases.extend(links.phases());
             let diffusion = sample(&part.diffusion[axis], &mesh.centres);
             let log_rate = |cell: usize, log_resistance: f64| {
                 (ratios[cell] * diffusion[cell] / mesh.width(cell, axis)).ln() - log_resistance
             };
-            for (link, rises) in links.iter().zip(rises(part, mesh, axis, &links)) {
+            for (link, rises) in links.all.iter().zip(rises(&links)) {
                 let ([there, back], cell) = (log_resistances(rises, link.length), link.cell);
                 match link.end {
-                    End::Cell(next) => chain
-                        .links
-                        .push(([cell, next], [log_rate(cell, there), log_rate(next, back)])),
+                    End::Cell(next) => {
+                        let open = mesh.fractions[cell].midpoint(mesh.fractions[next]);
+                        let rate = |(own, seen): (usize, f64)| {
+                            log_rate(own, seen) + (open / mesh.fractions[own]).ln()
+                        };
+                        chain.links.push(([cell, next], [(cell, there), (next, back)].map(rate)))
+                    }
                     // The wall's own resistance, p₀/(pa), is in series with the link's.
                     End::Wall(a) => {
                         let of_wall = if a.is_finite() {
@@ -198,7 +237,22 @@ impl Chain {
                 }
             }
         }
+        if let Some(a) = part.free_wall.and_then(Condition::robin) {
+            for (cell, diffusion) in sample(&part.diffusion[0], &mesh.centres).iter().enumerate() {
+                chain.losses[cell] += a * diffusion * mesh.wall_density(cell);
+            }
+        }
         chain
+    }
+
+    /// How many real numbers a mode has in each cell.
+    pub fn parts(&self) -> usize {
+        1 + usize::from(!self.phases.is_empty())
+    }
+
+    /// The factor with which the first cell of a link sees the second.
+    pub fn turn(&self, link: usize) -> Complex64 {
+        self.phases.get(link).map_or(Complex64::ONE, |phase| Complex64::cis(-phase))
     }
 
     /// The real part of B's diagonal.

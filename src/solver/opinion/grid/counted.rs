@@ -1,11 +1,11 @@
 //! For a symmetric operator, whose levels are counted from the lowest.
 
 use super::levels::{Solved, Wanted};
-use super::part::MOST_AXES;
+use super::part::{MOST_AXES, Part};
 use super::passes::{coarsely, level, refined};
 use super::refinement::Refinement;
 use super::sums::{Sum, lowest_sums};
-use crate::problem::Find;
+use crate::problem::{Find, Operator};
 use crate::solver::opinion::comparison::{Level, Verdict, paired};
 use crate::solver::opinion::evidence::{Obstacle, Sketched};
 use crate::solver::opinion::question::Question;
@@ -67,6 +67,20 @@ fn sketch(Solved { mesh, modes, .. }: &Solved) -> Vec<Sketched> {
         mass: *mass,
     };
     modes[0].masses.iter().enumerate().map(own).collect()
+}
+
+/// The lowest levels of an operator on a bounded domain.
+pub fn lowest_levels(
+    operator: &Operator,
+    places: &[Vec<f64>],
+    count: usize,
+) -> Result<Vec<Level>, Obstacle> {
+    let whole = Part::all(operator, places, true)?;
+    (count <= MOST_LEVELS[whole[0].dim() - 1]).then_some(()).ok_or(TOO_MANY)?;
+    let parts = &mut [Refinement::new(&whole[0])];
+    ask(parts, count);
+    let solved = refined(parts, 0.0, &|solved| vec![(0..solved[0].modes.len()).collect()])?;
+    Ok(limits(parts, &solved, count))
 }
 
 /// With the ground state, if it is a condensate's.

@@ -32,7 +32,10 @@ struct Term {
 
 fn terms(part: &Part) -> Vec<Term> {
     let of = |field: &Field, power: i32| {
-        let terms = field.terms().into_iter().filter(|term| term.constant().is_none());
+        let terms = field
+            .terms()
+            .into_iter()
+            .filter(|term| term.constant().is_none() && !term.is_closure());
         terms.flat_map(move |term| [-term.clone(), term].map(|field| Term { field, power }))
     };
     let potentials =

@@ -46,12 +46,23 @@ fn shares(mut values: Vec<f64>) -> Vec<f64> {
     values
 }
 
-/// In detailed balance, B is similar to this.
+/// In detailed balance, B is similar to this. With phases it is Hermitian, and stands as a real matrix of twice the size:
+/// the real parts come before the imaginary ones, and each level is there twice.
 fn symmetric(chain: &Chain) -> Symmetric {
-    let entry = |([a, b], [there, back]): &([usize; 2], [f64; 2])| {
-        Triplet::new(*a.max(b), *a.min(b), -there.midpoint(*back).exp())
-    };
-    Symmetric { diagonal: chain.diagonal(), lower: chain.links.iter().map(entry).collect() }
+    let (size, mut lower) = (chain.losses.len(), Vec::new());
+    for (at, &([a, b], [there, back])) in chain.links.iter().enumerate() {
+        let entry = -there.midpoint(back).exp() * chain.turn(at);
+        lower.push(Triplet::new(a.max(b), a.min(b), entry.re));
+        if !chain.phases.is_empty() {
+            let others = [
+                (size + a.max(b), size + a.min(b), entry.re),
+                (size + a, b, entry.im),
+                (size + b, a, -entry.im),
+            ];
+            lower.extend(others.map(|(row, column, value)| Triplet::new(row, column, value)));
+        }
+    }
+    Symmetric { diagonal: chain.diagonal().repeat(chain.parts()), lower }
 }
 
 fn rounding(diagonal: &[f64], masses: &[f64]) -> f64 {
@@ -63,12 +74,15 @@ fn symmetric_mode(
     diagonal: &[f64],
     Pair { value, error, vector }: Pair<f64>,
 ) -> Mode {
-    let masses = shares(vector.iter().map(|own| own * own).collect());
+    let (real, imaginary) = vector.split_at(chain.losses.len());
+    let own = |cell: usize| Complex64::new(real[cell], imaginary.get(cell).copied().unwrap_or(0.0));
+    let masses = shares((0..real.len()).map(|cell| own(cell).norm_sqr()).collect());
     let mut energies: Vec<f64> =
         chain.losses.iter().zip(&masses).map(|(loss, mass)| loss.abs() * mass).collect();
-    for (cells, logs) in &chain.links {
-        let [a, b] = [0, 1].map(|end| (0.5 * logs[end]).exp() * vector[cells[end]]);
-        cells.iter().for_each(|cell| energies[*cell] += 0.5 * (a - b).powi(2));
+    for (at, (cells, logs)) in chain.links.iter().enumerate() {
+        let [a, b] = [0, 1].map(|end| (0.5 * logs[end]).exp() * own(cells[end]));
+        let energy = (a - b * chain.turn(at)).norm_sqr();
+        cells.iter().for_each(|cell| energies[*cell] += 0.5 * energy);
     }
     let (kinetic, error) = (energies.iter().sum(), error + rounding(diagonal, &masses));
     Mode { level: value.into(), error, masses, energies: shares(energies), kinetic }
@@ -159,7 +173,7 @@ impl Solved {
             Wanted::Around(shift, dimension) => around(&chain, *shift, *dimension)?,
             Wanted::Lowest(count, guess) => {
                 let matrix = symmetric(&chain);
-                let (mut pairs, range) = lowest(&chain, &matrix, *count, *guess)?;
+                let (mut pairs, range) = lowest(&chain, &matrix, *count * chain.parts(), *guess)?;
                 *guess = Some(range);
                 if let Some(interaction) = part.interaction {
                     pairs =
@@ -167,6 +181,7 @@ impl Solved {
                 }
                 pairs
                     .into_iter()
+                    .step_by(chain.parts())
                     .map(|pair| symmetric_mode(&chain, &matrix.diagonal, pair))
                     .collect()
             }

@@ -21,11 +21,35 @@ pub fn sample(field: &Field, points: &[Point]) -> Vec<f64> {
 pub struct Mesh {
     /// For each axis. All have the same number of cells.
     pub edges: Vec<Vec<f64>>,
-    /// The cells whose centres lie in the domain, by their numbers along the axes.
+    /// The cells that lie in the domain, by their numbers along the axes.
     pub cells: Vec<[usize; MOST_AXES]>,
     pub centres: Vec<Point>,
+    /// The share of each that lies in the domain. Only a wall that does not absorb cuts cells.
+    pub fractions: Vec<f64>,
     /// For every cell of the product, its place among those.
     places: Vec<Option<usize>>,
+}
+
+/// A cell with less than this share in the domain is left out.
+const SLIVER: f64 = 1e-3;
+
+/// For each cell, its share in the domain. Across a free wall that falls in a line, within the cell's own extent.
+fn fractions(part: &Part, centres: &[Point], width: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let mut fractions = vec![1.0; centres.len()];
+    for wall in &part.walls {
+        let axes = (0..part.dim()).filter(|_| part.free_wall.is_some());
+        let slopes: Vec<Vec<f64>> =
+            axes.map(|axis| sample(&wall.derivative(axis), centres)).collect();
+        for (at, level) in sample(wall, centres).into_iter().enumerate() {
+            let rises =
+                slopes.iter().enumerate().map(|(axis, own)| own[at].abs() * width(at, axis));
+            fractions[at] *= match rises.sum::<f64>() {
+                rise if rise > 0.0 => (0.5 + level / rise).clamp(0.0, 1.0),
+                _ => f64::from(level > 0.0),
+            };
+        }
+    }
+    fractions
 }
 
 impl Mesh {
@@ -38,10 +62,13 @@ impl Mesh {
             })
         };
         let all: Vec<Point> = (0..count.pow(dim as u32)).map(|at| centre(cell(at))).collect();
-        let walls: Vec<Vec<f64>> = part.walls.iter().map(|wall| sample(wall, &all)).collect();
-        let mut mesh =
-            Self { cells: Vec::new(), centres: Vec::new(), places: vec![None; all.len()], edges };
-        for at in (0..all.len()).filter(|at| walls.iter().all(|wall| wall[*at] > 0.0)) {
+        let width =
+            |at: usize, axis: usize| edges[axis][cell(at)[axis] + 1] - edges[axis][cell(at)[axis]];
+        let fractions = fractions(part, &all, width);
+        let (cells, centres, places) = (Vec::new(), Vec::new(), vec![None; all.len()]);
+        let mut mesh = Self { cells, centres, fractions: Vec::new(), places, edges };
+        for at in (0..all.len()).filter(|at| fractions[*at] > SLIVER) {
+            mesh.fractions.push(fractions[at]);
             mesh.places[at] = Some(mesh.cells.len());
             mesh.cells.push(cell(at));
             mesh.centres.push(all[at]);
@@ -64,7 +91,26 @@ impl Mesh {
     }
 
     pub fn volume(&self, cell: usize) -> f64 {
-        (0..self.dim()).map(|axis| self.width(cell, axis)).product()
+        (0..self.dim()).map(|axis| self.width(cell, axis)).product::<f64>() * self.fractions[cell]
+    }
+
+    /// The area of a free wall in a cell, over the cell's volume. Its shadow along an axis is what the open shares of the
+    /// cell's two faces differ by.
+    pub fn wall_density(&self, cell: usize) -> f64 {
+        let own = self.fractions[cell];
+        let open = |axis: usize, number: Option<usize>| match number
+            .filter(|number| *number < self.count())
+        {
+            Some(number) => self
+                .beside(cell, axis, number)
+                .map_or(0.0, |next| own.midpoint(self.fractions[next])),
+            None => own,
+        };
+        let shadow = |axis: usize| {
+            let at = self.cells[cell][axis];
+            (open(axis, at.checked_sub(1)) - open(axis, Some(at + 1))) / self.width(cell, axis)
+        };
+        (0..self.dim()).map(shadow).fold(0.0, f64::hypot) / own
     }
 
     /// The cell that has this number along an axis and is otherwise the same, if it lies in the domain.

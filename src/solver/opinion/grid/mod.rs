@@ -22,4 +22,5 @@ mod search;
 mod sums;
 mod verdict;
 
+pub use counted::lowest_levels;
 pub use verdict::{Examined, examine};

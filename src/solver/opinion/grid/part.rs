@@ -20,10 +20,14 @@ pub struct Part {
     pub faces: Vec<[Condition; 2]>,
     /// Each is positive inside the domain.
     pub walls: Vec<Field>,
+    /// Their condition, unless they absorb.
+    pub free_wall: Option<Condition>,
     pub diffusion: Vec<Field>,
     pub drift: Vec<Field>,
     pub potential: Field,
     pub imaginary: Option<Field>,
+    /// One entry for each axis, or none.
+    pub vector_potential: Vec<Field>,
     pub log_weight: Option<Field>,
     pub interaction: Option<f64>,
     /// On each axis the places of the answer, in ascending order.
@@ -48,7 +52,14 @@ fn groups(operator: &Operator) -> Vec<Vec<usize>> {
         [&operator.multiplier].into_iter().chain(&operator.imaginary).flat_map(Field::terms);
     let of_axis = |axis: usize| {
         let drift = operator.drift.get(axis).map(Field::variables).unwrap_or_default();
-        [vec![axis], drift, operator.diffusion_field(axis, axis).variables()].concat()
+        let turning = operator.magnetic.as_ref().map(|own| own.potential[axis].variables());
+        [
+            vec![axis],
+            drift,
+            turning.unwrap_or_default(),
+            operator.diffusion_field(axis, axis).variables(),
+        ]
+        .concat()
     };
     let is_whole = !operator.region.is_box() || operator.interaction.is_some();
     let ties = terms.map(|term| term.variables()).chain((0..dim).map(of_axis));
@@ -91,6 +102,10 @@ impl Part {
             bounds: axes.iter().map(|axis| operator.region.bounds(*axis)).collect(),
             faces: axes.iter().map(|axis| operator.region.faces[*axis]).collect(),
             walls: walls(&operator.region),
+            free_wall: operator.region.free_wall(),
+            vector_potential: (operator.magnetic.iter())
+                .flat_map(|magnetic| axes.iter().map(|axis| own(&magnetic.potential[*axis])))
+                .collect(),
             diffusion: axes.iter().map(diffusion).collect(),
             drift: axes.iter().map(|axis| own(&drift(axis))).collect(),
             potential: energy(&operator.multiplier),
@@ -108,8 +123,10 @@ impl Part {
         let groups =
             if whole { vec![(0..operator.region.dim()).collect()] } else { groups(operator) };
         let has_robin = stated.region.faces.iter().flatten().any(|face| face.robin().is_some());
+        let is_slanted =
+            has_robin && !stated.region.is_box() && operator.scalar_diffusion().is_none();
         let obstacles = [
-            (operator.fields().any(Field::is_closure), "a coefficient is no expression"),
+            (is_slanted, "the slope on the wall is not the flux through it"),
             (groups.iter().any(|group| group.len() > MOST_AXES), "too many axes are coupled"),
             (!operator.has_diagonal_diffusion(), "the diffusion is not diagonal"),
             (stated.backward.is_some() && has_robin, "a density has a `Neumann` or `Robin` face"),
@@ -127,6 +144,12 @@ impl Part {
 
     pub fn is_periodic(&self, axis: usize) -> bool {
         self.faces[axis][0] == Condition::Periodic
+    }
+
+    /// Whether a coefficient is a function, of which interval arithmetic knows nothing.
+    pub fn has_function(&self) -> bool {
+        let fields = self.diffusion.iter().chain(&self.drift).chain([&self.potential]);
+        fields.chain(&self.imaginary).chain(&self.log_weight).any(Field::is_closure)
     }
 
     pub fn has_drift(&self) -> bool {

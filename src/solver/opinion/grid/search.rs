@@ -152,6 +152,9 @@ fn at_rest(part: &Part) -> Found {
 
 /// The boxes around which the modes up to an `energy` can live: the wells of the potential, and the rests of the drift.
 pub fn wells(part: &Part, energy: f64) -> Result<Found, Obstacle> {
+    if part.has_function() {
+        return Ok(Found { boxes: Vec::new(), searched: 0.0 });
+    }
     let is_held = |found: &Found| {
         let is_near = |bounds: &Bounds, axis: usize| {
             let ends =

@@ -44,8 +44,13 @@ fn of_density(claim: &Claim, parts: &mut [Refinement]) -> Result<Said, Obstacle>
 /// With what the searches add to it.
 fn concluded(Said { mut finding, mut words, lesson }: Said, parts: &[Refinement]) -> Examined {
     if finding == Finding::Confirms && parts.iter().any(|own| !own.wells.is_complete()) {
-        (finding, words) =
-            (Finding::Undecided, format!("{words}, but the search for other wells did not finish"));
+        let lack = match parts.iter().any(|own| own.part.has_function()) {
+            true => {
+                "for want of an expression, no search for other wells or small features was made"
+            }
+            false => "the search for other wells did not finish",
+        };
+        (finding, words) = (Finding::Undecided, format!("{words}, but {lack}"));
     }
     let with_feature = parts.iter().find_map(|own| Some((own.part, own.features.first()?)));
     if let Some((part, feature)) = with_feature.filter(|_| finding != Finding::Confirms) {

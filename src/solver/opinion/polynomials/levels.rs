@@ -5,7 +5,7 @@
 use super::basis::Basis;
 use super::setting::{Setting, Source};
 use crate::math::dense::symmetric_eigen;
-use crate::math::{BLOCK, Row};
+use crate::math::{BLOCK, Jet, Row};
 use crate::solver::opinion::points::{Points, potential};
 use faer::Mat;
 use num_complex::Complex64;
@@ -37,9 +37,9 @@ pub struct Levels {
 struct Sampled {
     points: Vec<(Points, Row)>,
     values: Mat<f64>,
-    /// The real part of the operator on the functions, and the imaginary part of its potential.
+    /// The real and the imaginary part of the operator on the functions.
     images: Mat<f64>,
-    imaginary: Option<Vec<f64>>,
+    imaginary: Option<Mat<f64>>,
 }
 
 impl Sampled {
@@ -50,10 +50,21 @@ impl Sampled {
             let (coordinates, own) = (operator.coordinates(&points, &axes), potential.on(&points));
             let all = setting.frames.iter().zip(basis);
             let all = all.flat_map(|(frame, own)| setting.functions(frame, own, &coordinates));
-            let rows: Vec<[Row; 2]> =
-                all.map(|jet| [jet.value(), jet.value() * own - jet.operator()]).collect();
+            let magnetic = operator.magnetic.as_ref().map(|own| own.terms(&points, &coordinates));
+            let own = magnetic.iter().fold(own, |sum, terms| sum + terms.square);
+            let loss = operator
+                .imaginary
+                .as_ref()
+                .map_or(Row::default(), |own| own.on(&points) * -operator.sign);
+            let imaginary =
+                |jet: &Jet| magnetic.as_ref().map_or(loss * jet.value(), |terms| terms.of(jet));
+            let rows: Vec<[Row; 3]> = all
+                .map(|jet| [jet.value(), jet.value() * own - jet.operator(), imaginary(&jet)])
+                .collect();
             let density = match setting.source {
-                Source::Squares(_) => rows.iter().fold(Row::default(), |sum, [u, _]| sum + *u * *u),
+                Source::Squares(_) => {
+                    rows.iter().fold(Row::default(), |sum, [u, ..]| sum + *u * *u)
+                }
                 _ => Row::splat(1.0),
             };
             (points, inside / density.map(f64::sqrt), rows)
@@ -61,15 +72,14 @@ impl Sampled {
         let blocks = (POINTS_PER_FUNCTION * size / BLOCK).max(FEWEST_BLOCKS);
         let blocks: Vec<_> =
             setting.draw(basis, blocks, round).into_par_iter().map(block).collect();
-        let [values, images] = [0, 1].map(|part| {
+        let matrix = |part: usize| {
             Mat::from_fn(blocks.len() * BLOCK, size, |p, j| match &blocks[p / BLOCK] {
                 (_, root, _) if root[p % BLOCK] == 0.0 => 0.0,
                 (_, root, rows) => root[p % BLOCK] * rows[j][part][p % BLOCK],
             })
-        });
-        let imaginary = operator.imaginary.as_ref().map(|field| {
-            blocks.iter().flat_map(|own| (field.on(&own.0) * -operator.sign).0).collect()
-        });
+        };
+        let (values, images, imaginary) =
+            (matrix(0), matrix(1), (!operator.is_real()).then(|| matrix(2)));
         let points = blocks.into_iter().map(|(points, root, _)| (points, root)).collect();
         Self { points, values, images, imaginary }
     }
@@ -90,8 +100,7 @@ impl Sampled {
         let eigen = match &self.imaginary {
             None => real.eigen(),
             Some(own) => {
-                let scaled = Mat::from_fn(own.len(), size, |p, j| own[p] * values[(p, j)]);
-                let imaginary = white.transpose() * (values.transpose() * scaled) * &white;
+                let imaginary = white.transpose() * (values.transpose() * own) * &white;
                 complex(&real, &imaginary).eigen()
             }
         };
@@ -104,12 +113,13 @@ impl Sampled {
     fn residuals(&self, levels: &[Complex64], modes: &Mat<Complex64>) -> Mat<Complex64> {
         let parts = [|own: Complex64| own.re, |own: Complex64| own.im]
             .map(|part| Mat::from_fn(modes.nrows(), modes.ncols(), |i, j| part(modes[(i, j)])));
-        let [values, images] =
-            [&self.values, &self.images].map(|own| complex(&(own * &parts[0]), &(own * &parts[1])));
+        let of_modes = |own: &Mat<f64>| complex(&(own * &parts[0]), &(own * &parts[1]));
+        let ([values, images], imaginary) =
+            ([&self.values, &self.images].map(of_modes), self.imaginary.as_ref().map(of_modes));
         let norms: Vec<f64> = values.col_iter().map(|own| own.norm_l2()).collect();
         Mat::from_fn(values.nrows(), values.ncols(), |p, j| {
-            let own = Complex64::new(0.0, self.imaginary.as_ref().map_or(0.0, |own| own[p]));
-            (images[(p, j)] + (own - levels[j]) * values[(p, j)]) / norms[j]
+            let own = imaginary.as_ref().map_or(Complex64::ZERO, |own| Complex64::I * own[(p, j)]);
+            (images[(p, j)] + own - levels[j] * values[(p, j)]) / norms[j]
         })
     }
 }

@@ -33,7 +33,10 @@ impl<'a> Setting<'a> {
         let operator = stated.backward.as_deref().unwrap_or(stated);
         let jumps = |field: &Field| field.switches().iter().any(|switch| switch.jumps);
         let obstacles = [
-            (operator.fields().any(Field::is_closure), "a coefficient is no expression"),
+            (
+                operator.fields().any(Field::is_closure),
+                "their wells are searched in an expression, and a coefficient is a function",
+            ),
             (operator.interaction.is_some(), "the equation is not linear"),
             (
                 operator.diffusion.iter().chain(&operator.log_weight).any(jumps),

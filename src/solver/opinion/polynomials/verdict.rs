@@ -3,6 +3,7 @@
 
 use super::basis::{self, Basis};
 use super::levels::{Levels, Pair};
+use super::reversible;
 use super::setting::{Setting, Source};
 use crate::math::worst;
 use crate::problem::{Find, Operator};
@@ -102,6 +103,12 @@ impl Trial<'_> {
     /// With the number of functions that gave it.
     fn run(&self, mut basis: Basis) -> Result<(Verdict, usize), Obstacle> {
         let size = |basis: &Basis| basis.iter().map(Vec::len).sum::<usize>();
+        if matches!(self.question.find, Find::Lowest(_))
+            && let Some(verdict) =
+                reversible::refutation(&self.setting, &basis, &self.question.claims)
+        {
+            return Ok((verdict, size(&basis)));
+        }
         let mut last = self.levels(&basis, 0)?;
         for round in 1.. {
             let room = MOST_FUNCTIONS.saturating_sub(size(&basis));

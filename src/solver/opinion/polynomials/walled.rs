@@ -35,7 +35,9 @@ fn energy(operator: &Operator, blocks: &[(Points, Row)]) -> f64 {
 
 pub fn frame(operator: &Operator) -> Result<Frame, Obstacle> {
     let (region, mut random) = (&operator.region, stream(0));
-    let is_known = |face: &Condition| matches!(face, Condition::Zero | Condition::Periodic);
+    let is_known = |face: &Condition| {
+        matches!(face, Condition::Zero | Condition::Periodic | Condition::Natural)
+    };
     if !region.faces.iter().flatten().all(is_known) {
         return Err("the modes reach a face that does not absorb");
     }

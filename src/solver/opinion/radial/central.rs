@@ -21,6 +21,8 @@ pub struct Central {
     pub hole: f64,
     /// The radii of the largest ball inside the domain, and of the smallest around it.
     pub radii: [f64; 2],
+    /// How far beyond a wall a mode's tangent reaches 0. It is 1/a under Robin's condition.
+    pub slip: f64,
     /// How far out the answer's places lie.
     pub extent: f64,
 }
@@ -80,9 +82,10 @@ impl Central {
             && places.len() >= PROBES
             && !operator.has_drift()
             && !operator.multiplier.is_closure()
-            && operator.imaginary.is_none()
+            && operator.is_real()
             && operator.interaction.is_none()
-            && region.faces.as_flattened().iter().all(|face| face.holds_at_zero());
+            && (!region.is_box()
+                || region.faces.as_flattened().iter().all(|face| face.holds_at_zero()));
         is_plain.then_some(())?;
         let (parts, probes) = (operator.multiplier.polynomial_parts(), &places[..PROBES]);
         let centre = match parts.first() {
@@ -96,7 +99,11 @@ impl Central {
             _ => return None,
         };
         let radii = radii(region, &centre).filter(|radii| radii[0] > hole)?;
+        // Only a level under a wall that absorbs falls as the domain grows.
+        let slip = region.free_wall().map_or(0.0, |wall| wall.robin().unwrap_or(0.0).recip());
+        (slip == 0.0 || (slip > 0.0 && radii[1] - radii[0] <= SAME * radii[0])).then_some(())?;
         parts.iter().all(|part| is_central(part, &centre, probes)).then(|| Self {
+            slip,
             dim: region.dim(),
             diffusion,
             potential: along_first_axis(&operator.multiplier, &centre) * (-operator.sign).into(),

@@ -53,8 +53,8 @@ impl Shells {
                 Side::Above => central.potential.interval(&[(from, to)]).1,
             };
             Shell {
-                inward: rate(from, at.checked_sub(1).map_or(from, middle)),
-                outward: rate(to, if at + 1 < SHELLS { middle(at + 1) } else { to }),
+                inward: rate(from, at.checked_sub(1).map_or(from - central.slip, middle)),
+                outward: rate(to, if at + 1 < SHELLS { middle(at + 1) } else { to + central.slip }),
                 potential: potential.min(f64::MAX.sqrt()),
                 centrifugal: central.diffusion / radius.powi(2),
             }
