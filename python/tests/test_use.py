@@ -43,7 +43,7 @@ def test_an_error_has_the_words_of_the_command_line():
         (lambda: eb.solve(rod(0), seeds=2), TypeError, "no option is named 'seeds'"),
         (lambda: eb.solve(rod(0), seed=-1), eb.Error, "-1"),
         (lambda: eb.solve(rod(float("nan"))), eb.Error, "NaN"),
-        (lambda: eb.solve(rod(lambda x: x)), TypeError, "expression as text"),
+        (lambda: eb.solve(rod(object())), TypeError, "expression as text"),
         (lambda: eb.solve(rod(0, recipe={"widht": 3})), eb.Error, "width"),
         (lambda: eb.Lowest(2.5), TypeError, "whole number"),
         (lambda: dataclasses.replace(rod(0), find=3), TypeError, "one of Lowest"),

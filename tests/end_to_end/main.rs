@@ -10,6 +10,7 @@ mod comparing;
 mod ending_early;
 mod engines;
 mod entries;
+mod fields;
 mod formats;
 mod gates;
 mod gpu;
