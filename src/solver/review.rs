@@ -19,18 +19,16 @@ const BLOCKS: usize = 16;
 fn potential_around(
     point: &BranchPoint,
     source: Source,
-    term: fn(&Source, &[Row], Row) -> Row,
+    term: impl Fn(&Source, &[Row], Row) -> Row + Send + Sync + 'static,
 ) -> Field {
-    /// Beyond a wall the solution is not positive, and is taken as this share of its maximum.
-    const LEAST: f64 = 1e-6;
-    let (model, lambda, least) = (point.model(), point.lambda, LEAST * point.amplitude);
+    let (model, lambda, top) = (point.model(), point.lambda, point.amplitude);
     let function = move |points: &[f64], dim: usize| {
         let blocks = Block::pack(&points.chunks(dim).map(Vec::from).collect::<Vec<_>>());
         let u = values(&model, &blocks).map_err(|error| error.0)?.remove(0);
+        // Beyond a wall the network gives anything.
+        let within = |u: f64| if u > 0.0 { u.min(top) } else { f64::EPSILON * top };
         let own = |(Block { points, .. }, u): (&Block, &[f64; BLOCK])| {
-            (source.potential.on(points)
-                - term(&source, points, Row(*u).map(|u| u.max(least))) * lambda)
-                .0
+            (source.potential.on(points) - term(&source, points, Row(*u).map(within)) * lambda).0
         };
         Ok(blocks.iter().zip(u.as_chunks().0).flat_map(own).take(points.len() / dim).collect())
     };
@@ -43,9 +41,16 @@ fn inner_places(blocks: &[Block], region: &Region) -> Vec<Vec<f64>> {
 }
 
 fn on_a_grid(job: Job<Plan>, region: &Region, point: &BranchPoint) -> Result<Evidence, SolveError> {
+    /// f/u has a pole at a wall. It is made to fall again below this share of the usual u, which moves the level by
+    /// less than the square of that.
+    const TAPER: f64 = 0.03;
     let source = Source::new(job.task)?;
-    let frozen = potential_around(point, source.clone(), |source, x, u| source.value(x, u) / u);
     let even = inner_places(&Sampler::Uniform.draw(region, &[], Sequence::Sobol, 0, 1), region);
+    let heights = values(&point.model(), &Block::pack(&even))?.remove(0);
+    let low = TAPER * median(heights.into_iter().take(even.len()));
+    let frozen = potential_around(point, source.clone(), move |source, x, u| {
+        source.value(x, u) * u.map(|u| u / u.max(low).powi(2))
+    });
     let supply =
         median(even.iter().map(|place| (source.potential.at(place) - frozen.at(place)).abs()));
     let solution = Solution {

@@ -21,7 +21,7 @@ struct Step<'a> {
     ends: [&'a BranchPoint; 2],
     levels: [Vec<Level>; 2],
     neutral: usize,
-    functions: usize,
+    sizes: [usize; 2],
 }
 
 impl Step<'_> {
@@ -69,7 +69,7 @@ impl Step<'_> {
             let earliest = (a.amplitude - BEFORE * self.span()).max(0.5 * a.amplitude);
             from = corrector
                 .next(&from, zero.clamp(earliest, b.amplitude - TOLERANCE * self.span()))?;
-            let directions = closely(&from, &corrector.source, self.functions)?;
+            let directions = closely(&from, &corrector.source, self.sizes)?;
             let stability = directions.ok_or(Failure::LandmarkMissed)?.stability;
             let level =
                 *stability.without_neutral(self.neutral).get(at).ok_or(Failure::LandmarkMissed)?;
@@ -79,6 +79,18 @@ impl Step<'_> {
         Ok(found.filter(|(_, level)| level.drive < DRIVEN).map(|(stability, _)| (from, stability)))
     }
 
+    /// Among the `levels` of a point at which one is 0, the places of all that pass 0 there.
+    fn passing_with(&self, levels: &[Level], at: usize) -> Vec<usize> {
+        let passes = |other: &usize| {
+            let (own, rise) = (levels[*other], self.rise(*other).abs());
+            let is_zero = (own.value - levels[at].value).abs() < own.error + TOGETHER * rise;
+            *other == at || (is_zero && own.drive < DRIVEN && rise > 2.0 * own.error)
+        };
+        (0..self.levels.iter().map(Vec::len).fold(levels.len(), usize::min))
+            .filter(passes)
+            .collect()
+    }
+
     /// Whether the level of this place belongs to a fold, as far as the two ends tell.
     fn is_of_a_fold(&self, at: usize) -> bool {
         let is_driven = self.levels.iter().all(|own| own[at].drive > DRIVEN);
@@ -86,7 +98,13 @@ impl Step<'_> {
     }
 }
 
-pub fn between(corrector: &mut Corrector, ends: [&BranchPoint; 2]) -> Result<Branch, Halt> {
+/// Those between the last of the `earlier` points and the `next`.
+pub fn between(
+    corrector: &mut Corrector,
+    earlier: &[BranchPoint],
+    next: &BranchPoint,
+) -> Result<Branch, Halt> {
+    let ends = [earlier.last().unwrap_or(next), next];
     let [Some(a), Some(b)] = ends.map(|end| end.stability.as_ref()) else {
         return Ok(Branch::new());
     };
@@ -95,7 +113,7 @@ pub fn between(corrector: &mut Corrector, ends: [&BranchPoint; 2]) -> Result<Bra
         ends,
         levels: [a, b].map(|own| own.without_neutral(neutral)),
         neutral,
-        functions: b.functions,
+        sizes: b.sizes,
     };
     let (mut waiting, mut found) = (step.changed(), Branch::new());
     // A level beyond those that were kept at one end would pass unseen.
@@ -109,18 +127,23 @@ pub fn between(corrector: &mut Corrector, ends: [&BranchPoint; 2]) -> Result<Bra
         }
         let Some((point, mut stability)) = step.locate(corrector, at)? else { continue };
         let levels = stability.without_neutral(neutral);
-        let slack = |other: usize| levels[other].error + TOGETHER * step.rise(other).abs();
-        let is_with = |other: &mut usize| {
-            levels.get(*other).is_some_and(|own| {
-                own.drive < DRIVEN && (own.value - levels[at].value).abs() < slack(*other)
-            })
+        let together = step.passing_with(&levels, at);
+        waiting.retain(|other| !together.contains(other));
+        // The levels of one bifurcation may be told from 0 in different steps.
+        let doubt = (TOGETHER + levels[at].error / step.rise(at).abs()) * step.span();
+        let is_same = |own: &BranchPoint| {
+            matches!(own.role, Role::Bifurcation(_))
+                && (own.amplitude - point.amplitude).abs() < doubt
         };
-        let multiplicity = 1 + waiting.extract_if(.., is_with).count();
+        if earlier.iter().chain(&found).any(is_same) {
+            continue;
+        }
+        let multiplicity = together.len();
         for place in stability.nearest_to_zero().into_iter().take(neutral + multiplicity) {
             stability.levels[place].value = 0.0;
         }
         // The next point's basis starts from the size of this one's.
-        stability.functions = b.functions;
+        stability.sizes = b.sizes;
         found.push(BranchPoint {
             role: Role::Bifurcation(multiplicity),
             stability: Some(stability),

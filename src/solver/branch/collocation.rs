@@ -100,20 +100,62 @@ impl Focus {
         squares.fold(Row::splat(self.width * self.width), |sum, square| sum + square)
     }
 
+    fn core(&self) -> f64 {
+        0.5 * self.width
+    }
+
+    /// asinh(length/core) of the rays. One may leave a shape and enter it again, so it runs on to the bounding box.
+    fn span(&self, region: &Region, directions: &[Row]) -> Row {
+        let bounds = region.as_cut().map(|cut| Region::walled(cut.bounds.clone()));
+        (reach(bounds.as_ref().unwrap_or(region), &self.centre, directions) / self.core())
+            .map(f64::asinh)
+    }
+
+    /// The inverse of the density of polar points.
+    fn polar_weights(&self, radius: Row, span: Row) -> Row {
+        let dim = self.centre.len();
+        let sphere = dim as f64 * crate::problem::unit_ball_volume(dim);
+        radius.map(|r| sphere * r.powi(dim as i32 - 1) * r.hypot(self.core())) * span
+    }
+
+    /// Polar and uniform blocks in turn, whose weights integrate together. Polar ones alone leave the far parts of the
+    /// domain almost empty.
+    pub fn quadrature(&self, region: &Region, index: usize) -> Block {
+        let mut block = match index % 2 {
+            0 => self.polar(region, Sequence::Sobol, 0, index / 2),
+            _ => {
+                let unit = Cube::of_dimension(region.dim() + 1, Sequence::Sobol, 1)
+                    .block(&std::array::from_fn(|p| index / 2 * BLOCK + p));
+                let mut even = Block {
+                    points: region.spread(&unit),
+                    weights: Row::splat(1.0),
+                    origins: Vec::new(),
+                };
+                even.exclude_holes(region);
+                even
+            }
+        };
+        let offsets: Vec<Row> =
+            block.points.iter().zip(&self.centre).map(|(x, centre)| *x - *centre).collect();
+        let radius = offsets.iter().fold(Row::default(), |sum, y| sum + *y * *y).map(f64::sqrt);
+        let directions: Vec<Row> = offsets.iter().map(|y| *y / radius).collect();
+        let polar = self.polar_weights(radius, self.span(region, &directions));
+        let mixed = polar.map(|own| own.recip().midpoint(region.outer_volume().recip()).recip());
+        block.weights =
+            Row::from_fn(
+                |p| if block.weights[p] > 0.0 && radius[p] > 0.0 { mixed[p] } else { 0.0 },
+            );
+        block
+    }
+
     /// Points on rays from the centre to the outer boundary, evenly spread inside the peak and evenly
     /// in log-radius outside. The mean of weight × f estimates the integral of f over the domain.
     pub fn polar(&self, region: &Region, sequence: Sequence, key: u64, index: usize) -> Block {
         let dim = region.dim();
         let (t, directions) = rays(dim, sequence, key, index);
-        let core = 0.5 * self.width;
-        // A ray may leave a shape and enter it again, so it runs on to the bounding box.
-        let bounds = region.as_cut().map(|cut| Region::walled(cut.bounds.clone()));
-        let span = (reach(bounds.as_ref().unwrap_or(region), &self.centre, &directions) / core)
-            .map(f64::asinh);
-        let radius = (t * span).map(f64::sinh) * core;
-        let area = radius.map(|radius| radius.powi(dim as i32 - 1))
-            * (dim as f64 * crate::problem::unit_ball_volume(dim));
-        let weights = area * (t * span).map(f64::cosh) * span * core;
+        let span = self.span(region, &directions);
+        let radius = (t * span).map(f64::sinh) * self.core();
+        let weights = self.polar_weights(radius, span);
         let mut block = Block {
             points: along(&self.centre, radius, &directions),
             weights,

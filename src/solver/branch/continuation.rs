@@ -5,6 +5,7 @@ use super::halt::{Failure, Halt};
 use super::point::{Branch, BranchPoint, Role};
 use super::settings::BranchJob;
 use super::source::Source;
+use super::spectrum::Stability;
 use super::stride::{Stride, first_amplitude};
 use super::{bifurcations, continuity, landmarks, notes, stability, switching};
 use crate::engine::{Engine, EngineError};
@@ -28,10 +29,14 @@ pub struct Continuation {
     steps: usize,
 }
 
-/// Gives the points that lack it their stability, from at `least` so many functions.
-fn measure(points: &mut [BranchPoint], source: &Source, least: usize) -> Result<(), EngineError> {
+/// Gives the points that lack it their stability, starting from what was needed `before`.
+fn measure(
+    points: &mut [BranchPoint],
+    source: &Source,
+    before: Option<&Stability>,
+) -> Result<(), EngineError> {
     for point in points.iter_mut().filter(|point| point.stability.is_none()) {
-        point.stability = stability::measured(point, source, least)?;
+        point.stability = stability::measured(point, source, before)?;
     }
     Ok(())
 }
@@ -62,7 +67,7 @@ impl Continuation {
         let source = Source::new(job.task)?;
         let mut corrector = Corrector { job, region, source, engine, stop, steps: self.steps };
         // A checkpoint of an earlier release holds no stability.
-        measure(&mut self.points, &corrector.source, 0)?;
+        measure(&mut self.points, &corrector.source, None)?;
         match self.attempt(&mut corrector, question) {
             Ok(points) => self.keep(points, question),
             Err(Halt::Engine(error)) => return Err(error.into()),
@@ -106,12 +111,8 @@ impl Continuation {
         let this_branch = &self.points[turn.map_or(0, |at| at + 1)..];
         let mut points = landmarks::find(corrector, this_branch, &next, question.solutions_at)?;
         points.push(next);
-        measure(
-            &mut points,
-            &corrector.source,
-            last.stability.as_ref().map_or(0, |own| own.functions),
-        )?;
-        points.extend(bifurcations::between(corrector, [last, &points[points.len() - 1]])?);
+        measure(&mut points, &corrector.source, last.stability.as_ref())?;
+        points.extend(bifurcations::between(corrector, this_branch, &points[points.len() - 1])?);
         Ok(points)
     }
 

@@ -5,7 +5,8 @@ use super::equations::Equations;
 use super::faces::drain_rate;
 use super::fit::Fit;
 use super::halt::{Doubt, Failure, Halt};
-use super::inspection::{Inspection, imbalance, relative_residual};
+use super::inspection::{Inspection, imbalance};
+use super::misses::Misses;
 use super::peak::{Peak, climb, highest, width};
 use super::point::{BranchPoint, Role};
 use super::profile::{features, flat_profile};
@@ -26,6 +27,13 @@ const FIRST_POINT_EFFORT: usize = 3;
 const SEARCH_BLOCKS: usize = 64;
 /// How many peaks may in turn be held at the amplitude, each higher than the one before.
 const PEAKS_TRIED: usize = 3;
+/// After so many iterations a fit is tried on fresh points. It has fitted its own if those leave this multiple of its residual.
+const ROUND: usize = 6;
+const OVERFITTED: f64 = 2.0;
+/// It then gets new points, unless it is within this share of the accuracy…
+const COMFORTABLE: f64 = 0.3;
+/// …where it ends once a round leaves this share of the fresh points' residual.
+const NO_GAIN: f64 = 0.8;
 
 pub struct Corrector<'a> {
     pub job: BranchJob<'a>,
@@ -142,25 +150,45 @@ impl Corrector<'_> {
         iterations: usize,
     ) -> Result<BranchPoint, Halt> {
         let blocks = self.draw(focus, Purpose::Training, self.job.plan.batch);
-        let equations = Equations::new(&guess, &self.source, focus, blocks);
-        let mut fit = Fit::new(guess, equations, self.engine)?;
-        for _ in 0..iterations {
+        let (plan, source) = (self.job.plan, self.source.clone());
+        let equations = Equations::new(&guess, &source, focus, blocks);
+        let (mut fit, mut before) = (Fit::new(guess, equations, self.engine)?, f64::INFINITY);
+        for iteration in 1..=iterations {
             if (self.stop)(self.steps) {
                 return Err(Halt::Stopped);
             }
             self.steps += 1;
-            if !fit.iterate(self.engine)? || fit.is_done(self.job.plan.goal) {
+            let is_done = !fit.iterate(self.engine)? || fit.is_done(plan.goal);
+            if !is_done && iteration % ROUND != 0 {
+                continue;
+            }
+            let misses = self.misses(&fit.point, focus, Purpose::Inspection)?;
+            let fits_its_points = misses.residual > OVERFITTED * fit.residual();
+            if fits_its_points && misses.residual > COMFORTABLE * plan.accuracy {
+                let equations = Equations::new(&fit.point, &source, focus, misses.draw(plan.batch));
+                fit.change_to(equations, self.engine)?;
+            } else if is_done || (fits_its_points && misses.residual > NO_GAIN * before) {
                 break;
             }
+            before = misses.residual;
         }
         Ok(fit.point)
     }
 
-    fn inspect(&mut self, point: &BranchPoint, focus: &Focus) -> Result<Inspection, EngineError> {
-        let fresh = self.draw(focus, Purpose::Validation, self.job.plan.validation);
+    fn misses(
+        &mut self,
+        point: &BranchPoint,
+        focus: &Focus,
+        purpose: Purpose,
+    ) -> Result<Misses, EngineError> {
+        let fresh = self.draw(focus, purpose, self.job.plan.validation);
         let equations_on = |blocks| Equations::new(point, &self.source, focus, blocks);
-        let residual = relative_residual(point, &fresh, equations_on, self.engine)?;
-        Inspection::of(point, residual, &fresh, self.engine)
+        Misses::of(point, fresh, equations_on, self.engine)
+    }
+
+    fn inspect(&mut self, point: &BranchPoint, focus: &Focus) -> Result<Inspection, EngineError> {
+        let misses = self.misses(point, focus, Purpose::Validation)?;
+        Inspection::of(point, misses.residual, &misses.fresh, self.engine)
     }
 
     fn accept(&mut self, point: BranchPoint, inspection: &Inspection) -> Result<BranchPoint, Halt> {

@@ -64,6 +64,22 @@ impl<'a> Fit<'a> {
         Ok(has_moved)
     }
 
+    /// Goes on with other points.
+    pub fn change_to(
+        &mut self,
+        mut equations: Equations<'a>,
+        engine: &mut dyn Engine<f64>,
+    ) -> Result<(), EngineError> {
+        self.residuals = equations.residuals(&self.point, engine)?;
+        (self.equations, self.history) = (equations, vec![norm(&self.residuals)]);
+        Ok(())
+    }
+
+    /// The relative residual on its own points.
+    pub fn residual(&self) -> f64 {
+        norm(&self.residuals) / self.size
+    }
+
     /// Whether the relative residual is below `goal`, or has stopped falling.
     pub fn is_done(&self, goal: f64) -> bool {
         let iterations = self.history.len() - 1;

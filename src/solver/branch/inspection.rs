@@ -1,7 +1,6 @@
 //! What fresh points say about a fitted solution.
 
 use super::collocation::offset;
-use super::equations::Equations;
 use super::halt::{Doubt, Failure};
 use super::peak::{Peak, climb, highest};
 use super::point::BranchPoint;
@@ -12,7 +11,7 @@ use crate::solver::ansatz::trial::{Trial, values};
 use crate::solver::sampling::Block;
 
 /// Bounds the memory of a large sample.
-const BLOCKS_AT_ONCE: usize = 32;
+pub const BLOCKS_AT_ONCE: usize = 32;
 /// In peak widths, how far from the peak the search for another one starts…
 const RIVAL_START: f64 = 0.5;
 /// …and how far from it that search must end, to have found another.
@@ -126,20 +125,4 @@ pub fn imbalance(
         }
     }
     Ok(miss.abs() / size)
-}
-
-/// ‖w(Δu + λf(u))‖/‖wΔu‖.
-pub fn relative_residual<'a>(
-    point: &BranchPoint,
-    fresh: &[Block],
-    equations_on: impl Fn(Vec<Block>) -> Equations<'a>,
-    engine: &mut dyn Engine<f64>,
-) -> Result<f64, EngineError> {
-    let (mut residual, mut size) = (0.0, 0.0);
-    for chunk in fresh.chunks(BLOCKS_AT_ONCE) {
-        let terms = equations_on(chunk.to_vec()).terms(point, engine)?;
-        residual += norm(&terms.residuals(point.lambda)).powi(2) * chunk.len() as f64;
-        size += norm(&terms.laplacian).powi(2) * chunk.len() as f64;
-    }
-    Ok((residual / size).sqrt())
 }

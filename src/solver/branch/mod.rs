@@ -22,6 +22,7 @@ mod imitation;
 mod inspection;
 mod landmarks;
 mod leg;
+mod misses;
 mod notes;
 mod peak;
 pub mod pohozaev;

@@ -17,8 +17,8 @@ pub struct Level {
 pub struct Stability {
     /// In ascending order.
     pub levels: Vec<Level>,
-    /// The number of functions that resolved them.
-    pub functions: usize,
+    /// The numbers of functions, of each family, that resolved them.
+    pub sizes: [usize; 2],
 }
 
 impl Level {

@@ -31,7 +31,7 @@ impl Neighbourhood {
             return Err(Failure::NoNewBranch.into());
         };
         let modes =
-            closely(point, &corrector.source, stability.functions)?.ok_or(Failure::NoNewBranch)?;
+            closely(point, &corrector.source, stability.sizes)?.ok_or(Failure::NoNewBranch)?;
         let places = &modes.stability.nearest_to_zero()[..multiplicity];
         let blocks = point.focus().collocation(&corrector.region, Sequence::Sobol, 0, BLOCKS);
         let mut profile = values(&point.profile, &blocks)?.remove(0);

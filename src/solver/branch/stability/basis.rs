@@ -1,5 +1,5 @@
-//! Products of Chebyshev's polynomials. Every second one is of the coordinates, and reaches across the domain. The
-//! others are of the direction from the peak and the logarithm of the distance, and resolve every scale around it.
+//! Products of Chebyshev's polynomials. One family is of the coordinates, and reaches across the domain. The
+//! other is of the direction from the peak and the logarithm of the distance, and resolves every scale around it.
 
 use crate::math::{Jet, Row};
 use crate::network::{Quanta, around_peak, lowest_states};
@@ -46,12 +46,12 @@ fn log_range(region: &Region, focus: &Focus) -> (f64, f64) {
 }
 
 impl Basis {
-    pub fn new(region: &Region, focus: Focus, functions: usize) -> Self {
+    pub fn new(region: &Region, focus: Focus, sizes: [usize; 2]) -> Self {
         /// A range of ln ρ² that needs as many degrees as a direction does.
         const LIKE_A_DIRECTION: f64 = 3.0;
         let (dim, (near, far)) = (region.dim(), log_range(region, &focus));
-        let lowest = |costs: &[f64]| {
-            lowest_states(costs, functions / 2).into_iter().map(|own| own.1).collect()
+        let lowest = |size: usize, costs: &[f64]| {
+            lowest_states(costs, size).into_iter().map(|own| own.1).collect()
         };
         // A long axis needs more degrees. A periodic one has two variables.
         let cost = |axis: usize| {
@@ -59,13 +59,18 @@ impl Basis {
             vec![cost; 1 + usize::from(region.is_periodic_along(axis))]
         };
         Self {
-            across: lowest(&(0..dim).flat_map(cost).collect::<Vec<_>>()),
+            across: lowest(sizes[0], &(0..dim).flat_map(cost).collect::<Vec<_>>()),
             around: lowest(
+                sizes[1],
                 &[vec![1.0; dim], vec![(LIKE_A_DIRECTION / (far - near)).min(1.0)]].concat(),
             ),
             region: region.clone(),
             focus,
         }
+    }
+
+    pub fn sizes(&self) -> [usize; 2] {
+        [self.across.len(), self.around.len()]
     }
 
     pub fn len(&self) -> usize {
@@ -85,7 +90,7 @@ impl Basis {
         x.iter().enumerate().flat_map(along).collect()
     }
 
-    /// The jets of the functions, the smoothest first.
+    /// The jets of the functions, by families, and in each the smoothest first.
     pub fn on(&self, points: &[Row]) -> Vec<Jet> {
         let (x, Focus { centre, width }) = (Jet::laplacian(points), &self.focus);
         let across =
@@ -98,6 +103,6 @@ impl Basis {
         // A mode that is spread evenly over the scales falls as ρ^(1 − N/2).
         let around =
             products(&self.around, &variables, &log.affine(0.5 - 0.25 * x.len() as f64, 0.0).exp());
-        across.into_iter().zip(around).flat_map(<[Jet; 2]>::from).collect()
+        across.into_iter().chain(around).collect()
     }
 }

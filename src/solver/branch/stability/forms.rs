@@ -15,7 +15,7 @@ use crate::solver::ansatz::trial::Trial;
 use crate::solver::branch::faces::free_boundary;
 use crate::solver::branch::point::BranchPoint;
 use crate::solver::branch::source::Source;
-use crate::solver::sampling::{Block, Sequence, WallBlock};
+use crate::solver::sampling::{Block, WallBlock};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -104,9 +104,10 @@ impl Forms {
         let (mut forms, mut square) =
             (Self { mass, weak, strong, drive: Mat::zeros(size, 1) }, 0.0);
         for first in (0..blocks).step_by(CHUNK) {
-            let polar = |index: usize| focus.polar(region, Sequence::Sobol, 0, index);
-            let chunk: Vec<Block> =
-                (first..blocks.min(first + CHUNK)).into_par_iter().map(polar).collect();
+            let chunk: Vec<Block> = (first..blocks.min(first + CHUNK))
+                .into_par_iter()
+                .map(|index| focus.quadrature(region, index))
+                .collect();
             let profile = profile(point, &chunk)?;
             let all: Vec<Rows> =
                 chunk.par_iter().zip(&profile).map(|own| rows(point, source, basis, own)).collect();

@@ -9,22 +9,25 @@ use crate::solver::branch::point::BranchPoint;
 use crate::solver::branch::source::Source;
 use crate::solver::branch::spectrum::{Level, Stability};
 use faer::Mat;
+use faer::linalg::solvers::Solve;
 
-/// The sizes of basis that are tried. Errors come from the change since this share of one.
-const SIZES: [usize; 6] = [48, 72, 108, 162, 244, 366];
-const SMALLER: f64 = 2.0 / 3.0;
+/// The sizes of a family that are tried. Errors come from the change without this share of one.
+const SIZES: [usize; 6] = [24, 36, 54, 81, 122, 183];
+const LAST: f64 = 1.0 / 3.0;
 /// Points for each function: to count the levels, and to locate a zero.
-const POINTS: (usize, usize) = (16, 48);
+const POINTS: (usize, usize) = (16, 32);
 /// A combination of the functions whose square is under this share of the largest is left out.
 const DEPENDENT: f64 = 1e-11;
 /// The levels that are kept beyond the negative ones, and one more for each axis.
 const SPARE: usize = 3;
-/// A level is resolved if it changes by less than the first number, or by less than this share of itself.
-const RESOLVED: (f64, f64) = (0.02, 0.2);
+/// A level is resolved if it changes by less than this share of itself…
+const RESOLVED: f64 = 0.2;
+/// …or by less than the first number, or this share of the levels' span.
+const RESOLVED_NEAR_ZERO: (f64, f64) = (0.02, 0.002);
 /// The error that a solution's own leaves in a level, as a multiple of that of λ.
 const OF_SOLUTION: f64 = 100.0;
 /// The strong form keeps under this share of the weak one's error.
-const OF_SAMPLING: f64 = 0.2;
+const OF_WEAK: f64 = 0.2;
 
 /// The levels, and their modes as functions.
 pub struct Directions {
@@ -34,66 +37,70 @@ pub struct Directions {
     modes: Mat<f64>,
 }
 
-/// Those of the weak form on the first so many functions. The modes are orthonormal columns.
-fn weak_pairs(forms: &Forms, size: usize) -> Option<(Vec<f64>, Mat<f64>)> {
-    let length = |at: usize| forms.mass[(at, at)].sqrt();
-    let cosines = Mat::from_fn(size, size, |i, j| forms.mass[(i, j)] / (length(i) * length(j)));
+/// Those of the weak form on some of the functions. The modes are orthonormal columns.
+fn weak_pairs(forms: &Forms, kept: &[usize]) -> Option<(Vec<f64>, Mat<f64>)> {
+    let size = kept.len();
+    let part = |form: &Mat<f64>| Mat::from_fn(size, size, |i, j| form[(kept[i], kept[j])]);
+    let mass = part(&forms.mass);
+    let length = |at: usize| mass[(at, at)].sqrt();
+    let cosines = Mat::from_fn(size, size, |i, j| mass[(i, j)] / (length(i) * length(j)));
     let (squares, axes) = symmetric_eigen(cosines.as_ref())?;
     let first = squares.partition_point(|own| *own < DEPENDENT * squares[size - 1]);
     let white = Mat::from_fn(size, size - first, |i, j| {
         axes[(i, first + j)] / (length(i) * squares[first + j].sqrt())
     });
-    let (values, vectors) = symmetric_eigen(
-        (white.transpose() * forms.weak.submatrix(0, 0, size, size) * &white).as_ref(),
-    )?;
+    let (values, vectors) =
+        symmetric_eigen((white.transpose() * part(&forms.weak) * &white).as_ref())?;
     Some((values, white * vectors))
 }
 
-/// The strong form's lowest `count`, with the higher modes eliminated to second order.
-fn strong_levels(
-    forms: &Forms,
-    (weak, modes): &(Vec<f64>, Mat<f64>),
-    count: usize,
-) -> Option<Vec<f64>> {
-    let low = modes.subcols(0, count);
-    let (down, up) =
-        (low.transpose() * &forms.strong * modes, modes.transpose() * (&forms.strong * low));
-    let entry = |i: usize, j: usize| {
-        let through =
-            |high: usize| down[(i, high)] * up[(high, j)] / (weak[high] - weak[j].min(0.0));
-        down[(i, j)] - (count..weak.len()).map(through).sum::<f64>()
-    };
-    let reduced = Some(Mat::from_fn(count, count, entry)).filter(|own| own.is_all_finite())?;
+/// The strong form's lowest `count`. The higher modes are eliminated as at the level 0, where the result is exact.
+fn strong_levels(forms: &Forms, modes: &Mat<f64>, count: usize) -> Option<Vec<f64>> {
+    let strong = modes.transpose() * &forms.strong * modes;
+    let (low, down, up, high) = strong.split_at(count, count);
+    let reduced =
+        Some(low - down * high.partial_piv_lu().solve(up)).filter(|own| own.is_all_finite())?;
     let mut values: Vec<f64> = reduced.eigenvalues().ok()?.iter().map(|value| value.re).collect();
     values.sort_by(f64::total_cmp);
     Some(values)
 }
 
+/// The functions but for the last ones of a family.
+fn without_last(sizes: [usize; 2], family: usize) -> Vec<usize> {
+    let end: usize = sizes[..=family].iter().sum();
+    (0..end - (LAST * sizes[family] as f64) as usize).chain(end..sizes[0] + sizes[1]).collect()
+}
+
 impl Directions {
-    /// With whether they are resolved. None if the numbers are not finite.
-    fn of(point: &BranchPoint, basis: Basis, forms: &Forms) -> Option<(Self, bool)> {
-        let functions = basis.len();
+    /// With whether each family has enough functions. None if the numbers are not finite.
+    fn of(point: &BranchPoint, basis: Basis, forms: &Forms) -> Option<(Self, [bool; 2])> {
+        let sizes = basis.sizes();
+        let rough = |family: usize| Some(weak_pairs(forms, &without_last(sizes, family))?.0);
         let (pairs, rough) = rayon::join(
-            || weak_pairs(forms, functions),
-            || weak_pairs(forms, (SMALLER * functions as f64) as usize),
+            || weak_pairs(forms, &(0..basis.len()).collect::<Vec<_>>()),
+            || rayon::join(|| rough(0), || rough(1)),
         );
-        let (pairs, rough) = (pairs?, rough?.0);
-        let negative = pairs.0.partition_point(|value| *value < 0.0);
-        let count = (negative + SPARE + point.peak.len()).min(rough.len());
+        let ((weak, modes), rough) = (pairs?, [rough.0?, rough.1?]);
+        let negative = weak.partition_point(|value| *value < 0.0);
+        let count =
+            (negative + SPARE + point.peak.len()).min(rough[0].len().min(rough[1].len()) - 1);
         let (strong, drives) =
-            (strong_levels(forms, &pairs, count)?, pairs.1.transpose() * &forms.drive);
-        let change = |at: usize| (rough[at] - pairs.0[at]).abs();
+            (strong_levels(forms, &modes, count)?, modes.transpose() * &forms.drive);
+        let change = |family: usize, at: usize| (rough[family][at] - weak[at]).abs();
         let level = |at: usize| Level {
             value: strong[at],
             error: OF_SOLUTION * point.noise()
-                + OF_SAMPLING * ((strong[at] - pairs.0[at]).abs() + change(at)),
+                + OF_WEAK * ((strong[at] - weak[at]).abs() + change(0, at) + change(1, at)),
             drive: drives[(at, 0)].abs(),
         };
-        let is_resolved = negative < count
-            && (0..count.min(negative + 2))
-                .all(|at| change(at) < RESOLVED.0.max(RESOLVED.1 * strong[at].abs()));
-        let stability = Stability { levels: (0..count).map(level).collect(), functions };
-        Some((Self { stability, basis, modes: pairs.1 }, is_resolved))
+        let floor = RESOLVED_NEAR_ZERO.0.max(RESOLVED_NEAR_ZERO.1 * (strong.last()? - strong[0]));
+        let is_enough = |family: usize| {
+            let is_resolved =
+                |at: usize| change(family, at) < floor.max(RESOLVED * strong[at].abs());
+            negative < count && (0..count.min(negative + 2)).all(is_resolved)
+        };
+        let stability = Stability { levels: (0..count).map(level).collect(), sizes };
+        Some((Self { stability, basis, modes }, [0, 1].map(is_enough)))
     }
 
     /// The p of the level at each of some places, on a block.
@@ -107,43 +114,45 @@ impl Directions {
     }
 }
 
-fn with_size(
+fn with_sizes(
     point: &BranchPoint,
     source: &Source,
-    size: usize,
+    sizes: [usize; 2],
     points: usize,
-) -> Result<Option<(Directions, bool)>, EngineError> {
-    let basis = Basis::new(&point.profile.region, point.focus(), size);
-    let forms =
-        Forms::new(point, source, &basis, (points * size).div_ceil(BLOCK).next_power_of_two())?;
+) -> Result<Option<(Directions, [bool; 2])>, EngineError> {
+    let basis = Basis::new(&point.profile.region, point.focus(), sizes);
+    let blocks = (points * basis.len()).div_ceil(BLOCK).next_power_of_two();
+    let forms = Forms::new(point, source, &basis, blocks)?;
     Ok(Directions::of(point, basis, &forms))
 }
 
-/// On the smallest basis that resolves the levels, of at `least` so many functions.
+fn larger(size: usize) -> usize {
+    SIZES.into_iter().find(|own| *own > size).unwrap_or(size)
+}
+
+/// On the smallest basis that resolves the levels, and is no smaller than that of a point `before`.
 pub fn measured(
     point: &BranchPoint,
     source: &Source,
-    least: usize,
+    before: Option<&Stability>,
 ) -> Result<Option<Stability>, EngineError> {
-    let mut stability = None;
-    for size in SIZES.into_iter().filter(|size| *size >= least) {
-        let Some((directions, is_resolved)) = with_size(point, source, size, POINTS.0)? else {
-            break;
-        };
-        stability = Some(directions.stability);
-        if is_resolved {
-            break;
+    let mut sizes = before.map_or([SIZES[0]; 2], |own| own.sizes);
+    while let Some((directions, is_enough)) = with_sizes(point, source, sizes, POINTS.0)? {
+        let next = [0, 1].map(|at| if is_enough[at] { sizes[at] } else { larger(sizes[at]) });
+        if next == sizes {
+            return Ok(Some(directions.stability));
         }
+        sizes = next;
     }
-    Ok(stability)
+    Ok(None)
 }
 
-/// On more points, and a basis larger than so many `functions`.
+/// On more points, and a basis larger than one of these `sizes`.
 pub fn closely(
     point: &BranchPoint,
     source: &Source,
-    functions: usize,
+    sizes: [usize; 2],
 ) -> Result<Option<Directions>, EngineError> {
-    let size = SIZES.into_iter().find(|size| *size > functions.max(SIZES[1])).unwrap_or(functions);
-    Ok(with_size(point, source, size, POINTS.1)?.map(|(directions, _)| directions))
+    let sizes = sizes.map(|size| larger(size).max(SIZES[2]));
+    Ok(with_sizes(point, source, sizes, POINTS.1)?.map(|(directions, _)| directions))
 }
