@@ -47,7 +47,8 @@ enum Joint {
 struct Builder<'a> {
     graph: Graph,
     corners: Vec<(Id, Id)>,
-    intersections: Vec<Id>,
+    /// Each with its operands.
+    intersections: Vec<(Id, [Id; 2])>,
     parts: usize,
     adjust: &'a dyn Fn(Field) -> Field,
 }
@@ -132,7 +133,7 @@ impl Builder<'_> {
         };
         let (a, b) = match joint {
             Joint::Both => (a, b),
-            Joint::Either => (self.flattened(a, b), self.flattened(b, a)),
+            Joint::Either => (self.rounded(a, b), self.rounded(b, a)),
         };
         self.corners.push((a, b));
         let graph = &mut self.graph;
@@ -142,19 +143,21 @@ impl Builder<'_> {
         let sum = graph.binary(Operation::Add, a, b);
         let operation = if joint == Joint::Both { Operation::Subtract } else { Operation::Add };
         let joined = graph.binary(operation, sum, length);
-        self.intersections.extend((joint == Joint::Both).then_some(joined));
+        self.intersections.extend((joint == Joint::Both).then_some((joined, [a, b])));
         Set::WherePositive(joined)
     }
 
-    /// In a union, the corners of an intersection a may lie inside the other set b, where the function must be smooth.
-    /// So a becomes a(1 − (max(b, 0)²/(a² + b²))³), which has its sign, and there a triple zero.
-    fn flattened(&mut self, own: Id, other: Id) -> Id {
-        if !self.intersections.contains(&own) {
+    /// In a union, the corners of an intersection may lie inside the other set c, where the function must be smooth. So
+    /// they are rounded where c > 0. That is too little to take a point from both sets.
+    fn rounded(&mut self, own: Id, other: Id) -> Id {
+        let Some(&(_, operands)) = self.intersections.iter().find(|(id, _)| *id == own) else {
             return own;
-        }
-        let [a, b] = [own, other].map(|id| self.graph.field(id));
-        let least = f64::MIN_POSITIVE.sqrt();
-        self.graph.import(&formula!("a*(1 - (max(b, 0)^2/(a^2 + b^2 + least))^3)", a, b, least))
+        };
+        let [a, b] = operands.map(|operand| self.rounded(operand, other));
+        let ([a, b, c], least) =
+            ([a, b, other].map(|id| self.graph.field(id)), f64::MIN_POSITIVE.sqrt());
+        let rounding = formula!("(max(c, 0)^3/(2*(a^2 + b^2 + c^2) + least))^2", a, b, c, least);
+        self.graph.import(&formula!("a + b - sqrt(a^2 + b^2 + rounding)", a, b, rounding))
     }
 }
 

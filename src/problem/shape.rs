@@ -111,6 +111,13 @@ fn is_on_the_boundary(fields: [&Field; 3], bounds: &Bounds) -> bool {
     Search::new(&-squares, bounds).best.1 > -NEAR * NEAR
 }
 
+/// A corner's margins over the least height of the parts that meet there, such as that of a thin neck.
+fn in_own_units((a, b): &(Field, Field), level: &Field, bounds: &Bounds) -> (Field, Field) {
+    let heights = [a, b, level].map(|field| Search::new(field, bounds).best.1);
+    let unit = heights.into_iter().filter(|height| *height > 0.0).reduce(f64::min).unwrap_or(1.0);
+    (a.clone() / unit.into(), b.clone() / unit.into())
+}
+
 /// The part of `whole` where the condition `inside` holds.
 pub fn cut_out(whole: &Region, inside: &Coefficient, scope: &Scope) -> Result<Region, Invalid> {
     Invalid::unless(whole.is_bounded(), "domain", "a Shape needs a finite box")?;
@@ -125,6 +132,7 @@ pub fn cut_out(whole: &Region, inside: &Coefficient, scope: &Scope) -> Result<Re
     })?;
     let level = level_set.field.clone();
     level_set.corners.retain(|(a, b)| is_on_the_boundary([a, b, &level], &bounds));
+    level_set.corners.iter_mut().for_each(|corner| *corner = in_own_units(corner, &level, &bounds));
     let region = Region::cut(bounds, level_set);
     if region.as_cut().is_some_and(|cut| cut.is_empty()) {
         return Err(fail("holds nowhere in the box, so the shape is empty"));

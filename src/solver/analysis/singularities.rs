@@ -1,5 +1,6 @@
 //! Inputs for what a smooth network cannot make: the kinks, cusps and corners that the expressions foretell.
 
+use super::wedge;
 use crate::expression::Field;
 use crate::network::Feature;
 use crate::problem::{Operator, Region, Search};
@@ -32,12 +33,6 @@ impl Typical<'_> {
             self.blocks.iter().flat_map(|block| field.on(&block.points).map(f64::abs).0).collect();
         sizes.sort_by(f64::total_cmp);
         Field::number(sizes[sizes.len() / 2].max(f64::MIN_POSITIVE.sqrt()))
-    }
-
-    /// Both margins of a convex corner have.
-    fn has_one_sign(&self, field: &Field) -> bool {
-        let values = || self.blocks.iter().flat_map(|block| field.on(&block.points).0);
-        values().all(|value| value >= 0.0) || values().all(|value| value <= 0.0)
     }
 
     fn range(&self, field: &Field) -> (f64, f64) {
@@ -213,16 +208,13 @@ impl Singularities {
         for (a, b) in corners.iter().filter(|(a, b)| !a.is_closure() && !b.is_closure()).take(MOST)
         {
             let squared = a.pow(2.0) + b.pow(2.0);
-            let scaled = squared.clone() / typical.size(&squared);
-            let [cos, sin] = [a, b].map(|margin| margin.clone() / squared.sqrt());
             let inputs = match typical.region.free_wall() {
-                None => vec![Field::number(LOG_SCALE) * scaled.ln(), cos, sin],
-                Some(_) if typical.has_one_sign(a) && typical.has_one_sign(b) => Vec::new(),
-                // No boundary factor tames the inputs there, so each has the power of a right angle that is cut out.
-                Some(_) => {
-                    let double = cos.pow(2.0) - sin.pow(2.0);
-                    [1.0.into(), cos, sin, double].map(|own| own * scaled.pow(1.0 / 3.0)).into()
+                None => {
+                    let log =
+                        Field::number(LOG_SCALE) * (squared.clone() / typical.size(&squared)).ln();
+                    vec![log, a.clone() / squared.sqrt(), b.clone() / squared.sqrt()]
                 }
+                Some(_) => wedge::inputs([a, b], &typical.blocks, |field| typical.size(field)),
             };
             self.features.extend(inputs.into_iter().map(Feature::Formula));
             self.squared_distances

@@ -8,11 +8,14 @@ use super::stability::closely;
 
 /// The most solves spent on one bifurcation.
 const REFINEMENTS: usize = 4;
-/// As shares of the step: the correction at which the secant method ends, how near another level must pass 0 to
-/// belong to the same bifurcation, and how far before the step one may lie whose level was not yet told from 0.
-const TOLERANCE: f64 = 2e-4;
-const TOGETHER: f64 = 5e-3;
+/// As shares of the step: the correction at which the secant method ends, and how far before the step a bifurcation may
+/// lie whose level was not yet told from 0.
+const TOLERANCE: f64 = 1e-3;
 const BEFORE: f64 = 0.25;
+/// Levels that pass 0 within this share of max u belong to one bifurcation.
+const TOGETHER: f64 = 1e-3;
+/// The last functions of the basis may move a level by this share of its change in the step.
+const RESOLVED: f64 = 2e-3;
 /// A level with more [`Level::drive`] is that of a fold.
 const DRIVEN: f64 = 0.1;
 
@@ -31,6 +34,11 @@ impl Step<'_> {
 
     fn rise(&self, at: usize) -> f64 {
         self.levels[1][at].value - self.levels[0][at].value
+    }
+
+    /// How far apart in max u the zeros of this level and another may seem, and be the same.
+    fn doubt(&self, at: usize, level: Level) -> f64 {
+        TOGETHER * self.ends[1].amplitude + 2.0 * level.error * self.span() / self.rise(at).abs()
     }
 
     /// The places of the levels that are unstable at one end only, and change by more than their errors.
@@ -55,7 +63,7 @@ impl Step<'_> {
     ) -> Result<Option<(BranchPoint, Stability)>, Halt> {
         let [a, b] = self.ends;
         let mut known = [0, 1].map(|end| (self.ends[end].amplitude, self.levels[end][at].value));
-        let (mut from, mut found) = (a.clone(), None);
+        let (mut from, mut found, mut sizes) = (a.clone(), None, self.sizes);
         for _ in 0..REFINEMENTS {
             // The last is the nearer to 0.
             known.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
@@ -69,11 +77,12 @@ impl Step<'_> {
             let earliest = (a.amplitude - BEFORE * self.span()).max(0.5 * a.amplitude);
             from = corrector
                 .next(&from, zero.clamp(earliest, b.amplitude - TOLERANCE * self.span()))?;
-            let directions = closely(&from, &corrector.source, self.sizes)?;
+            let directions =
+                closely(&from, &corrector.source, sizes, RESOLVED * self.rise(at).abs())?;
             let stability = directions.ok_or(Failure::LandmarkMissed)?.stability;
             let level =
                 *stability.without_neutral(self.neutral).get(at).ok_or(Failure::LandmarkMissed)?;
-            known[0] = (from.amplitude, level.value);
+            (known[0], sizes) = ((from.amplitude, level.value), stability.sizes);
             found = Some((stability, level));
         }
         Ok(found.filter(|(_, level)| level.drive < DRIVEN).map(|(stability, _)| (from, stability)))
@@ -83,7 +92,8 @@ impl Step<'_> {
     fn passing_with(&self, levels: &[Level], at: usize) -> Vec<usize> {
         let passes = |other: &usize| {
             let (own, rise) = (levels[*other], self.rise(*other).abs());
-            let is_zero = (own.value - levels[at].value).abs() < own.error + TOGETHER * rise;
+            let is_zero =
+                (own.value - levels[at].value).abs() < self.doubt(*other, own) * rise / self.span();
             *other == at || (is_zero && own.drive < DRIVEN && rise > 2.0 * own.error)
         };
         (0..self.levels.iter().map(Vec::len).fold(levels.len(), usize::min))
@@ -130,7 +140,7 @@ pub fn between(
         let together = step.passing_with(&levels, at);
         waiting.retain(|other| !together.contains(other));
         // The levels of one bifurcation may be told from 0 in different steps.
-        let doubt = (TOGETHER + levels[at].error / step.rise(at).abs()) * step.span();
+        let doubt = step.doubt(at, levels[at]);
         let is_same = |own: &BranchPoint| {
             matches!(own.role, Role::Bifurcation(_))
                 && (own.amplitude - point.amplitude).abs() < doubt

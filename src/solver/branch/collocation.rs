@@ -120,11 +120,11 @@ impl Focus {
 
     /// Polar and uniform blocks in turn, whose weights integrate together. Polar ones alone leave the far parts of the
     /// domain almost empty.
-    pub fn quadrature(&self, region: &Region, index: usize) -> Block {
+    pub fn quadrature(&self, region: &Region, sequence: Sequence, key: u64, index: usize) -> Block {
         let mut block = match index % 2 {
-            0 => self.polar(region, Sequence::Sobol, 0, index / 2),
+            0 => self.polar(region, sequence, key, index / 2),
             _ => {
-                let unit = Cube::of_dimension(region.dim() + 1, Sequence::Sobol, 1)
+                let unit = Cube::new(region, &[], sequence, !key)
                     .block(&std::array::from_fn(|p| index / 2 * BLOCK + p));
                 let mut even = Block {
                     points: region.spread(&unit),

@@ -12,7 +12,7 @@ use crate::solver::sampling::Block;
 
 /// Further corners are left to the network.
 const MOST_CORNERS: usize = 12;
-/// In heights of the level set, the size below which a corner's inputs are smooth.
+/// In the margins' units, the size below which a corner's inputs are smooth.
 const SMALLEST_SCALE: f64 = 1e-4;
 /// Keeps the logarithm of order 1 down to that size.
 const LOG_SCALE: f64 = 0.1;
@@ -20,14 +20,13 @@ const LOG_SCALE: f64 = 0.1;
 const CLOSEST_APPROACH: f64 = 1e-3;
 const NEWTON_STEPS: usize = 8;
 
-/// The margins a and b, over the height of the level set.
+/// The margins a and b, which reach 1 where the corner ends.
 pub struct Corner([Field; 2]);
 
 pub fn of(region: &Region) -> Vec<Corner> {
     let Some(cut) = region.as_cut() else { return Vec::new() };
-    let scaled = |margin: &Field| margin.clone() / Field::number(cut.summit.1);
     let margins = cut.level_set.corners.iter().filter(|(a, b)| !a.is_closure() && !b.is_closure());
-    margins.take(MOST_CORNERS).map(|(a, b)| Corner([scaled(a), scaled(b)])).collect()
+    margins.take(MOST_CORNERS).map(|(a, b)| Corner([a.clone(), b.clone()])).collect()
 }
 
 impl Corner {

@@ -163,6 +163,13 @@ impl Corrector<'_> {
                 continue;
             }
             let misses = self.misses(&fit.point, focus, Purpose::Inspection)?;
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "it {iteration} own {:.1e} fresh {:.1e}",
+                    fit.residual(),
+                    misses.residual
+                );
+            }
             let fits_its_points = misses.residual > OVERFITTED * fit.residual();
             if fits_its_points && misses.residual > COMFORTABLE * plan.accuracy {
                 let equations = Equations::new(&fit.point, &source, focus, misses.draw(plan.batch));
@@ -196,9 +203,12 @@ impl Corrector<'_> {
         let key = self.random(Purpose::Checking).bits();
         let focus = point.focus();
         let blocks: Vec<Block> = (0..plan.validation.div_ceil(BLOCK))
-            .map(|index| focus.polar(&self.region, plan.points, key, index))
+            .map(|index| focus.quadrature(&self.region, plan.points, key, index))
             .collect();
         let imbalance = imbalance(&point, &self.source, &blocks, self.engine)?;
+        if std::env::var("DBG").is_ok() {
+            eprintln!("it imbalance {imbalance:.1e}");
+        }
         match inspection.failure(point.slope, imbalance, plan.accuracy) {
             Some(failure) => Err(failure.into()),
             None => Ok(BranchPoint { residual: inspection.residual, stability: None, ..point }),

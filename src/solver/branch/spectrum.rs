@@ -41,6 +41,21 @@ impl Stability {
         self.levels.iter().filter(|level| level.is_neutral()).count()
     }
 
+    /// The places of the levels that cannot be told from 0, and were far from it `before`.
+    pub fn passing_since(&self, before: &Self) -> Vec<usize> {
+        const FAR: f64 = 4.0;
+        let is_passing = |(_, (now, then)): &(usize, (&Level, &Level))| {
+            now.is_neutral() && then.value.abs() > FAR * (now.error + then.error)
+        };
+        self.levels
+            .iter()
+            .zip(&before.levels)
+            .enumerate()
+            .filter(is_passing)
+            .map(|own| own.0)
+            .collect()
+    }
+
     /// The places of the levels, by their distance from 0.
     pub fn nearest_to_zero(&self) -> Vec<usize> {
         let mut places: Vec<usize> = (0..self.levels.len()).collect();

@@ -15,6 +15,8 @@ const NUDGES: [f64; 3] = [0.08, 0.2, 0.03];
 /// A solution is on the new branch if it differs from the old one's by this share of the nudge.
 const APART: f64 = 0.2;
 const BLOCKS: usize = 32;
+/// The error that a direction's level may have.
+const RESOLVED: f64 = 0.01;
 
 /// v = u/A and the directions that lose their stability, at some points.
 struct Neighbourhood {
@@ -30,8 +32,8 @@ impl Neighbourhood {
         else {
             return Err(Failure::NoNewBranch.into());
         };
-        let modes =
-            closely(point, &corrector.source, stability.sizes)?.ok_or(Failure::NoNewBranch)?;
+        let modes = closely(point, &corrector.source, stability.sizes, RESOLVED)?
+            .ok_or(Failure::NoNewBranch)?;
         let places = &modes.stability.nearest_to_zero()[..multiplicity];
         let blocks = point.focus().collocation(&corrector.region, Sequence::Sobol, 0, BLOCKS);
         let mut profile = values(&point.profile, &blocks)?.remove(0);

@@ -15,7 +15,7 @@ use crate::solver::ansatz::trial::Trial;
 use crate::solver::branch::faces::free_boundary;
 use crate::solver::branch::point::BranchPoint;
 use crate::solver::branch::source::Source;
-use crate::solver::sampling::{Block, WallBlock};
+use crate::solver::sampling::{Block, Sequence, WallBlock};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -106,7 +106,7 @@ impl Forms {
         for first in (0..blocks).step_by(CHUNK) {
             let chunk: Vec<Block> = (first..blocks.min(first + CHUNK))
                 .into_par_iter()
-                .map(|index| focus.quadrature(region, index))
+                .map(|index| focus.quadrature(region, Sequence::Sobol, 0, index))
                 .collect();
             let profile = profile(point, &chunk)?;
             let all: Vec<Rows> =
