@@ -71,11 +71,12 @@ fn an_insulated_plate_loses_its_stability_in_steps() {
     }
 }
 
+/// Its λ is from shooting.
 #[test]
 fn the_new_branch_is_followed_from_a_bifurcation() {
     let result = insulated(1, "follow: [1]");
     let last = |field: &str| *numbers(&result, "branch", field).last().unwrap();
-    assert!((last("lambda") / 0.0 - 1.0).abs() < 1e-3, "{result}");
+    assert!((last("lambda") / 0.144_232_06 - 1.0).abs() < 1e-3, "{result}");
     assert_eq!((last("amplitude"), last("unstable")), (4.0, 1.0));
 }
 

@@ -71,6 +71,7 @@ fn a_form_that_makes_no_sense_is_refused_with_its_cause() {
         (free("Axes([(from: 0, to: 1, lower: Bloch(1))])"), "`ends`"),
         (free("Ball(dim: 2, boundary: Periodic)"), "Periodic"),
         (free("Ball(dim: 2, boundary: Natural)"), "vanishes"),
+        (edited(&free("Periodic(dim: 2, from: 0, to: 1)"), "find", r#"vector_potential: ["-y", "x"], find"#), "must repeat"),
         (
             "Kolmogorov(domain: Axes([(from: 0, to: 1, ends: Bloch(1))]), diffusion: 1, drift: [1], find: Leading(2))".into(),
             "symmetric",

@@ -9,7 +9,7 @@ use crate::problem::region::{Region, Search};
 use crate::problem::scope::Scope;
 
 /// Where a weight vanishes, it is given this share of its largest value. That moves an eigenvalue by about as much.
-const LEAST_WEIGHT: f64 = 1e-12;
+const LEAST_WEIGHT: f64 = 1e-13;
 
 /// The weight, made positive if it vanishes on a part of the domain.
 fn lifted(weight: Field, region: &Region) -> Field {

@@ -16,7 +16,7 @@ pub mod reach;
 pub mod scales;
 pub mod singularities;
 mod smoothness;
-mod wedge;
+pub mod wedge;
 pub mod weight;
 pub mod well_map;
 pub mod wells;

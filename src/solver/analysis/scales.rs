@@ -96,6 +96,19 @@ impl Ensemble<'_> {
         (centre, self.mean(|x| (x[axis] - centre) * (x[axis] - centre)).sqrt())
     }
 
+    /// Its mean in the equation's weight. Where that vanishes, the diffusion has no bound and no effect.
+    fn diffusion(&self, axis: usize) -> f64 {
+        let own = |x: &[Row]| self.operator.diffusion(axis, axis, x);
+        let varies = self.operator.diffusion_field(axis, axis).constant().is_none();
+        let Some(log) = self.operator.log_weight.as_ref().filter(|_| varies) else {
+            return self.mean(own);
+        };
+        let top =
+            self.blocks.iter().flat_map(|block| log.on(&block.points).0).fold(f64::MIN, f64::max);
+        let weight = |x: &[Row]| log.on(x).map(|log| (log - top).exp());
+        self.mean(|x| own(x) * weight(x)) / self.mean(weight)
+    }
+
     /// The gap along an axis, where the density has this width and is `warmth` times too warm.
     fn gap(&self, axis: usize, width: f64, warmth: f64) -> f64 {
         let speed = self
@@ -103,8 +116,7 @@ impl Ensemble<'_> {
             .drift
             .get(axis)
             .map_or(0.0, |drift| self.mean(|x| drift.on(x).map(f64::abs)));
-        warmth * self.mean(|x| self.operator.diffusion(axis, axis, x)) / width.powi(2)
-            + DRIFT_SHARE * speed / width
+        warmth * self.diffusion(axis) / width.powi(2) + DRIFT_SHARE * speed / width
     }
 
     /// The most half-waves that a wanted mode may have along an axis, if levels are `gap` apart.

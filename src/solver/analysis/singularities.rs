@@ -214,7 +214,9 @@ impl Singularities {
                         Field::number(LOG_SCALE) * (squared.clone() / typical.size(&squared)).ln();
                     vec![log, a.clone() / squared.sqrt(), b.clone() / squared.sqrt()]
                 }
-                Some(_) => wedge::inputs([a, b], &typical.blocks, |field| typical.size(field)),
+                Some(_) => Vec::from_iter(wedge::input([a, b], typical.region, |field| {
+                    typical.size(field)
+                })),
             };
             self.features.extend(inputs.into_iter().map(Feature::Formula));
             self.squared_distances

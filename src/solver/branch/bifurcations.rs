@@ -3,8 +3,9 @@
 use super::corrector::Corrector;
 use super::halt::{Failure, Halt};
 use super::point::{Branch, BranchPoint, Role};
-use super::spectrum::{Level, Stability};
+use super::spectrum::{DRIVEN, Level, Stability};
 use super::stability::closely;
+use std::ops::RangeInclusive;
 
 /// The most solves spent on one bifurcation.
 const REFINEMENTS: usize = 4;
@@ -12,12 +13,12 @@ const REFINEMENTS: usize = 4;
 /// lie whose level was not yet told from 0.
 const TOLERANCE: f64 = 1e-3;
 const BEFORE: f64 = 0.25;
+/// It also ends at a level under this share of its error.
+const WITHIN_ERROR: f64 = 0.2;
 /// Levels that pass 0 within this share of max u belong to one bifurcation.
-const TOGETHER: f64 = 1e-3;
+const TOGETHER: f64 = 2e-3;
 /// The last functions of the basis may move a level by this share of its change in the step.
 const RESOLVED: f64 = 2e-3;
-/// A level with more [`Level::drive`] is that of a fold.
-const DRIVEN: f64 = 0.1;
 
 /// Two points, and their levels but for those that stay at 0, as a symmetry's do.
 struct Step<'a> {
@@ -83,28 +84,53 @@ impl Step<'_> {
             let level =
                 *stability.without_neutral(self.neutral).get(at).ok_or(Failure::LandmarkMissed)?;
             (known[0], sizes) = ((from.amplitude, level.value), stability.sizes);
-            found = Some((stability, level));
+            found = Some(stability);
+            if level.value.abs() < WITHIN_ERROR * level.error {
+                break;
+            }
         }
-        Ok(found.filter(|(_, level)| level.drive < DRIVEN).map(|(stability, _)| (from, stability)))
+        Ok(found
+            .filter(|own| self.is_a_bifurcation(&own.without_neutral(self.neutral), at))
+            .map(|own| (from, own)))
     }
 
     /// Among the `levels` of a point at which one is 0, the places of all that pass 0 there.
-    fn passing_with(&self, levels: &[Level], at: usize) -> Vec<usize> {
-        let passes = |other: &usize| {
-            let (own, rise) = (levels[*other], self.rise(*other).abs());
-            let is_zero =
-                (own.value - levels[at].value).abs() < self.doubt(*other, own) * rise / self.span();
-            *other == at || (is_zero && own.drive < DRIVEN && rise > 2.0 * own.error)
+    /// Each is within doubt of its neighbour.
+    fn passing_with(&self, levels: &[Level], at: usize) -> RangeInclusive<usize> {
+        let joins = |other: usize, neighbour: usize| {
+            let (own, rise) = (levels[other], self.rise(other).abs());
+            let is_near = (own.value - levels[neighbour].value).abs()
+                < self.doubt(other, own) * rise / self.span();
+            is_near && own.drive < DRIVEN && rise > 2.0 * own.error
         };
-        (0..self.levels.iter().map(Vec::len).fold(levels.len(), usize::min))
-            .filter(passes)
-            .collect()
+        let first = (0..at).rev().take_while(|other| joins(*other, other + 1)).last();
+        let last = (at + 1..self.kept().min(levels.len()))
+            .take_while(|other| joins(*other, other - 1))
+            .last();
+        first.unwrap_or(at)..=last.unwrap_or(at)
     }
 
-    /// Whether the level of this place belongs to a fold, as far as the two ends tell.
-    fn is_of_a_fold(&self, at: usize) -> bool {
-        let is_driven = self.levels.iter().all(|own| own[at].drive > DRIVEN);
-        is_driven || (self.ends[0].slope * self.ends[1].slope < 0.0 && self.changed().len() == 1)
+    /// The place of the level that belongs to a fold, if λ turns in the step.
+    fn of_the_fold(&self) -> Option<usize> {
+        let drive = |at: &usize| self.levels[0][*at].drive.max(self.levels[1][*at].drive);
+        let driven = self.changed().into_iter().filter(|at| drive(at) > DRIVEN);
+        driven
+            .max_by(|a, b| drive(a).total_cmp(&drive(b)))
+            .filter(|_| self.ends[0].slope * self.ends[1].slope < 0.0)
+    }
+
+    /// Whether the level that is 0 among these is no fold's. Next to a fold the two modes mix, and both are driven.
+    fn is_a_bifurcation(&self, levels: &[Level], at: usize) -> bool {
+        let is_folding = |other: usize| {
+            let own = levels[other];
+            other != at && own.drive > DRIVEN && own.value.abs() < BEFORE * self.rise(other).abs()
+        };
+        levels[at].drive < DRIVEN || (0..self.kept().min(levels.len())).any(is_folding)
+    }
+
+    /// The number of levels that are known at both ends.
+    fn kept(&self) -> usize {
+        self.levels[0].len().min(self.levels[1].len())
     }
 }
 
@@ -127,20 +153,18 @@ pub fn between(
     };
     let (mut waiting, mut found) = (step.changed(), Branch::new());
     // A level beyond those that were kept at one end would pass unseen.
-    let kept = step.levels.iter().map(Vec::len).min().unwrap_or(0);
-    if a.unstable().max(b.unstable()) > kept {
+    if a.unstable().max(b.unstable()) > step.kept() {
         return Err(Failure::LandmarkMissed.into());
     }
+    waiting.retain(|at| Some(*at) != step.of_the_fold());
     while let Some(at) = waiting.pop() {
-        if step.is_of_a_fold(at) {
-            continue;
-        }
         let Some((point, mut stability)) = step.locate(corrector, at)? else { continue };
         let levels = stability.without_neutral(neutral);
         let together = step.passing_with(&levels, at);
         waiting.retain(|other| !together.contains(other));
         // The levels of one bifurcation may be told from 0 in different steps.
-        let doubt = step.doubt(at, levels[at]);
+        let spread = levels[*together.end()].value - levels[*together.start()].value;
+        let doubt = step.doubt(at, levels[at]) + spread * step.span() / step.rise(at).abs();
         let is_same = |own: &BranchPoint| {
             matches!(own.role, Role::Bifurcation(_))
                 && (own.amplitude - point.amplitude).abs() < doubt
@@ -148,7 +172,7 @@ pub fn between(
         if earlier.iter().chain(&found).any(is_same) {
             continue;
         }
-        let multiplicity = together.len();
+        let multiplicity = together.count();
         for place in stability.nearest_to_zero().into_iter().take(neutral + multiplicity) {
             stability.levels[place].value = 0.0;
         }

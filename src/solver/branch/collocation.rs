@@ -11,6 +11,8 @@ use std::f64::consts::PI;
 
 /// One block in so many is uniform, and as many more are shared among the holes or corners.
 const BLOCKS_PER_UNIFORM: usize = 4;
+/// A block around a corner is chosen from so many uniform ones.
+const EVEN_PER_CORNER: usize = 12;
 /// The points around a hole reach out to so many of its radii.
 const SHELL_RADII: f64 = 3.0;
 
@@ -178,7 +180,8 @@ impl Focus {
         let corners = corners::of(region);
         let spots = holes.len() + corners.len();
         let uniform = count / BLOCKS_PER_UNIFORM;
-        let per_spot = (uniform / spots.max(2)).max(1);
+        // One corner may stand for several places, so it can use more than one hole.
+        let per_spot = (uniform / if corners.is_empty() { spots.max(2) } else { spots }).max(1);
         let polar = count.saturating_sub(uniform + per_spot * spots).max(count / 2).max(1);
         let unfolded = unfolded(region, &self.centre);
         let around_peak = |index: usize| {
@@ -198,9 +201,9 @@ impl Focus {
             blocks.extend((0..per_spot).map(|index| shell(region, hole, sequence, key, index)));
         }
         for (corner, offset) in corners.iter().zip(2..) {
-            let mut drawn = spread(offset, per_spot);
-            drawn.iter_mut().for_each(|block| corner.attract(region, block));
-            blocks.extend(drawn);
+            let even = spread(offset, EVEN_PER_CORNER * per_spot);
+            blocks
+                .extend(even.chunks(EVEN_PER_CORNER).map(|even| corner.surroundings(region, even)));
         }
         blocks
             .iter_mut()

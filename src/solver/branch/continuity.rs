@@ -13,7 +13,7 @@ use crate::solver::sampling::{Block, Sequence};
 const SECANT_MISS: f64 = 0.125;
 /// How far a tangent may miss the other solution, as a share of the change. A jump gives 1.
 const TANGENT_MISS: f64 = 0.5;
-/// A miss of u/A up to this, or up to the residual, may be error alone.
+/// A miss of u/A up to this may be error alone. So may the root of the residual, by which u is off at a bifurcation.
 const SOLUTION_NOISE: f64 = 2e-3;
 const COMPARED_BLOCKS: usize = 8;
 
@@ -42,7 +42,7 @@ fn check_solution(from: &BranchPoint, to: &BranchPoint) -> Result<(), Halt> {
     let change = difference(&to.profile, &from.profile, &blocks)?;
     let nudge = difference(&tangent.after, &tangent.before, &blocks)?;
     let miss = worst(change.iter().zip(&nudge).map(|(change, by)| (change - reach * by).abs()));
-    let noise = SOLUTION_NOISE.max(from.residual).max(to.residual);
+    let noise = SOLUTION_NOISE.max(from.residual.max(to.residual).sqrt());
     let holds = miss <= TANGENT_MISS * worst(change.iter().map(|change| change.abs())) + noise;
     if holds { Ok(()) } else { Err(Failure::SolutionJumps(miss).into()) }
 }

@@ -8,6 +8,7 @@ use crate::expression::Field;
 use crate::math::{BLOCK, Row, norm};
 use crate::network::Feature;
 use crate::problem::Region;
+use crate::solver::analysis::wedge;
 use crate::solver::sampling::Block;
 
 /// Further corners are left to the network.
@@ -16,9 +17,8 @@ const MOST_CORNERS: usize = 12;
 const SMALLEST_SCALE: f64 = 1e-4;
 /// Keeps the logarithm of order 1 down to that size.
 const LOG_SCALE: f64 = 0.1;
-/// The points around a corner reach down to this share of the domain.
-const CLOSEST_APPROACH: f64 = 1e-3;
-const NEWTON_STEPS: usize = 8;
+/// The points around a corner are drawn in to this share of their distance.
+const CLOSEST_APPROACH: f64 = 3e-3;
 
 /// The margins a and b, which reach 1 where the corner ends.
 pub struct Corner([Field; 2]);
@@ -38,36 +38,22 @@ impl Corner {
         [log, a / squared.sqrt(), b / squared.sqrt()].map(Feature::Formula)
     }
 
-    /// Points that Newton's method carries from these to a = b = 0. They are NaN or astray if it cannot.
-    fn nearest(&self, mut points: Vec<Row>) -> Vec<Row> {
-        let gradients = self.0.each_ref().map(|margin| {
-            (0..points.len()).map(|axis| margin.derivative(axis)).collect::<Vec<_>>()
-        });
-        let dot = |a: &[Row], b: &[Row]| {
-            a.iter().zip(b).fold(Row::default(), |sum, (a, b)| sum + *a * *b)
+    /// One block of points around the corner: the nearest of some `even` ones, drawn toward it over all scales.
+    pub fn surroundings(&self, region: &Region, even: &[Block]) -> Block {
+        let distances = |block: &Block| {
+            let [a, b] = self.0.each_ref().map(|margin| margin.on(&block.points));
+            Row::from_fn(|p| if block.weights[p] > 0.0 { a[p].hypot(b[p]) } else { f64::INFINITY })
+                .0
         };
-        for _ in 0..NEWTON_STEPS {
-            let [a, b] = self.0.each_ref().map(|margin| margin.on(&points));
-            let [da, db]: [Vec<Row>; 2] = gradients
-                .each_ref()
-                .map(|slopes| slopes.iter().map(|slope| slope.on(&points)).collect());
-            // The shortest step is a combination of the two gradients.
-            let [aa, ab, bb] = [dot(&da, &da), dot(&da, &db), dot(&db, &db)];
-            let determinant = aa * bb - ab * ab;
-            let along_a = (a * bb - b * ab) / determinant;
-            let along_b = (b * aa - a * ab) / determinant;
-            for (axis, row) in points.iter_mut().enumerate() {
-                *row = *row - da[axis] * along_a - db[axis] * along_b;
-            }
-        }
-        points
-    }
-
-    /// Draws a block's points toward the corner, evenly in log-distance, wherever they stay in the domain.
-    pub fn attract(&self, region: &Region, block: &mut Block) {
-        let corner = self.nearest(block.points.clone());
+        let mut order: Vec<(usize, f64)> = even.iter().flat_map(distances).enumerate().collect();
+        order.select_nth_unstable_by(BLOCK - 1, |a, b| a.1.total_cmp(&b.1));
+        order[..BLOCK].sort_by_key(|own| own.0);
+        let places: Vec<_> =
+            order[..BLOCK].iter().map(|(at, _)| even[at / BLOCK].point(at % BLOCK)).collect();
+        let mut block = Block::pack(&places).remove(0);
+        let corner = wedge::nearest(self.0.each_ref(), block.points.clone());
         for p in 0..BLOCK {
-            let share = CLOSEST_APPROACH.powf((p as f64 + 0.5) / BLOCK as f64);
+            let share = CLOSEST_APPROACH.powf(((p as f64 + 0.5) / BLOCK as f64).powi(2));
             let along = |(x, corner): (&Row, &Row)| corner[p] + share * (x[p] - corner[p]);
             let place: Vec<f64> = block.points.iter().zip(&corner).map(along).collect();
             if region.contains(&place) {
@@ -75,6 +61,7 @@ impl Corner {
             }
         }
         block.exclude_holes(region);
+        block
     }
 }
 

@@ -163,13 +163,6 @@ impl Corrector<'_> {
                 continue;
             }
             let misses = self.misses(&fit.point, focus, Purpose::Inspection)?;
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "it {iteration} own {:.1e} fresh {:.1e}",
-                    fit.residual(),
-                    misses.residual
-                );
-            }
             let fits_its_points = misses.residual > OVERFITTED * fit.residual();
             if fits_its_points && misses.residual > COMFORTABLE * plan.accuracy {
                 let equations = Equations::new(&fit.point, &source, focus, misses.draw(plan.batch));
@@ -206,9 +199,6 @@ impl Corrector<'_> {
             .map(|index| focus.quadrature(&self.region, plan.points, key, index))
             .collect();
         let imbalance = imbalance(&point, &self.source, &blocks, self.engine)?;
-        if std::env::var("DBG").is_ok() {
-            eprintln!("it imbalance {imbalance:.1e}");
-        }
         match inspection.failure(point.slope, imbalance, plan.accuracy) {
             Some(failure) => Err(failure.into()),
             None => Ok(BranchPoint { residual: inspection.residual, stability: None, ..point }),

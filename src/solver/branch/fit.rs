@@ -17,6 +17,8 @@ const STALL_ITERATIONS: usize = 8;
 const STALL_SHARE: f64 = 0.97;
 /// dλ/dA is biased by the damping, which needs a few iterations to fall.
 const FEWEST_ITERATIONS: usize = 3;
+/// The residuals are of order 1, so under this they are rounding.
+const ROUNDING: f64 = 1e-13;
 /// The share of the amplitude over which the tangent is a difference.
 const TANGENT_RISE: f64 = 1e-6;
 
@@ -113,7 +115,8 @@ impl LeastSquares for Iteration<'_, '_> {
         let mut next = point.moved(step, 1.0);
         next.peak = climb(&next.profile, &next.peak, next.width, self.engine)?.place;
         let residuals = self.equations.residuals(&next, self.engine)?;
-        let is_better = norm(&residuals) < norm(self.residuals);
+        // An exact guess cannot be bettered, and still needs its tangent.
+        let is_better = norm(&residuals) < norm(self.residuals).max(ROUNDING);
         if is_better {
             // The step that cancels a change of amplitude is the branch's tangent, and log |λ| is the
             // unknown after the weights.

@@ -5,6 +5,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// A level with more [`Level::drive`] may be that of a fold.
+pub const DRIVEN: f64 = 0.1;
+
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Level {
     pub value: f64,
@@ -54,6 +57,16 @@ impl Stability {
             .filter(is_passing)
             .map(|own| own.0)
             .collect()
+    }
+
+    /// With the level that a fold has at 0 set to that.
+    pub fn at_a_fold(mut self) -> Self {
+        if let Some(at) =
+            self.nearest_to_zero().into_iter().find(|at| self.levels[*at].drive > DRIVEN)
+        {
+            self.levels[at].value = 0.0;
+        }
+        self
     }
 
     /// The places of the levels, by their distance from 0.

@@ -20,7 +20,7 @@ const POINTS: (usize, usize) = (16, 32);
 const FEWEST_FOR_A_ZERO: usize = 8192;
 /// A combination of the functions whose square is under this share of the largest is left out.
 const DEPENDENT: f64 = 1e-11;
-/// The levels that are kept beyond the negative ones, and one more for each axis.
+/// The levels that are kept beyond the negative ones. One more is for each axis, and for every second negative one.
 const SPARE: usize = 3;
 /// A level is resolved if it changes by less than this share of itself…
 const RESOLVED: f64 = 0.2;
@@ -101,7 +101,7 @@ impl Directions {
         let count = pairs
             .iter()
             .map(|own| own.values.len() - 1)
-            .fold(negative + SPARE + point.peak.len(), usize::min);
+            .fold(negative + negative / 2 + SPARE + point.peak.len(), usize::min);
         let strong: Vec<Vec<f64>> =
             pairs.par_iter().map(|own| strong_levels(forms, own, count)).collect::<Option<_>>()?;
         let drives = pairs[0].modes.transpose() * &forms.drive;
@@ -159,19 +159,6 @@ fn resolved(
         basis.len() * tolerance.map_or(POINTS.0, |_| POINTS.1.max(FEWEST_FOR_A_ZERO / basis.len()));
     let forms = Forms::new(point, source, &basis, points.div_ceil(BLOCK).next_power_of_two())?;
     let Some(own) = Directions::of(point, basis, &forms) else { return Ok(None) };
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "A {:.4} {:?} {:?} {}",
-            point.amplitude,
-            sizes,
-            tolerance,
-            own.stability
-                .levels
-                .iter()
-                .map(|l| format!("{:.4}±{:.0e} ", l.value, l.error))
-                .collect::<String>()
-        );
-    }
     let next =
         [0, 1].map(|at| if own.has_enough(at, tolerance) { sizes[at] } else { larger(sizes[at]) });
     if next == sizes { Ok(Some(own)) } else { resolved(point, source, next, tolerance) }
@@ -187,9 +174,10 @@ pub fn measured(
     let Some(Directions { stability, .. }) = resolved(point, source, sizes, None)? else {
         return Ok(None);
     };
-    let passing = before
-        .filter(|_| point.role != Role::Fold)
-        .map_or(Vec::new(), |own| stability.passing_since(own));
+    if point.role == Role::Fold {
+        return Ok(Some(stability.at_a_fold()));
+    }
+    let passing = before.map_or(Vec::new(), |own| stability.passing_since(own));
     let Some(first) = passing.first() else { return Ok(Some(stability)) };
     let close = closely(point, source, stability.sizes, CLOSER * stability.levels[*first].error)?;
     let Some(mut levels) = close.map(|own| own.stability.levels) else { return Ok(None) };
