@@ -149,7 +149,7 @@ fn nonsense_is_refused_with_its_cause() {
         ("", shape("if(x < 0.5, y, 2*y) < 1"), "cross"),
         ("", shape("y < 0.5 + sqrt(0.5 - x)"), "cross"),
         ("", weighted("x"), "changes sign"),
-        ("", weighted("x > 0"), "is zero around"),
+        ("", weighted("x > 2"), "nowhere above zero"),
         (r#"constants: {"c": [1]},"#, stated("c[2]"), "out of range"),
         ("", stated("x[0]"), "out of range"),
         ("", stated("y"), "no `y` in 1 dimension"),

@@ -26,7 +26,7 @@ fn each_form_reaches_its_answer_and_is_confirmed() {
     let desk = Desk::new();
     desk.copy(&project("tests/problems/fields"), "problems");
     desk.run("replicate --suites problems --out out").exits(0);
-    for name in ["bloch-lattice", "partial-mass", "rigid-disc", "three-alleles"] {
+    for name in ["bloch-lattice", "partial-mass", "rigid-disc", "rigid-l", "three-alleles"] {
         assert_eq!(desk.result(&format!("out/{name}"))["confirmed"], true, "{name}");
     }
 
@@ -68,7 +68,7 @@ fn a_form_that_makes_no_sense_is_refused_with_its_cause() {
     };
     let cases = [
         (free("Axes([(from: 0, to: inf, ends: Bloch(1))])"), "finite"),
-        (free("Axes([(from: 0, to: 1, lower: Bloch(1))])"), "`ends`"),
+        (free("Axes([(from: 0, to: 1, lower: Bloch(1))])"), "`ends: Bloch(phase)`"),
         (free("Ball(dim: 2, boundary: Periodic)"), "Periodic"),
         (free("Ball(dim: 2, boundary: Natural)"), "vanishes"),
         (edited(&free("Periodic(dim: 2, from: 0, to: 1)"), "find", r#"vector_potential: ["-y", "x"], find"#), "must repeat"),

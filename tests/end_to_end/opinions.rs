@@ -69,11 +69,11 @@ fn a_core_that_no_point_met_fails_the_run_and_is_named() {
 #[test]
 fn an_answer_that_no_test_reaches_says_so() {
     let desk = desk(
-        r#"Gelfand(domain: Box(dim: 2, from: 0, to: 1), nonlinearity: "exp(u)", amplitude: (from: 0.1, to: 0.2))"#,
+        r#"Kolmogorov(domain: Periodic(dim: 1, from: 0, to: "2*pi"), diffusion: 1, drift: [1], find: Explore(count: 1, re: (-1.1, -0.9), im: (0.9, 1.1)))"#,
     );
-    desk.run("run suite.ron").exits(0).says("only a branch on a ball");
+    desk.run("run suite.ron").exits(0).says("no test applies");
     assert_eq!(result(&desk)["confirmed"], false);
-    assert!(desk.read("reports/latest/report.html").contains("only a branch on a ball"));
+    assert!(desk.read("reports/latest/report.html").contains("no test applies"));
 }
 
 /// The eigenvalues are −m − 1.6n.

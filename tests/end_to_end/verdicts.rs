@@ -110,7 +110,7 @@ fn a_collapse_before_an_annealing_is_seen() {
 }
 
 #[test]
-fn a_mode_far_from_its_target_is_refused_under_a_recipe_that_lists_its_stages() {
+fn a_mode_far_from_its_target_is_tried_again_or_refused_under_a_recipe_that_lists_its_stages() {
     // Nothing holds the mode at the target, so the seed decides on which low level it settles.
     let aimed_at = |target: f64, seed: u64| {
         let desk = Desk::with(&format!(
@@ -123,15 +123,10 @@ fn a_mode_far_from_its_target_is_refused_under_a_recipe_that_lists_its_stages() 
         (reply, desk.result("reports/latest/string")["eigenvalues"][0]["re"].as_f64().unwrap())
     };
     aimed_at(4000.0, 1).0.exits(1).says("may not be the nearest to its target");
-    let mut statuses = std::collections::BTreeSet::new();
-    for seed in 1..=6 {
-        let (reply, level) = aimed_at(10.0, seed);
+    let tries_again = |seed: &u64| {
+        let (reply, level) = aimed_at(10.0, *seed);
         let is_nearest = (level - std::f64::consts::PI.powi(2)).abs() < 0.1;
-        statuses.insert(reply.exits(if is_nearest { 0 } else { 1 }).status);
-    }
-    assert_eq!(
-        statuses.len(),
-        2,
-        "these seeds no longer reach both the right level and a wrong one"
-    );
+        reply.exits(if is_nearest { 0 } else { 1 }).err.contains("tried again")
+    };
+    assert!((1..=6).filter(tries_again).count() > 0, "no seed starts on a wrong level any more");
 }

@@ -9,11 +9,11 @@ use std::ops::RangeInclusive;
 
 /// The most solves spent on one bifurcation.
 const REFINEMENTS: usize = 4;
-/// As shares of the step: the correction at which the secant method ends, and how far before the step a bifurcation may
+/// As shares of the step: the correction that is the secant method's last, and how far before the step a bifurcation may
 /// lie whose level was not yet told from 0.
 const TOLERANCE: f64 = 1e-3;
 const BEFORE: f64 = 0.25;
-/// It also ends at a level under this share of its error.
+/// So is one that moves the level by under this share of its error.
 const WITHIN_ERROR: f64 = 0.2;
 /// Levels that pass 0 within this share of max u belong to one bifurcation.
 const TOGETHER: f64 = 2e-3;
@@ -65,19 +65,22 @@ impl Step<'_> {
         let [a, b] = self.ends;
         let mut known = [0, 1].map(|end| (self.ends[end].amplitude, self.levels[end][at].value));
         let (mut from, mut found, mut sizes) = (a.clone(), None, self.sizes);
+        let mut tolerance = 0.0;
         for _ in 0..REFINEMENTS {
             // The last is the nearer to 0.
             known.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
             let [(far, of_far), (near, of_near)] = known;
             let zero = near - of_near * (near - far) / (of_near - of_far);
-            if !zero.is_finite()
-                || (found.is_some() && (zero - from.amplitude).abs() < TOLERANCE * self.span())
-            {
+            if !zero.is_finite() {
                 break;
             }
+            let is_last = (zero - from.amplitude).abs() < tolerance * self.span();
             let earliest = (a.amplitude - BEFORE * self.span()).max(0.5 * a.amplitude);
             from = corrector
                 .next(&from, zero.clamp(earliest, b.amplitude - TOLERANCE * self.span()))?;
+            if is_last {
+                break;
+            }
             let directions =
                 closely(&from, &corrector.source, sizes, RESOLVED * self.rise(at).abs())?;
             let stability = directions.ok_or(Failure::LandmarkMissed)?.stability;
@@ -85,9 +88,7 @@ impl Step<'_> {
                 *stability.without_neutral(self.neutral).get(at).ok_or(Failure::LandmarkMissed)?;
             (known[0], sizes) = ((from.amplitude, level.value), stability.sizes);
             found = Some(stability);
-            if level.value.abs() < WITHIN_ERROR * level.error {
-                break;
-            }
+            tolerance = TOLERANCE.max(WITHIN_ERROR * level.error / self.rise(at).abs());
         }
         Ok(found
             .filter(|own| self.is_a_bifurcation(&own.without_neutral(self.neutral), at))

@@ -27,13 +27,22 @@ fn gradient(field: &Field, point: &[f64], units: &[f64]) -> Vec<f64> {
     (0..point.len()).map(|axis| (values[2 * axis] - values[2 * axis + 1]) / DIFFERENCE).collect()
 }
 
+/// Among some ascending `lengths` along a ray, the place of the first after which the field does not fall.
+fn first_minimum(field: &Field, from: &[f64], ray: &[f64], lengths: Row) -> usize {
+    let rows: Vec<Row> = from.iter().zip(ray).map(|(x, own)| lengths * *own + *x).collect();
+    let values = field.on(&rows);
+    (0..BLOCK - 1).take_while(|p| values[p + 1] < values[*p]).count()
+}
+
+/// Whether a field falls on and on beyond a point, as it is seen from another.
+pub fn falls_beyond(field: &Field, point: &[f64], from: &[f64]) -> bool {
+    let ray: Vec<f64> = point.iter().zip(from).map(|(to, from)| to - from).collect();
+    first_minimum(field, from, &ray, Row::from_fn(|p| 1.05f64.powi(p as i32))) == BLOCK - 1
+}
+
 /// The first minimum along a ray, if the field falls there.
 fn along_ray(field: &Field, from: &[f64], ray: &[f64]) -> Option<Vec<f64>> {
-    let first_minimum = |lengths: Row| {
-        let rows: Vec<Row> = from.iter().zip(ray).map(|(x, own)| lengths * *own + *x).collect();
-        let values = field.on(&rows);
-        (0..BLOCK - 1).take_while(|p| values[p + 1] < values[*p]).count()
-    };
+    let first_minimum = |lengths: Row| first_minimum(field, from, ray, lengths);
     let coarse = Row::from_fn(|p| SHORTEST * 1.5f64.powi(p as i32));
     let at = Some(first_minimum(coarse)).filter(|at| (1..BLOCK - 1).contains(at))?;
     let fine = Row::from_fn(|p| {

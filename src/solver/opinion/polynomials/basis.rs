@@ -1,6 +1,6 @@
 //! Which products the basis holds.
 
-use super::frame::{Frame, Product, stepped};
+use super::frame::{Basis, Frame, Product, stepped};
 use super::levels::Levels;
 use super::setting::Setting;
 use crate::math::{BLOCK, Jet};
@@ -15,9 +15,6 @@ const MOST_TRIED: usize = 3000;
 const BLOCKS_TRIED: usize = 64;
 /// A new product lies so many steps from an old one, along up to two axes. So far a quartic term reaches.
 const REACH: isize = 4;
-
-/// For each frame.
-pub type Basis = Vec<Vec<Product>>;
 
 /// The products of the lowest levels, up to a `ceiling`, and those of degree 1. With them comes the level of the first
 /// that was left out.

@@ -5,6 +5,8 @@ use crate::math::{Gaussian, Jet, Row};
 
 /// The factors of a product that are not constant: an axis and a number each, by ascending axis.
 pub type Product = Vec<(usize, usize)>;
+/// The products of each frame.
+pub type Basis = Vec<Vec<Product>>;
 
 #[derive(Clone)]
 pub struct Frame {

@@ -2,7 +2,7 @@
 //!
 //! An exact mode has its exact level on any points, so the noise is only as large as the residual.
 
-use super::basis::Basis;
+use super::frame::Basis;
 use super::setting::{Setting, Source};
 use crate::math::dense::symmetric_eigen;
 use crate::math::{BLOCK, Jet, Row};

@@ -1,7 +1,7 @@
 //! Bounds on the rates of a diffusion in detailed balance. The k-th is at most the k-th stationary value of
 //! ⟨∇u·Q∇u⟩/⟨u²⟩ among any functions. That holds for a rough step between wells too, whose residual would hide it.
 
-use super::basis::Basis;
+use super::frame::Basis;
 use super::setting::{Setting, Source};
 use crate::math::Jet;
 use crate::math::dense::generalised_eigen;

@@ -1,7 +1,8 @@
 //! What the polynomials say of an answer. A basis may lack a level, but hardly invents one that stays as it grows. So
 //! only a better level refutes an answer.
 
-use super::basis::{self, Basis};
+use super::basis;
+use super::frame::Basis;
 use super::levels::{Levels, Pair};
 use super::reversible;
 use super::setting::{Setting, Source};

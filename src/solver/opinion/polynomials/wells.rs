@@ -7,7 +7,7 @@ use crate::math::dense::symmetric_eigen;
 use crate::math::mixture::rows_of;
 use crate::math::{BLOCK, Gaussian, Row};
 use crate::problem::Operator;
-use crate::solver::opinion::descent::minima;
+use crate::solver::opinion::descent::{falls_beyond, minima};
 use crate::solver::opinion::evidence::Obstacle;
 use crate::solver::opinion::points::{Points, point, potential, stream};
 use faer::Mat;
@@ -164,7 +164,11 @@ pub fn frames(
         return Err("the diffusion varies");
     }
     let mut centres = minima(&fitting.potential, places, units);
-    centres.retain(|centre| operator.region.contains(centre));
+    // Behind a barrier the potential may fall without bound. A descent then ends on a slope, which is no well.
+    let is_on_a_slope = |centre: &[f64]| {
+        !operator.region.is_bounded() && falls_beyond(&fitting.potential, centre, &places[0])
+    };
+    centres.retain(|centre| operator.region.contains(centre) && !is_on_a_slope(centre));
     let first = centres.par_iter().filter_map(|centre| fitting.first(centre, units)).collect();
     let fitted =
         distinct(first, MOST.0).par_iter().filter_map(|own| fitting.settled(own)).collect();
