@@ -61,6 +61,25 @@ impl Random {
     }
 }
 
+/// Draws places with chances in proportion to some measures. One that is not finite counts as 0.
+pub struct Lottery(Vec<f64>);
+
+impl Lottery {
+    pub fn new(measures: impl IntoIterator<Item = f64>) -> Self {
+        let add = |sum: &mut f64, measure: f64| {
+            *sum += if measure.is_finite() { measure } else { 0.0 };
+            Some(*sum)
+        };
+        Self(measures.into_iter().scan(0.0, add).collect())
+    }
+
+    /// None if no place has a chance.
+    pub fn draw(&self, random: &mut Random) -> Option<usize> {
+        let share = self.0.last().filter(|total| **total > 0.0)? * random.uniform();
+        Some(self.0.partition_point(|sum| *sum < share))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

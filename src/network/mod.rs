@@ -9,6 +9,7 @@ mod formulas;
 mod hermite;
 mod layers;
 mod model;
+mod neuron;
 mod stretch;
 mod table;
 
@@ -19,5 +20,6 @@ pub use features::{Feature, around_peak};
 pub use hermite::{Hermites, Quanta, lowest_states};
 pub use layers::{Layer, Network, Shape};
 pub use model::{Lift, Model};
+pub use neuron::tanh_neuron;
 pub use stretch::{Stretch, quarter_cosine};
 pub use table::Interpolant;

@@ -34,6 +34,8 @@ pub enum State {
     Flow,
     Projection(Box<projection::Rounds>),
     Passage(Box<passage::Rounds>),
+    /// Rayleigh–Ritz on so many drawn neurons has taken over from a network, and is done.
+    Ritz(usize),
 }
 
 /// The same job, for one method.
@@ -116,7 +118,7 @@ impl State {
     fn learn(&mut self, job: Job<Plan>, opinion: &Opinion) -> Result<bool, SolveError> {
         match (self, &job.plan.method, opinion.lesson.as_ref().zip(opinion.refutation())) {
             (Self::Eigen(training), MethodSettings::Network(plan), Some((lesson, refutation))) => {
-                training.learn(with(job, plan), lesson, &refutation.detail)
+                training.learn(with(job, plan), lesson, &refutation)
             }
             _ => Ok(false),
         }
@@ -129,7 +131,7 @@ impl State {
             Self::Eigen(_) | Self::Branch(_) | Self::Descent(_) => Method::Network,
             Self::Spectral(_) => Method::Spectral,
             Self::Flow => Method::Flow,
-            Self::Projection(_) => Method::Projection,
+            Self::Projection(_) | Self::Ritz(_) => Method::Projection,
             Self::Passage(_) => Method::Collocation,
         }
     }
@@ -141,6 +143,7 @@ impl State {
             Self::Spectral(rounds) => return Some(rounds.parameters()),
             Self::Projection(rounds) => return Some(rounds.parameters()),
             Self::Passage(rounds) => return Some(rounds.parameters()),
+            Self::Ritz(neurons) => return Some(*neurons),
             Self::Descent(descent) => &descent.model,
             _ => &self.branch().last()?.model(),
         };
@@ -191,8 +194,7 @@ impl Solution {
         if let Some(refutation) = opinion.refutation() {
             status = Status::NotConverged;
             notes.push(format!(
-                "the answer is wrong: {}. Smooth the smallest feature of the coefficients, narrow the domain, or try another seed",
-                refutation.detail
+                "the answer is wrong: {refutation}. Smooth the smallest feature of the coefficients, narrow the domain, or try another seed"
             ));
         }
         Self { status, notes, steps, found, evidence: opinion.evidence }
@@ -209,15 +211,19 @@ fn second_opinion(job: Job<Plan>, ending: &Ending<Found>) -> Result<Opinion, Sol
     }
 }
 
-/// The steps that a network has taken, if its plan has failed and the projection may take over.
-fn steps_before_projecting(job: Job<Plan>, state: &State) -> Option<usize> {
-    let (State::Eigen(training), MethodSettings::Network(plan)) = (state, &job.plan.method) else {
-        return None;
-    };
-    (plan.may_project() && training.is_beyond_its_plan(plan.stages.len())).then(|| training.steps())
+/// The answer of a method that has taken over from a network. None unless the second opinion lets it stand.
+fn standing(
+    job: Job<Plan>,
+    state: State,
+    ending: Ending<Box<Modes>>,
+) -> Result<Option<(State, Solution)>, SolveError> {
+    let Ending { status, notes, steps, found } = ending;
+    let ending = Ending { status, notes, steps, found: Found::Modes(found) };
+    let solution = second_opinion(job, &ending).map(|opinion| Solution::new(ending, opinion))?;
+    Ok((solution.status == Status::Converged).then_some((state, solution)))
 }
 
-/// The projection's answer to `Near`, after so many steps of a network. None unless it converges and is not refuted.
+/// The projection's answer to `Near`, after so many steps of a network.
 fn projected(
     job: Job<Plan>,
     steps: usize,
@@ -231,11 +237,51 @@ fn projected(
     let note = format!(
         "a network had not found these modes after {steps} steps, so they were picked out of the projection's leading ones"
     );
-    let found = Found::Modes(Box::new(modes));
-    let ending = Ending { status: Status::Converged, notes: vec![note], steps, found };
-    let solution = second_opinion(job, &ending).map(|opinion| Solution::new(ending, opinion))?;
-    Ok((solution.status == Status::Converged)
-        .then(|| (State::Projection(Box::new(rounds)), solution)))
+    let ending =
+        Ending { status: Status::Converged, notes: vec![note], steps, found: Box::new(modes) };
+    standing(job, State::Projection(Box::new(rounds)), ending)
+}
+
+/// Other methods, each of which may try once what a network has not solved.
+#[derive(Default)]
+struct Takeover {
+    has_tried: bool,
+}
+
+impl Takeover {
+    /// `refuted` is the second opinion on a network's answer that is wrong.
+    fn attempt(
+        &mut self,
+        job: Job<Plan>,
+        state: &State,
+        refuted: Option<&Opinion>,
+        observer: &dyn Observer,
+    ) -> Result<Option<(State, Solution)>, SolveError> {
+        /// The search, and the stage that ends most runs between wells.
+        const STAGES_FOR_RATES: usize = 2;
+        let (State::Eigen(training), MethodSettings::Network(plan), false) =
+            (state, &job.plan.method, self.has_tried)
+        else {
+            return Ok(None);
+        };
+        if plan.may_project() && training.is_beyond_its_plan(plan.stages.len()) {
+            self.has_tried = true;
+            return projected(job, training.steps(), observer);
+        }
+        let spots =
+            refuted.filter(|_| plan.problem.reduction.is_none()).map_or(&[][..], |own| &own.spots);
+        let is_stuck =
+            refuted.is_some() || (plan.end_early && training.is_beyond_its_plan(STAGES_FOR_RATES));
+        let has_a_sliver = !spots.is_empty() || plan.problem.may_have_slow_rates();
+        self.has_tried =
+            plan.may_draw_neurons() && job.task.anneal.is_none() && is_stuck && has_a_sliver;
+        if !self.has_tried {
+            return Ok(None);
+        }
+        let stop = &|| observer.wants_stop(training.steps());
+        let found = training.by_drawn_neurons(with(job, plan), spots, stop)?;
+        found.map_or(Ok(None), |(ending, neurons)| standing(job, State::Ritz(neurons), ending))
+    }
 }
 
 /// Runs from `state` until the job is done or the observer stops it.
@@ -245,23 +291,26 @@ pub fn solve(
     engines: &mut Engines,
     observer: &mut dyn Observer,
 ) -> Result<Solution, SolveError> {
-    let mut has_projected = false;
+    let mut takeover = Takeover::default();
     loop {
-        if let Some(steps) = steps_before_projecting(job, state).filter(|_| !has_projected) {
-            has_projected = true;
-            if let Some((last, solution)) = projected(job, steps, observer)? {
-                *state = last;
-                return Ok(solution);
+        let judged = match state.advance(job, engines, observer)? {
+            Advance::Going(steps) => {
+                observer.observe(state, &steps);
+                None
             }
+            Advance::Done(ending) => Some((second_opinion(job, &ending)?, ending)),
+        };
+        let refuted = judged.as_ref().map(|own| &own.0).filter(|own| own.refutation().is_some());
+        if (judged.is_none() || refuted.is_some())
+            && let Some((last, solution)) = takeover.attempt(job, state, refuted, observer)?
+        {
+            *state = last;
+            return Ok(solution);
         }
-        match state.advance(job, engines, observer)? {
-            Advance::Going(steps) => observer.observe(state, &steps),
-            Advance::Done(ending) => {
-                let opinion = second_opinion(job, &ending)?;
-                if !state.learn(job, &opinion)? {
-                    return Ok(Solution::new(ending, opinion));
-                }
-            }
+        if let Some((opinion, ending)) = judged
+            && !state.learn(job, &opinion)?
+        {
+            return Ok(Solution::new(ending, opinion));
         }
     }
 }

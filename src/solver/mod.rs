@@ -3,7 +3,7 @@
 //!
 //! That training minimises an `objective` with an `optimiser`, for the functions of an `ansatz` and the operator
 //! that a `transform` has made. Then `evidence` judges the result. `card` does the same steps on a GPU.
-//! Whatever the method, `review` puts converged modes before a second `opinion`.
+//! Where a network misses a sliver of the domain, `ritz` takes over. Whatever the method, `review` puts converged modes before a second `opinion`.
 //!
 //! It never imports `baseline` or anything below it: training cannot see the answer. It prints nothing and
 //! touches no file, but reports to an [`Observer`].
@@ -32,6 +32,7 @@ pub mod plan;
 mod projection;
 pub mod resonances;
 mod review;
+mod ritz;
 pub mod sampling;
 mod spectral;
 mod training;

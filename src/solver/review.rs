@@ -78,7 +78,7 @@ pub fn review_branch(job: Job<Plan>, points: &[BranchPoint]) -> Result<Opinion, 
             last.iter().map(|last| on_a_grid(job, &region, last)).collect::<Result<_, _>>()?
         }
     };
-    Ok(Opinion { evidence, lesson: None })
+    Ok(Opinion { evidence, ..Opinion::default() })
 }
 
 pub fn review(job: Job<Plan>, modes: &Modes) -> Result<Opinion, SolveError> {

@@ -8,17 +8,17 @@ use crate::solver::modes::{Estimate, Spacing, reported_residual};
 use crate::solver::plan::settings::NetworkSettings;
 
 const ILL_CONDITIONED: f64 = 30.0;
-const STANDARD_ERRORS: f64 = 3.0;
+pub const STANDARD_ERRORS: f64 = 3.0;
 /// A residual above this share of the gap means a mixture of modes.
 const MIXTURE: f64 = 0.25;
 /// Cutting a mode off moves its level by at most this multiple of the spacing, times its share in the rim.
-const RIM_TO_ERROR: f64 = 30.0;
+pub const RIM_TO_ERROR: f64 = 30.0;
 /// A share in the rim above this is not the noise of an unfinished network.
 const CRAMPED: f64 = 1e-4;
 /// A stationary density's error, which is its residual over the gap, may be this multiple of `accuracy`.
 const DENSITY_ALLOWANCE: f64 = 2.0;
 /// The relative error of a slow rate, or of a basin's weight, may be this multiple of `accuracy`.
-const RATE_ALLOWANCE: f64 = 10.0;
+pub const RATE_ALLOWANCE: f64 = 10.0;
 /// Only the part of a residual along a step between two basins moves their weights. A trained residual is rough, so
 /// that is under this share of it.
 const ON_A_STEP: f64 = 0.2;

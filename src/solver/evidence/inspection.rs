@@ -4,6 +4,7 @@ use crate::engine::{EngineError, SimdEngine};
 use crate::math::random::Random;
 use crate::math::{BLOCK, Row};
 use crate::network::Model;
+use crate::problem::Region;
 use crate::solver::objective::discount::Discount;
 use crate::solver::objective::samples::{Batch, blocks_at_once};
 use crate::solver::sampling::{Block, Sampler, Sequence};
@@ -35,9 +36,8 @@ pub struct Subject<'a> {
     pub problem: &'a TransformedProblem,
 }
 
-fn in_rim(model: &Model, weighted: &WeightedOperator, block: &Block) -> Row {
+pub fn in_rim(region: &Region, weighted: &WeightedOperator, block: &Block) -> Row {
     let raised = weighted.raised_by.as_ref().map_or(Row::default(), |by| by.on(&block.points));
-    let region = &model.region;
     let is_in = |axis: usize, x: f64| {
         let ((from, to), [lower, upper]) = (region.bounds(axis), region.faces[axis]);
         (lower.is_open() && x < from + RIM * (to - from))
@@ -80,8 +80,10 @@ pub fn inspect(
         for (index, block) in
             blocks.iter().chain(sheets.iter().map(|sheet| &sheet.block)).enumerate()
         {
-            let (rim, multiplier) =
-                (in_rim(model, weighted, block), weighted.operator.multiplier.on(&block.points));
+            let (rim, multiplier) = (
+                in_rim(&model.region, weighted, block),
+                weighted.operator.multiplier.on(&block.points),
+            );
             let discount =
                 Discount::on(subject.problem, weighted, &block.points, index >= blocks.len());
             for (mode, (norm, sum)) in sums.iter_mut().enumerate() {

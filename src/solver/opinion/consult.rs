@@ -1,6 +1,6 @@
 //! Which tests an answer goes before.
 
-use super::evidence::{Claim, Evidence, Finding, Lesson};
+use super::evidence::{Claim, Evidence, Finding, Lesson, Spot};
 use super::{cores, grid, polynomials, radial, slow_rates};
 use crate::problem::{Find, Operator};
 
@@ -8,16 +8,20 @@ use crate::problem::{Find, Operator};
 pub struct Opinion {
     pub evidence: Vec<Evidence>,
     pub lesson: Option<Lesson>,
+    /// If the answer is refuted, the small features that it may have missed.
+    pub spots: Vec<Spot>,
 }
 
 impl Opinion {
     /// That no test applies, and why.
     pub fn lacking(cause: &str) -> Self {
-        Self { evidence: vec![Evidence::new("none", Finding::Undecided, cause)], lesson: None }
+        Self { evidence: vec![Evidence::new("none", Finding::Undecided, cause)], ..Self::default() }
     }
 
-    pub fn refutation(&self) -> Option<&Evidence> {
-        self.evidence.iter().find(|own| own.finding == Finding::Refutes)
+    /// Why the answer is wrong, if it is.
+    pub fn refutation(&self) -> Option<String> {
+        let against = self.evidence.iter().filter(|own| own.finding == Finding::Refutes);
+        against.map(|own| own.detail.clone()).reduce(|all, next| format!("{all}; {next}"))
     }
 }
 
@@ -25,24 +29,25 @@ impl Opinion {
 /// feature, which they would miss.
 fn by_another_solution(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
     if let Some((evidence, lesson)) = radial::examine(operator, find, claim) {
-        return Opinion { evidence: vec![evidence], lesson };
+        return Opinion { evidence: vec![evidence], lesson, spots: Vec::new() };
     }
     let grid::Examined { evidence, lesson, has_feature } = grid::examine(operator, find, claim);
     if evidence.finding != Finding::Undecided || has_feature {
-        return Opinion { evidence: vec![evidence], lesson };
+        return Opinion { evidence: vec![evidence], lesson, spots: Vec::new() };
     }
     let (own, lesson) = polynomials::examine(operator, find, claim);
-    Opinion { evidence: vec![evidence, own], lesson }
+    Opinion { evidence: vec![evidence, own], lesson, spots: Vec::new() }
 }
 
 pub fn consult(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
     let mut opinion = by_another_solution(operator, find, claim);
-    if opinion.refutation().is_none()
-        && let Some(core) = cores::examine(operator, claim)
-    {
+    if let Some(core) = cores::examine(operator, claim) {
         // A test that was too coarse for the core has confirmed nothing.
         opinion.evidence.retain(|own| own.finding != Finding::Confirms);
         opinion.evidence.push(core);
+    }
+    if opinion.refutation().is_some() {
+        opinion.spots = grid::spots(operator, &claim.places);
     }
     opinion.evidence.extend(slow_rates::examine(operator, find, claim));
     opinion

@@ -74,6 +74,12 @@ pub struct Sketched {
     pub mass: f64,
 }
 
+/// A place where a coefficient varies on a scale far below the answer's.
+pub struct Spot {
+    pub centre: Vec<f64>,
+    pub radius: f64,
+}
+
 /// Why a test has nothing to say.
 pub type Obstacle = &'static str;
 

@@ -20,6 +20,6 @@ mod solution;
 mod tests;
 
 pub use consult::{Opinion, consult};
-pub use evidence::{Claim, Evidence, Finding, Lesson, Sketched};
+pub use evidence::{Claim, Evidence, Finding, Lesson, Sketched, Spot};
 pub use shooting::examine_branch;
 pub use solution::Solution;

@@ -1,10 +1,11 @@
 //! One round: a layer, and the coefficients that fit the equation best.
 
-use super::layer::{Layer, Site, activation};
+use super::layer::{Layer, Site};
 use super::places::{Point, quantile};
 use super::rows::{Conditions, system};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Jet, Row};
+use crate::network::tanh_neuron;
 use crate::solver::sampling::Block;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -87,7 +88,7 @@ impl Fit {
     fn jet(&self, inputs: &[Jet]) -> Jet {
         let mut sum = Jet::constant(0.0, inputs[0].channels());
         for (neuron, coefficient) in self.layer.0.iter().zip(&self.coefficients) {
-            sum.add(&activation(neuron, inputs).affine(*coefficient, 0.0));
+            sum.add(&tanh_neuron(neuron, inputs).affine(*coefficient, 0.0));
         }
         sum
     }

@@ -1,9 +1,8 @@
 //! Neurons tanh(w·y + b) of the inputs y, which are drawn and never trained. Each is centred on a place.
 
 use crate::math::dense::symmetric_eigen;
-use crate::math::random::Random;
-use crate::math::{Jet, Row, dot, median, norm};
-use crate::network::Activation;
+use crate::math::random::{Lottery, Random};
+use crate::math::{dot, median, norm};
 use faer::Mat;
 use serde::{Deserialize, Serialize};
 
@@ -29,34 +28,6 @@ pub struct Site {
     /// The gradient per deviation, over the size of u.
     pub slope: Vec<f64>,
     pub residual: f64,
-}
-
-pub fn activation(neuron: &[f64], inputs: &[Jet]) -> Jet {
-    let mut sum = Jet::constant(neuron[inputs.len()], inputs[0].channels());
-    for (weight, input) in neuron.iter().zip(inputs).filter(|(weight, _)| **weight != 0.0) {
-        sum.0.iter_mut().zip(&input.0).for_each(|(sum, row)| *sum += *row * *weight);
-    }
-    let (mut value, mut slopes) = (Row::default(), [Row::default(); 3]);
-    Activation::Tanh.differentiate(&sum.value(), &mut value, &mut slopes);
-    sum.compose(value, slopes[0], slopes[1])
-}
-
-/// Draws sites with chances in proportion to some measure of them.
-struct Lottery(Vec<f64>);
-
-impl Lottery {
-    fn new(sites: &[Site], measure: impl Fn(&Site) -> f64) -> Self {
-        let add = |sum: &mut f64, site: &Site| {
-            *sum += Some(measure(site)).filter(|own| own.is_finite()).unwrap_or(0.0);
-            Some(*sum)
-        };
-        Self(sites.iter().scan(0.0, add).collect())
-    }
-
-    fn draw(&self, random: &mut Random) -> usize {
-        let share = random.uniform() * self.0[self.0.len() - 1];
-        self.0.partition_point(|sum| *sum < share)
-    }
 }
 
 /// A matrix that turns normal numbers into directions of about unit length, distributed as the slopes are.
@@ -87,18 +58,18 @@ impl Layer {
     pub fn draw(sites: &[Site], count: usize, random: &mut Random) -> Self {
         let (dim, inputs) = (sites[0].slope.len(), sites[0].inputs.len());
         let (levels, directions) = (inputs - dim, usual_directions(sites));
-        let anywhere = Lottery::new(sites, |site| site.weight.sqrt());
+        let anywhere = Lottery::new(sites.iter().map(|site| site.weight.sqrt()));
         let following = [
-            Lottery::new(sites, |site| site.weight.sqrt() * norm(&site.slope)),
-            Lottery::new(sites, |site| site.weight * site.residual.abs()),
+            Lottery::new(sites.iter().map(|site| site.weight.sqrt() * norm(&site.slope))),
+            Lottery::new(sites.iter().map(|site| site.weight * site.residual.abs())),
         ];
         let neuron = |at: usize| {
             let normals: Vec<f64> = (0..dim).map(|_| random.normal()).collect();
             let along = |axis: usize| (0..dim).map(|j| directions[(axis, j)] * normals[j]).sum();
             let mut weights: Vec<f64> = (0..dim).map(along).collect();
-            let lottery = following.get(at % 4).filter(|own| own.0[sites.len() - 1] > 0.0);
-            let site = &sites[lottery.unwrap_or(&anywhere).draw(random)];
-            if lottery.is_some() {
+            let followed = following.get(at % 4).and_then(|own| own.draw(random));
+            let site = &sites[followed.or_else(|| anywhere.draw(random)).unwrap_or(0)];
+            if followed.is_some() {
                 follow(&mut weights, &site.slope, random);
             }
             let of_level = |_| match random.uniform() * (levels as f64) < WITH_LEVEL.0 {

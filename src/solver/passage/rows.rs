@@ -1,10 +1,11 @@
 //! The equation and its conditions as the rows of a linear system for the neurons' coefficients.
 
 use super::inputs::Inputs;
-use super::layer::{Layer, activation};
+use super::layer::Layer;
 use super::places::{Cover, Point};
 use crate::math::random::Random;
 use crate::math::{BLOCK, Jet, Row, median};
+use crate::network::tanh_neuron;
 use crate::problem::{Condition, Passage};
 use crate::solver::sampling::{Block, WallBlock, on_flux_wall};
 use faer::Mat;
@@ -157,7 +158,7 @@ pub fn system(layer: &Layer, rows: &[Rows], inner: usize, firmness: f64, spare: 
     let columns: Vec<_> = matrix.col_iter_mut().zip(&layer.0).collect();
     columns.into_par_iter().for_each(|(column, neuron)| {
         let image = |sum: Row, term: &Term| {
-            let jet = activation(neuron, &term.inputs);
+            let jet = tanh_neuron(neuron, &term.inputs);
             sum + jet.value() * term.zeroth + jet.operator()
         };
         let entries = rows.iter().flat_map(|rows| rows.terms.iter().fold(Row::default(), image).0);

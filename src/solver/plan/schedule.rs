@@ -149,10 +149,15 @@ fn place_of_second_order(
             if may_end_early { SecondOrder::BeforeAndAfter } else { SecondOrder::After },
             "SOAP stalls short of such an `accuracy`",
         ),
-        None if may_end_early && problem.may_have_slow_rates() => (
-            SecondOrder::BeforeAndAfter,
-            "a rate between wells is judged against itself, which takes a small residual",
-        ),
+        None if may_end_early
+            && problem.may_have_slow_rates()
+            && problem.adaptation.basin.is_none() =>
+        {
+            (
+                SecondOrder::BeforeAndAfter,
+                "a rate between wells is judged against itself, which takes a small residual",
+            )
+        }
         None if may_end_early && !problem.is_symmetric => (
             SecondOrder::Before,
             "the error is of first order in the residual, which Gauss–Newton lowers fastest unless the mode is rough",

@@ -68,12 +68,28 @@ impl NetworkSettings {
         }
     }
 
+    /// Whether another method may take over if the network fails. A recipe that names the method gets that.
+    fn is_open(&self) -> bool {
+        self.method.is_none() && self.aim.is_empty()
+    }
+
+    /// Whether that may be Rayleigh–Ritz on drawn neurons, which counts real modes.
+    pub fn may_draw_neurons(&self) -> bool {
+        let problem = &self.problem;
+        let is_counted = matches!(problem.find, Find::Lowest(_) | Find::Index(_));
+        self.is_open()
+            && is_counted
+            && !problem.is_complex()
+            && !problem.is_condensate
+            && !problem.is_stationary
+    }
+
     /// Whether the projection may look for the eigenvalues of `Near` if the planned steps fail. Its paths must stay
-    /// together, and a recipe that names the method or the steps gets those.
+    /// together, and a recipe that names the steps gets those.
     pub fn may_project(&self) -> bool {
         let problem = &self.problem;
-        let is_open = self.method.is_none() && self.end_early && self.aim.is_empty();
-        is_open
+        self.is_open()
+            && self.end_early
             && !problem.is_symmetric
             && problem.first_rate.is_some()
             && !problem.domain.is_periodic()

@@ -151,7 +151,7 @@ impl Training {
         Ok((0..wanted.len()).map(assessed).collect())
     }
 
-    fn modes(&self, model: Model) -> Modes {
+    pub(super) fn modes(&self, model: Model) -> Modes {
         Modes {
             resonances: None,
             model: Ansatz::Whole(model),

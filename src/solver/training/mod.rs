@@ -18,6 +18,7 @@ mod stages;
 mod start;
 mod state;
 mod step;
+mod takeover;
 mod trainer;
 
 pub use state::Training;

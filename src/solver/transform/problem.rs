@@ -189,11 +189,12 @@ impl TransformedProblem {
         Some((ALLOWANCE.0 * weyl.levels_below(highest) + ALLOWANCE.1).ceil() as usize)
     }
 
-    /// Whether the rates of a diffusion are counted, and the search along its few axes has found several wells.
+    /// Whether the rates of a diffusion are counted, and it has several wells.
     pub fn may_have_slow_rates(&self) -> bool {
         let counts_rates =
             self.first_rate.is_some() && matches!(self.find, Find::Lowest(2..) | Find::Index(2..));
-        counts_rates && self.adaptation.basin.is_none() && self.adaptation.map.wells.len() > 1
+        let in_basin = self.adaptation.basin.as_ref().map_or(0, |basin| basin.centres.len());
+        counts_rates && self.adaptation.map.wells.len().max(in_basin) > 1
     }
 
     /// A density on a window that covers the modes.

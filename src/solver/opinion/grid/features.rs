@@ -5,6 +5,8 @@ use super::part::Part;
 use super::search::{Bounds, LARGEST, Step, centre, distance, search};
 use crate::expression::Field;
 use crate::math::bisect;
+use crate::problem::Operator;
+use crate::solver::opinion::evidence::Spot;
 
 const SAMPLES: usize = 8;
 /// An interval that exceeds the samples by so many times their range hides something.
@@ -142,4 +144,13 @@ pub fn features(part: &Part) -> Vec<Feature> {
         }
     }
     distinct
+}
+
+/// The features that are small along every axis, if the axes are few enough to search.
+pub fn spots(operator: &Operator, places: &[Vec<f64>]) -> Vec<Spot> {
+    let spot = |Feature { centre, radii, .. }| {
+        let volume: f64 = radii.into_iter().product::<Option<f64>>()?;
+        Some(Spot { radius: volume.powf((centre.len() as f64).recip()), centre })
+    };
+    Part::all(operator, places, true).iter().flatten().flat_map(features).filter_map(spot).collect()
 }

@@ -23,4 +23,5 @@ mod sums;
 mod verdict;
 
 pub use counted::lowest_levels;
+pub use features::spots;
 pub use verdict::{Examined, examine};

@@ -1,0 +1,154 @@
+//! Sums of neurons at points, and the integrals of their products.
+
+use super::setting::Setting;
+use crate::math::dense::generalised_eigen;
+use crate::math::product::{add_lower_gram, add_product};
+use crate::math::{BLOCK, Row};
+use crate::network::tanh_neuron;
+use crate::solver::sampling::Block;
+use faer::Mat;
+use rayon::prelude::*;
+
+/// Blocks in memory at a time.
+const CHUNK: usize = 8;
+/// A sum of neurons may be large only where there is no point. So the square of each coefficient is added to the energy,
+/// times the first of these shares of a neuron's own that rounding allows.
+const RIDGES: [f64; 3] = [1e-13, 1e-11, 1e-9];
+
+/// For each neuron its weights, and then its bias.
+pub type Neurons = [Vec<f64>];
+
+/// Functions on a block, times the root of each point's weight in the norm.
+pub struct Sampled {
+    /// A column for each function. Its rows hold the values, the slopes along each direction, and then Tr(Q D²) + F·∇.
+    jets: Mat<f64>,
+    pub potential: Row,
+}
+
+impl Sampled {
+    /// The neurons themselves, or the `sums` whose coefficients are the columns of a matrix.
+    pub fn new(
+        setting: &Setting,
+        neurons: &Neurons,
+        sums: Option<&Mat<f64>>,
+        block: &Block,
+    ) -> Self {
+        let coordinates = setting.coordinates(&block.points);
+        let (inputs, lift) =
+            (setting.inputs(&coordinates), setting.window.boundary_factor(&coordinates));
+        let root = (block.weights * setting.weight(&block.points)).map(f64::sqrt);
+        // Where a point has no weight, the coefficients need not be finite.
+        let kept = |row: Row| Row::from_fn(|p| if root[p] > 0.0 { row[p] } else { 0.0 });
+        let mut jets = Mat::zeros(coordinates[0].channels() * BLOCK, neurons.len());
+        for (at, neuron) in neurons.iter().enumerate() {
+            let own = tanh_neuron(neuron, &inputs);
+            let own = lift.iter().fold(own, |own, lift| own.times(lift));
+            for (to, row) in jets.col_as_slice_mut(at).chunks_mut(BLOCK).zip(&own.0) {
+                to.copy_from_slice(&kept(*row * root).0);
+            }
+        }
+        let jets = sums.into_iter().fold(jets, |jets, sums| jets * sums);
+        Self { jets, potential: kept(setting.potential(&block.points)) }
+    }
+
+    fn channels(&self) -> usize {
+        self.jets.nrows() / BLOCK
+    }
+
+    fn row(&self, function: usize, channel: usize) -> Row {
+        Row::from_fn(|p| self.jets[(channel * BLOCK + p, function)])
+    }
+
+    pub fn value(&self, function: usize) -> Row {
+        self.row(function, 0)
+    }
+
+    pub fn slopes(&self, function: usize) -> Vec<Row> {
+        (1..self.channels() - 1).map(|channel| self.row(function, channel)).collect()
+    }
+
+    pub fn squared_slope(&self, function: usize) -> Row {
+        self.slopes(function).into_iter().fold(Row::default(), |sum, own| sum + own * own)
+    }
+
+    pub fn residual(&self, function: usize, level: f64) -> Row {
+        (self.potential - level) * self.value(function) - self.row(function, self.channels() - 1)
+    }
+}
+
+/// ∫∇f·Q∇g + Vfg and ∫fg, in the weight.
+#[derive(Clone)]
+pub struct Forms {
+    pub energy: Mat<f64>,
+    pub mass: Mat<f64>,
+    /// The least V at the points.
+    floor: f64,
+}
+
+/// Some channels of all blocks, one above the other.
+fn stacked(all: &[Sampled], first: usize, channels: usize) -> Mat<f64> {
+    let rows = channels * BLOCK;
+    let mut stack = Mat::zeros(all.len() * rows, all[0].jets.ncols());
+    for (at, own) in all.iter().enumerate() {
+        stack.subrows_mut(at * rows, rows).copy_from(own.jets.subrows(first * BLOCK, rows));
+    }
+    stack
+}
+
+impl Forms {
+    pub fn new(
+        setting: &Setting,
+        neurons: &Neurons,
+        sums: Option<&Mat<f64>>,
+        blocks: &[Block],
+    ) -> Self {
+        let size = sums.map_or(neurons.len(), Mat::ncols);
+        let (mut energy, mut mass, mut floor) =
+            (Mat::zeros(size, size), Mat::zeros(size, size), 0.0);
+        for chunk in blocks.chunks(CHUNK) {
+            let all: Vec<Sampled> =
+                chunk.par_iter().map(|own| Sampled::new(setting, neurons, sums, own)).collect();
+            let (values, potential) = (
+                stacked(&all, 0, 1),
+                all.iter().flat_map(|own| own.potential.0).collect::<Vec<_>>(),
+            );
+            add_lower_gram(&mut mass, values.as_ref());
+            add_lower_gram(&mut energy, stacked(&all, 1, setting.window.dim()).as_ref());
+            if potential.iter().any(|own| *own != 0.0) {
+                let raised =
+                    Mat::from_fn(potential.len(), size, |p, j| potential[p] * values[(p, j)]);
+                add_product(&mut energy, values.transpose(), raised.as_ref());
+            }
+            floor = potential.into_iter().fold(floor, f64::min);
+        }
+        let mirrored =
+            |lower: Mat<f64>| Mat::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))]);
+        Self { energy: mirrored(energy), mass: mirrored(mass), floor }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        let floor = self.floor.min(other.floor);
+        Self { energy: self.energy + other.energy, mass: self.mass + other.mass, floor }
+    }
+
+    /// So many of the lowest modes of neurons, which are nearly dependent. The energy, from a `gap` below the floor, is
+    /// positive, and the largest masses against it are the least touched by rounding.
+    pub fn lowest_modes(&self, count: usize, gap: f64) -> Option<Mat<f64>> {
+        let size = self.mass.nrows();
+        let shifted = &self.energy + &self.mass * (gap - self.floor);
+        let usual = shifted.diagonal().column_vector().sum() / size as f64;
+        let with_ridge = |ridge: f64| {
+            let raised = &shifted + Mat::<f64>::identity(size, size) * (ridge * usual);
+            generalised_eigen(self.mass.as_ref(), raised.as_ref())
+        };
+        let (_, modes) = RIDGES.into_iter().find_map(with_ridge)?;
+        Some(modes.subcols(size - count, count).to_owned())
+    }
+
+    /// The Ritz values and vectors of a run of the functions.
+    pub fn pairs(&self, first: usize, count: usize) -> Option<(Vec<f64>, Mat<f64>)> {
+        let [energy, mass] =
+            [&self.energy, &self.mass].map(|form| form.submatrix(first, first, count, count));
+        generalised_eigen(energy, mass)
+    }
+}

@@ -1,0 +1,16 @@
+//! The lowest modes of a symmetric operator, by Rayleigh–Ritz on one layer of tanh neurons. Nothing is trained.
+//!
+//! It takes over where a mode lives in a sliver of the domain that a network's points and steps miss: on the barrier
+//! between cold wells, or around a small core. The weak form needs no small residual there, only the right energy.
+//!
+//! The `setting` has the inputs and the `quadrature`. Each of the `rounds` adds `neurons` where the last modes are steep,
+//! and takes the `forms` on fresh points. docs/method.md gives the details.
+
+mod forms;
+mod neurons;
+mod quadrature;
+mod rounds;
+mod setting;
+
+pub use rounds::solve;
+pub use setting::Setting;
