@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import traceback
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -30,7 +31,7 @@ def test_a_function_is_solved_and_its_saved_run_needs_it_no_more():
 
     points = [[0.0, 0.0], [0.5, -0.2]]
     assert np.array_equal(eb.load("out/problem").modes(points), result.modes(points))
-    subprocess.run([sys.executable, "-m", "eigenbench", "report", "out"], check=True)
+    subprocess.run([Path(sys.executable).with_name("eigenbench"), "report", "out"], check=True)
 
 
 def test_a_drift_is_one_function_for_all_axes():
@@ -56,7 +57,7 @@ def test_an_exception_reaches_the_caller_with_its_traceback():
     [
         (lambda x: x, r"shape .* The first point was \["),
         (lambda x: 1j * trap(x), "real numbers"),
-        (lambda x: np.where(x[:, 0] > 0.5, np.nan, trap(x)), r"`potential`.* at .*\d"),
+        (lambda x: np.where(x[:, 0] > 0.5, np.nan, trap(x)), r"potential: .*NaN.* at x = \(\d"),
     ],
 )
 def test_a_wrong_value_is_refused_with_the_point(function, cause):

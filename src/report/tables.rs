@@ -27,6 +27,11 @@ pub fn heading(result: &RunResult) -> String {
     let RunResult { suite, solver, engine, steps, seconds, .. } = result;
     let effort = match result.entry {
         None => match result.method {
+            Some(method @ Method::Projection)
+                if result.plan.iter().any(|own| own.subject == "training") =>
+            {
+                format!("{method}, after {steps} steps of a network, {seconds:.1} s")
+            }
             Some(method @ (Method::Spectral | Method::Projection | Method::Collocation)) => {
                 format!("{method}, {steps} rounds, {seconds:.1} s")
             }

@@ -1,17 +1,16 @@
 //! The list of methods. A new one is a folder with its own settings, state and verdict, and a variant of
 //! [`State`] and of [`MethodSettings`].
 
-use super::job::{Advance, Ending, Job, Progress, SolveError, Status};
+use super::job::{Advance, Job, Progress, SolveError};
 use super::kind::Method;
 use super::modes::Modes;
-use super::opinion::{Evidence, Opinion};
+use super::opinion::Opinion;
 use super::plan::{MethodSettings, Plan};
-use super::review::{review, review_branch};
 use super::training::Training;
 use super::{branch, card, flow, passage, projection, spectral};
 use crate::engine::Engines;
 use crate::network::Model;
-use crate::problem::{Find, Invalid};
+use crate::problem::Invalid;
 use serde::{Deserialize, Serialize};
 
 /// How progress bars, histories and checkpoints attach to a run.
@@ -39,7 +38,7 @@ pub enum State {
 }
 
 /// The same job, for one method.
-fn with<'a, P>(job: Job<'a, Plan>, plan: &'a P) -> Job<'a, P> {
+pub(super) fn with<'a, P>(job: Job<'a, Plan>, plan: &'a P) -> Job<'a, P> {
     Job { task: job.task, plan, seed: job.seed }
 }
 
@@ -72,7 +71,7 @@ impl State {
         self
     }
 
-    fn advance(
+    pub(super) fn advance(
         &mut self,
         job: Job<Plan>,
         engines: &mut Engines,
@@ -115,7 +114,7 @@ impl State {
     }
 
     /// Whether the method tries again, with what the second opinion has learned.
-    fn learn(&mut self, job: Job<Plan>, opinion: &Opinion) -> Result<bool, SolveError> {
+    pub(super) fn learn(&mut self, job: Job<Plan>, opinion: &Opinion) -> Result<bool, SolveError> {
         match (self, &job.plan.method, opinion.lesson.as_ref().zip(opinion.refutation())) {
             (Self::Eigen(training), MethodSettings::Network(plan), Some((lesson, refutation))) => {
                 training.learn(with(job, plan), lesson, &refutation)
@@ -174,143 +173,4 @@ pub enum Found {
     Branch(branch::Branch),
     Flow(Box<flow::Trajectories>),
     Passage(Box<passage::Reached>),
-}
-
-/// The end of a run.
-pub struct Solution {
-    pub status: Status,
-    pub notes: Vec<String>,
-    pub steps: usize,
-    pub found: Found,
-    /// The second opinion, if the method took its answer for converged.
-    pub evidence: Vec<Evidence>,
-}
-
-impl Solution {
-    fn new(
-        Ending { mut status, mut notes, steps, found }: Ending<Found>,
-        opinion: Opinion,
-    ) -> Self {
-        if let Some(refutation) = opinion.refutation() {
-            status = Status::NotConverged;
-            notes.push(format!(
-                "the answer is wrong: {refutation}. Smooth the smallest feature of the coefficients, narrow the domain, or try another seed"
-            ));
-        }
-        Self { status, notes, steps, found, evidence: opinion.evidence }
-    }
-}
-
-fn second_opinion(job: Job<Plan>, ending: &Ending<Found>) -> Result<Opinion, SolveError> {
-    match &ending.found {
-        _ if ending.status != Status::Converged => Ok(Opinion::default()),
-        Found::Modes(modes) => review(job, modes),
-        Found::Branch(points) => review_branch(job, points),
-        Found::Passage(_) => Ok(Opinion::lacking("no test applies to a passage")),
-        Found::Flow(_) => Ok(Opinion::default()),
-    }
-}
-
-/// The answer of a method that has taken over from a network. None unless the second opinion lets it stand.
-fn standing(
-    job: Job<Plan>,
-    state: State,
-    ending: Ending<Box<Modes>>,
-) -> Result<Option<(State, Solution)>, SolveError> {
-    let Ending { status, notes, steps, found } = ending;
-    let ending = Ending { status, notes, steps, found: Found::Modes(found) };
-    let solution = second_opinion(job, &ending).map(|opinion| Solution::new(ending, opinion))?;
-    Ok((solution.status == Status::Converged).then_some((state, solution)))
-}
-
-/// The projection's answer to `Near`, after so many steps of a network.
-fn projected(
-    job: Job<Plan>,
-    steps: usize,
-    observer: &dyn Observer,
-) -> Result<Option<(State, Solution)>, SolveError> {
-    let Some(Find::Near(targets)) = job.task.find() else { return Ok(None) };
-    let (accuracy, stop) = (job.plan.accuracy(), &|_| observer.wants_stop(steps));
-    let Some((rounds, modes)) = projection::nearest(with(job, &accuracy), &targets, stop) else {
-        return Ok(None);
-    };
-    let note = format!(
-        "a network had not found these modes after {steps} steps, so they were picked out of the projection's leading ones"
-    );
-    let ending =
-        Ending { status: Status::Converged, notes: vec![note], steps, found: Box::new(modes) };
-    standing(job, State::Projection(Box::new(rounds)), ending)
-}
-
-/// Other methods, each of which may try once what a network has not solved.
-#[derive(Default)]
-struct Takeover {
-    has_tried: bool,
-}
-
-impl Takeover {
-    /// `refuted` is the second opinion on a network's answer that is wrong.
-    fn attempt(
-        &mut self,
-        job: Job<Plan>,
-        state: &State,
-        refuted: Option<&Opinion>,
-        observer: &dyn Observer,
-    ) -> Result<Option<(State, Solution)>, SolveError> {
-        /// The search, and the stage that ends most runs between wells.
-        const STAGES_FOR_RATES: usize = 2;
-        let (State::Eigen(training), MethodSettings::Network(plan), false) =
-            (state, &job.plan.method, self.has_tried)
-        else {
-            return Ok(None);
-        };
-        if plan.may_project() && training.is_beyond_its_plan(plan.stages.len()) {
-            self.has_tried = true;
-            return projected(job, training.steps(), observer);
-        }
-        let spots =
-            refuted.filter(|_| plan.problem.reduction.is_none()).map_or(&[][..], |own| &own.spots);
-        let is_stuck =
-            refuted.is_some() || (plan.end_early && training.is_beyond_its_plan(STAGES_FOR_RATES));
-        let has_a_sliver = !spots.is_empty() || plan.problem.may_have_slow_rates();
-        self.has_tried =
-            plan.may_draw_neurons() && job.task.anneal.is_none() && is_stuck && has_a_sliver;
-        if !self.has_tried {
-            return Ok(None);
-        }
-        let stop = &|| observer.wants_stop(training.steps());
-        let found = training.by_drawn_neurons(with(job, plan), spots, stop)?;
-        found.map_or(Ok(None), |(ending, neurons)| standing(job, State::Ritz(neurons), ending))
-    }
-}
-
-/// Runs from `state` until the job is done or the observer stops it.
-pub fn solve(
-    job: Job<Plan>,
-    state: &mut State,
-    engines: &mut Engines,
-    observer: &mut dyn Observer,
-) -> Result<Solution, SolveError> {
-    let mut takeover = Takeover::default();
-    loop {
-        let judged = match state.advance(job, engines, observer)? {
-            Advance::Going(steps) => {
-                observer.observe(state, &steps);
-                None
-            }
-            Advance::Done(ending) => Some((second_opinion(job, &ending)?, ending)),
-        };
-        let refuted = judged.as_ref().map(|own| &own.0).filter(|own| own.refutation().is_some());
-        if (judged.is_none() || refuted.is_some())
-            && let Some((last, solution)) = takeover.attempt(job, state, refuted, observer)?
-        {
-            *state = last;
-            return Ok(solution);
-        }
-        if let Some((opinion, ending)) = judged
-            && !state.learn(job, &opinion)?
-        {
-            return Ok(Solution::new(ending, opinion));
-        }
-    }
 }

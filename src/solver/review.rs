@@ -6,7 +6,7 @@ use super::job::{Job, SolveError};
 use super::modes::Modes;
 use super::opinion::{Claim, Evidence, Opinion, Solution, consult, examine_branch};
 use super::plan::Plan;
-use super::sampling::{Block, Sampler, Sequence};
+use super::sampling::{Block, Sampler, Sequence, inner_places};
 use crate::expression::{Closure, Field};
 use crate::math::{BLOCK, Row, median};
 use crate::problem::{Find, Operator, Region};
@@ -33,11 +33,6 @@ fn potential_around(
         Ok(blocks.iter().zip(u.as_chunks().0).flat_map(own).take(points.len() / dim).collect())
     };
     Field::closure(Closure { values: Arc::new(function), gradient: None }, point.peak.len())
-}
-
-fn inner_places(blocks: &[Block], region: &Region) -> Vec<Vec<f64>> {
-    let places = blocks.iter().flat_map(|block| (0..BLOCK).map(|p| block.point(p)));
-    places.filter(|place| place.iter().all(|x| x.is_finite()) && region.contains(place)).collect()
 }
 
 fn on_a_grid(job: Job<Plan>, region: &Region, point: &BranchPoint) -> Result<Evidence, SolveError> {
@@ -78,7 +73,7 @@ pub fn review_branch(job: Job<Plan>, points: &[BranchPoint]) -> Result<Opinion, 
             last.iter().map(|last| on_a_grid(job, &region, last)).collect::<Result<_, _>>()?
         }
     };
-    Ok(Opinion { evidence, ..Opinion::default() })
+    Ok(Opinion { evidence, lesson: None })
 }
 
 pub fn review(job: Job<Plan>, modes: &Modes) -> Result<Opinion, SolveError> {

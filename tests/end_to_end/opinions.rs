@@ -56,14 +56,42 @@ fn basins_that_never_mix_share_the_density() {
 
 /// The core raises the level from 1 by about a tenth.
 #[test]
-fn a_core_that_no_point_met_fails_the_run_and_is_named() {
+fn a_core_that_no_point_of_a_network_met_fails_its_run_and_is_named() {
     let desk = desk(
-        r#"Schrodinger(domain: Space(dim: 2), diffusion: 0.5, potential: "r^2/2 + 4e6*exp(-((x - 0.25)^2 + y^2)/2.5e-7)", find: Lowest(1))"#,
+        r#"Schrodinger(domain: Space(dim: 2), diffusion: 0.5, potential: "r^2/2 + 4e6*exp(-((x - 0.25)^2 + y^2)/2.5e-7)", find: Lowest(1)),
+        recipe: (method: Network)"#,
     );
     desk.run("run suite.ron --no-report").exits(1).says("small feature at (x1, x2) = (2.5");
     let result = result(&desk);
     assert!(result["status"] == "not-converged" && result["confirmed"] == false);
     assert_eq!(result["evidence"][0]["finding"], "refutes");
+}
+
+/// Drawn neurons take over from the network, and their modes are saved and reported like any other.
+fn taken_over(name: &str) -> Desk {
+    let desk = Desk::new();
+    desk.copy(&project("tests/problems/slivers"), ".");
+    desk.run(&format!("run {name}.ron --out out")).exits(0).says("drawn neurons");
+    let result = desk.result(&format!("out/{name}"));
+    assert!(result["method"] == "projection" && result["confirmed"] == true, "{result}");
+    desk
+}
+
+/// The mode is J₀ in the pocket, and all but zero outside.
+#[test]
+fn a_small_inclusion_holds_the_lowest_mode() {
+    let desk = taken_over("soft-pocket");
+    desk.write("points.csv", "0,0\n0.5,0\n");
+    let rows = desk.run("eval out/soft-pocket --points points.csv").exits(0).table();
+    let peak = 1.0 / (0.03 * 0.519_147);
+    assert!((rows[0][2] / peak - 1.0).abs() < 0.03 && rows[1][2].abs() < 2e-3 * peak, "{rows:?}");
+}
+
+#[test]
+fn a_rate_far_below_the_next_is_right_to_a_per_cent() {
+    let rate = &taken_over("cold-mueller").result("out/cold-mueller")["eigenvalues"][1];
+    let [value, bar] = ["re", "error_bar"].map(|field| rate[field].as_f64().unwrap());
+    assert!((value - 3.07703e-4).abs() < bar && bar < 0.01 * value, "{rate}");
 }
 
 #[test]

@@ -18,7 +18,7 @@ const WITHIN_ERROR: f64 = 0.2;
 /// Levels that pass 0 within this share of max u belong to one bifurcation.
 const TOGETHER: f64 = 2e-3;
 /// The last functions of the basis may move a level by this share of its change in the step.
-const RESOLVED: f64 = 2e-3;
+const RESOLVED: f64 = 3e-4;
 
 /// Two points, and their levels but for those that stay at 0, as a symmetry's do.
 struct Step<'a> {

@@ -1,6 +1,6 @@
 //! Which tests an answer goes before.
 
-use super::evidence::{Claim, Evidence, Finding, Lesson, Spot};
+use super::evidence::{Claim, Evidence, Finding, Lesson};
 use super::{cores, grid, polynomials, radial, slow_rates};
 use crate::problem::{Find, Operator};
 
@@ -8,14 +8,12 @@ use crate::problem::{Find, Operator};
 pub struct Opinion {
     pub evidence: Vec<Evidence>,
     pub lesson: Option<Lesson>,
-    /// If the answer is refuted, the small features that it may have missed.
-    pub spots: Vec<Spot>,
 }
 
 impl Opinion {
     /// That no test applies, and why.
     pub fn lacking(cause: &str) -> Self {
-        Self { evidence: vec![Evidence::new("none", Finding::Undecided, cause)], ..Self::default() }
+        Self { evidence: vec![Evidence::new("none", Finding::Undecided, cause)], lesson: None }
     }
 
     /// Why the answer is wrong, if it is.
@@ -29,14 +27,14 @@ impl Opinion {
 /// feature, which they would miss.
 fn by_another_solution(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
     if let Some((evidence, lesson)) = radial::examine(operator, find, claim) {
-        return Opinion { evidence: vec![evidence], lesson, spots: Vec::new() };
+        return Opinion { evidence: vec![evidence], lesson };
     }
     let grid::Examined { evidence, lesson, has_feature } = grid::examine(operator, find, claim);
     if evidence.finding != Finding::Undecided || has_feature {
-        return Opinion { evidence: vec![evidence], lesson, spots: Vec::new() };
+        return Opinion { evidence: vec![evidence], lesson };
     }
     let (own, lesson) = polynomials::examine(operator, find, claim);
-    Opinion { evidence: vec![evidence, own], lesson, spots: Vec::new() }
+    Opinion { evidence: vec![evidence, own], lesson }
 }
 
 pub fn consult(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
@@ -45,9 +43,6 @@ pub fn consult(operator: &Operator, find: &Find, claim: &Claim) -> Opinion {
         // A test that was too coarse for the core has confirmed nothing.
         opinion.evidence.retain(|own| own.finding != Finding::Confirms);
         opinion.evidence.push(core);
-    }
-    if opinion.refutation().is_some() {
-        opinion.spots = grid::spots(operator, &claim.places);
     }
     opinion.evidence.extend(slow_rates::examine(operator, find, claim));
     opinion

@@ -21,5 +21,6 @@ mod tests;
 
 pub use consult::{Opinion, consult};
 pub use evidence::{Claim, Evidence, Finding, Lesson, Sketched, Spot};
+pub use grid::spots;
 pub use shooting::examine_branch;
 pub use solution::Solution;

@@ -157,9 +157,10 @@ impl Weight {
     }
 
     /// The logarithm of a further factor, which ends the weight where the drift is far faster than on any path. A
-    /// Gaussian's tail would not outweigh a drift that grows exponentially.
+    /// Gaussian's tail would not outweigh a drift that grows exponentially. A function cannot be saved with the modes,
+    /// and gets no such factor.
     pub fn damping(&self, generator: &Operator) -> Field {
-        if self.fastest > 0.0 {
+        if self.fastest > 0.0 && !generator.drift.iter().any(Field::is_closure) {
             squared_speed(generator, &self.spread) * Field::number(-DAMPING / self.fastest)
         } else {
             Field::number(0.0)

@@ -14,6 +14,8 @@ const CHUNK: usize = 8;
 /// A sum of neurons may be large only where there is no point. So the square of each coefficient is added to the energy,
 /// times the first of these shares of a neuron's own that rounding allows.
 const RIDGES: [f64; 3] = [1e-13, 1e-11, 1e-9];
+/// A neuron counts as having at least this share of the usual energy.
+const FAINT: f64 = 1e-4;
 
 /// For each neuron its weights, and then its bias.
 pub type Neurons = [Vec<f64>];
@@ -96,24 +98,18 @@ fn stacked(all: &[Sampled], first: usize, channels: usize) -> Mat<f64> {
 }
 
 impl Forms {
-    pub fn new(
-        setting: &Setting,
-        neurons: &Neurons,
-        sums: Option<&Mat<f64>>,
-        blocks: &[Block],
-    ) -> Self {
-        let size = sums.map_or(neurons.len(), Mat::ncols);
+    /// Of the functions that `sampled` gives on each block.
+    pub fn new(blocks: &[Block], size: usize, sampled: impl Fn(&Block) -> Sampled + Sync) -> Self {
         let (mut energy, mut mass, mut floor) =
             (Mat::zeros(size, size), Mat::zeros(size, size), 0.0);
         for chunk in blocks.chunks(CHUNK) {
-            let all: Vec<Sampled> =
-                chunk.par_iter().map(|own| Sampled::new(setting, neurons, sums, own)).collect();
+            let all: Vec<Sampled> = chunk.par_iter().map(&sampled).collect();
             let (values, potential) = (
                 stacked(&all, 0, 1),
                 all.iter().flat_map(|own| own.potential.0).collect::<Vec<_>>(),
             );
             add_lower_gram(&mut mass, values.as_ref());
-            add_lower_gram(&mut energy, stacked(&all, 1, setting.window.dim()).as_ref());
+            add_lower_gram(&mut energy, stacked(&all, 1, all[0].channels() - 2).as_ref());
             if potential.iter().any(|own| *own != 0.0) {
                 let raised =
                     Mat::from_fn(potential.len(), size, |p, j| potential[p] * values[(p, j)]);
@@ -131,24 +127,46 @@ impl Forms {
         Self { energy: self.energy + other.energy, mass: self.mass + other.mass, floor }
     }
 
-    /// So many of the lowest modes of neurons, which are nearly dependent. The energy, from a `gap` below the floor, is
-    /// positive, and the largest masses against it are the least touched by rounding.
-    pub fn lowest_modes(&self, count: usize, gap: f64) -> Option<Mat<f64>> {
-        let size = self.mass.nrows();
-        let shifted = &self.energy + &self.mass * (gap - self.floor);
-        let usual = shifted.diagonal().column_vector().sum() / size as f64;
-        let with_ridge = |ridge: f64| {
-            let raised = &shifted + Mat::<f64>::identity(size, size) * (ridge * usual);
-            generalised_eigen(self.mass.as_ref(), raised.as_ref())
-        };
-        let (_, modes) = RIDGES.into_iter().find_map(with_ridge)?;
-        Some(modes.subcols(size - count, count).to_owned())
-    }
-
     /// The Ritz values and vectors of a run of the functions.
     pub fn pairs(&self, first: usize, count: usize) -> Option<(Vec<f64>, Mat<f64>)> {
         let [energy, mass] =
             [&self.energy, &self.mass].map(|form| form.submatrix(first, first, count, count));
         generalised_eigen(energy, mass)
     }
+}
+
+/// So many of the lowest modes of neurons, which are nearly dependent.
+///
+/// The first neuron is constant, and each other loses its part along that. One that is flat in a heavy well then has only
+/// the small mass of a light one, and rounding is as small. The energy is counted from a gap below its floor, so it is
+/// positive, and the largest masses against it are found.
+pub fn lowest_modes(
+    setting: &Setting,
+    neurons: &Neurons,
+    blocks: &[Block],
+    count: usize,
+) -> Option<Mat<f64>> {
+    let (size, plain) =
+        (neurons.len(), |block: &Block| Sampled::new(setting, neurons, None, block));
+    let some: Vec<Sampled> = blocks.par_iter().step_by(blocks.len() / CHUNK).map(plain).collect();
+    let values = stacked(&some, 0, 1);
+    let mut parts = values.col(0).transpose() * &values / values.col(0).squared_norm_l2();
+    parts[0] = 0.0;
+    let Forms { energy, mass, floor } = Forms::new(blocks, size, |block| {
+        let mut own = plain(block);
+        own.jets -= own.jets.col(0) * &parts;
+        own
+    });
+    let shifted = energy + &mass * (setting.plan.scale - floor);
+    let least = FAINT * shifted.diagonal().column_vector().sum() / size as f64;
+    let with_ridge = |ridge: f64| {
+        let mut raised = shifted.clone();
+        (1..size).for_each(|at| raised[(at, at)] += ridge * (shifted[(at, at)] + least));
+        generalised_eigen(mass.as_ref(), raised.as_ref())
+    };
+    let mut modes =
+        RIDGES.into_iter().find_map(with_ridge)?.1.subcols(size - count, count).to_owned();
+    let first = modes.row(0) - parts * &modes;
+    modes.row_mut(0).copy_from(first);
+    Some(modes)
 }

@@ -3,7 +3,7 @@
 //! It takes over where a mode lives in a sliver of the domain that a network's points and steps miss: on the barrier
 //! between cold wells, or around a small core. The weak form needs no small residual there, only the right energy.
 //!
-//! The `setting` has the inputs and the `quadrature`. Each of the `rounds` adds `neurons` where the last modes are steep,
+//! The `setting` has the inputs and the `quadrature`. Each of the `rounds` adds `neurons` where a `survey` finds the last modes steep,
 //! and takes the `forms` on fresh points. docs/method.md gives the details.
 
 mod forms;
@@ -11,6 +11,7 @@ mod neurons;
 mod quadrature;
 mod rounds;
 mod setting;
+mod survey;
 
 pub use rounds::solve;
 pub use setting::Setting;

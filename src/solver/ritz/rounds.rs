@@ -1,27 +1,35 @@
 //! More neurons and fresh points, until the levels settle.
 
-use super::forms::{Forms, Sampled};
+use super::forms::{Forms, Sampled, lowest_modes};
+use super::neurons;
+use super::quadrature;
 use super::setting::Setting;
-use super::{neurons, quadrature};
+use super::survey::Survey;
+use crate::math::mixture::Mixture;
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row, dot};
 use crate::network::{Activation, Model, Network, Shape};
 use crate::solver::evidence::accuracy::{RATE_ALLOWANCE, RIM_TO_ERROR, STANDARD_ERRORS};
 use crate::solver::evidence::inspection::in_rim;
 use crate::solver::modes::{Estimate, Spacing};
-use crate::solver::sampling::Sampler;
+use crate::solver::sampling::{Block, Sampler, Sequence};
 use faer::Mat;
 
 const NEURONS: [usize; 8] = [64, 96, 144, 216, 324, 486, 729, 1093];
-/// Points for each neuron, and the fewest. The levels are measured on so many sets of that size.
-const POINTS: (usize, usize) = (24, 8192);
+/// Points for each neuron: to fit, and in each of the sets that measure the levels.
+const POINTS: (usize, usize) = (32, 16);
+/// While the sampling error is in the way, the points double, until they would do for so many neurons.
+const MOST_EFFORT: usize = 4096;
 const SETS: usize = 8;
-/// How often the sampler moves before the first round, and before each.
-const ADAPTATIONS: (usize, usize) = (6, 2);
+const FEWEST_POINTS: usize = 8192;
+/// How often the sampler moves before the first round, and before each other.
+const ADAPTATIONS: (usize, usize) = (8, 2);
 /// A level is within this multiple of its fall in the last two rounds, if its error falls as the root of the neurons or faster.
 const OF_CHANGE: f64 = 2.0;
+/// Sampling is in the way if it takes this share of the allowed error, and a level has fallen by less than this multiple of it.
+const NOISY: (f64, f64) = (0.3, 10.0);
 /// A rate under this share of the usual gap may be given as a bound.
-const TOO_SLOW: f64 = 1e-7;
+const TOO_SLOW: f64 = 3e-8;
 
 /// The lowest modes and one more, measured on points that they were not fitted to.
 struct Round {
@@ -42,40 +50,75 @@ struct Rounds<'a> {
     setting: &'a Setting<'a>,
     neurons: Vec<Vec<f64>>,
     sampler: Sampler,
+    gaussians: Option<Mixture>,
+    /// The factor on the points.
+    effort: usize,
     random: Random,
     /// The modes that are wanted, or lie below those.
     count: usize,
 }
 
-impl Rounds<'_> {
-    fn forms(&mut self, sums: Option<&Mat<f64>>) -> Forms {
-        let points = (POINTS.0 * self.neurons.len()).max(POINTS.1).next_power_of_two();
-        let blocks =
-            quadrature::draw(self.setting, &self.sampler, &mut self.random, points / BLOCK);
-        Forms::new(self.setting, &self.neurons, sums, &blocks)
+impl<'a> Rounds<'a> {
+    /// With so many points for each neuron.
+    fn blocks(&mut self, each: usize) -> Vec<Block> {
+        let blocks = (each * (self.effort * self.neurons.len()).min(MOST_EFFORT))
+            .max(FEWEST_POINTS)
+            .next_power_of_two()
+            / BLOCK;
+        quadrature::draw(
+            self.setting,
+            &self.sampler,
+            self.gaussians.as_ref(),
+            &mut self.random,
+            blocks,
+        )
     }
 
-    fn grow(&mut self, last: Option<&Round>, size: usize) {
-        let fit = last.map(|own| (&self.neurons[..], &own.modes));
-        for _ in 0..if last.is_some() { ADAPTATIONS.1 } else { ADAPTATIONS.0 } {
-            neurons::adapt(self.setting, &mut self.sampler, fit, &mut self.random);
+    fn measured(&mut self, sums: &Mat<f64>) -> Forms {
+        let blocks = self.blocks(POINTS.1);
+        Forms::new(&blocks, sums.ncols(), |own| {
+            Sampled::new(self.setting, &self.neurons, Some(sums), own)
+        })
+    }
+
+    fn survey(&self, last: Option<&Round>, blocks: Vec<Block>) -> Survey<'a> {
+        Survey::new(self.setting, last.map(|own| (&self.neurons[..], &own.modes)), blocks)
+    }
+
+    /// Moves the sampler so many times towards the weight and the `last` modes.
+    fn adapt(&mut self, last: Option<&Round>, times: usize) {
+        for _ in 0..times {
+            let (key, count) = (self.random.bits(), FEWEST_POINTS / BLOCK);
+            let blocks = self.sampler.draw(&self.setting.window, &[], Sequence::Sobol, key, count);
+            self.survey(last, blocks).adapt(&mut self.sampler);
         }
-        let more = size - self.neurons.len();
-        let new = neurons::draw(self.setting, &self.sampler, fit, more, &mut self.random);
-        self.neurons.extend(new);
+    }
+
+    /// Moves the points after the last modes, and adds neurons up to a `size`.
+    fn grow(&mut self, last: Option<&Round>, size: usize) {
+        self.adapt(last, if last.is_some() { ADAPTATIONS.1 } else { ADAPTATIONS.0 });
+        let blocks = self.blocks(0);
+        let survey = self.survey(last, blocks);
+        // A histogram for each axis cannot follow a curved valley.
+        if self.setting.spots.is_empty() && self.setting.window.dim() > 2 {
+            self.gaussians = survey.gaussians(&mut self.random);
+        }
+        self.neurons.extend(neurons::draw(&survey, size - self.neurons.len(), &mut self.random));
     }
 
     /// Some candidates fit only their own points, so Rayleigh–Ritz among them is done again on others. The last round's
     /// modes are measured there too, which keeps the sampling error out of the change.
     fn after(&mut self, last: Option<&Round>) -> Option<Round> {
         let (kept, tried) = (self.count + 1, 2 * (self.count + 1));
-        let candidates = self.forms(None).lowest_modes(tried, self.setting.plan.scale)?;
+        (self.neurons.len() > tried).then_some(())?;
+        let blocks = self.blocks(POINTS.0);
+        let candidates = lowest_modes(self.setting, &self.neurons, &blocks, tried)?;
         let mut sums = Mat::zeros(self.neurons.len(), tried + kept);
         sums.subcols_mut(0, tried).copy_from(&candidates);
         if let Some(Round { modes, .. }) = last {
             sums.submatrix_mut(0, tried, modes.nrows(), kept).copy_from(modes);
         }
-        let sets: Vec<Forms> = (0..SETS).map(|_| self.forms(Some(&sums))).collect();
+        let sets: Vec<Forms> = (0..SETS).map(|_| self.measured(&sums)).collect();
         let all = sets.iter().cloned().reduce(Forms::plus)?;
         let (levels, vectors) = all.pairs(0, tried)?;
         let earlier = all.pairs(tried, kept).map_or(vec![f64::INFINITY; kept], |own| own.0);
@@ -100,7 +143,7 @@ impl Rounds<'_> {
 
     fn estimates(&mut self, round: &Round) -> Vec<Estimate> {
         let setting = self.setting;
-        let blocks = quadrature::draw(setting, &self.sampler, &mut self.random, POINTS.1 / BLOCK);
+        let blocks = self.blocks(0);
         let sampled = |block| Sampled::new(setting, &self.neurons, Some(&round.modes), block);
         let all: Vec<(Sampled, Row)> = blocks
             .iter()
@@ -129,7 +172,7 @@ impl Rounds<'_> {
     }
 
     /// The largest error bar that the mode of this place may have. A rate is judged against itself.
-    fn allowed(&self, levels: &[f64], mode: usize) -> f64 {
+    fn allowed(&self, Round { levels, .. }: &Round, mode: usize) -> f64 {
         let (plan, level) = (self.setting.plan, levels[mode]);
         let spacing =
             Spacing { nearest: levels[mode + 1] - level, typical: levels[self.count] - levels[0] };
@@ -139,6 +182,11 @@ impl Rounds<'_> {
                 Some(_) => spacing.yardstick(level.into()).min(RATE_ALLOWANCE * level.abs()),
                 None => spacing.yardstick(level.into()),
             }
+    }
+
+    fn is_noisy(&self, round: &Round, mode: usize) -> bool {
+        let noise = STANDARD_ERRORS * round.sampling_errors[mode];
+        noise > NOISY.0 * self.allowed(round, mode) && NOISY.1 * noise > round.changes[0][mode]
     }
 
     fn model(&self, modes: &Mat<f64>) -> Model {
@@ -155,6 +203,12 @@ impl Rounds<'_> {
     }
 }
 
+/// Whether a rate is too slow to resolve. Its bar then reaches down to 0, since a Ritz value lies above the true one.
+fn as_a_bound(setting: &Setting, rate: &mut Estimate) -> bool {
+    rate.error_bar = rate.error_bar.max(rate.value.norm());
+    setting.plan.problem.first_rate.is_some() && rate.error_bar < TOO_SLOW * setting.plan.scale
+}
+
 /// The lowest modes, their levels, and a sampler that covers them. None unless they reach the plan's accuracy.
 pub fn solve(
     setting: &Setting,
@@ -167,6 +221,8 @@ pub fn solve(
         setting,
         neurons: vec![[vec![0.0; inputs], vec![1.0]].concat()],
         sampler,
+        gaussians: None,
+        effort: 1,
         random: Random::new(seed, Purpose::Initialisation, 0),
         count: setting.plan.lowest().filter(|count| 4 * (count + 1) <= NEURONS[0])?,
     };
@@ -175,22 +231,14 @@ pub fn solve(
         rounds.grow(last.as_ref(), size);
         let round = rounds.after(last.as_ref())?;
         let mut estimates = rounds.estimates(&round);
-        let mut is_settled = true;
-        for (mode, own) in estimates.iter_mut().enumerate() {
-            let is_too_slow = setting.plan.problem.first_rate.is_some()
-                && own.value.norm() < TOO_SLOW * setting.plan.scale;
-            match own.error_bar <= rounds.allowed(&round.levels, mode) {
-                true => {}
-                // A Ritz value lies above the true rate, and that above 0.
-                false if is_too_slow && Some(&size) == NEURONS.last() => {
-                    own.error_bar = own.error_bar.max(own.value.norm());
-                }
-                false => is_settled = false,
-            }
-        }
-        if is_settled {
+        let is_last = Some(&size) == NEURONS.last();
+        let is_settled = |(mode, own): (usize, &mut Estimate)| {
+            own.error_bar <= rounds.allowed(&round, mode) || (is_last && as_a_bound(setting, own))
+        };
+        if estimates.iter_mut().enumerate().all(is_settled) {
             return Some((rounds.model(&round.modes), estimates, rounds.sampler));
         }
+        rounds.effort <<= usize::from((0..rounds.count).any(|mode| rounds.is_noisy(&round, mode)));
         last = Some(round);
     }
     None

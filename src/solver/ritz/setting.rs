@@ -32,16 +32,25 @@ fn along(window: &Region, axis: usize) -> Feature {
     }
 }
 
-/// Inputs that vanish beyond an interface around the spot, and so give the modes their kink.
-fn within(interface: &Field, spot: &Spot) -> Option<Vec<Feature>> {
-    let (interface, height) = (interface.clone(), interface.at(&spot.centre));
-    let depth =
-        height.is_normal().then(|| formula!("max(interface/height, 0)", interface, height))?;
-    let tilted = |(axis, centre): (usize, &f64)| {
-        depth.clone() * (Field::variable(axis) - (*centre).into()) / spot.radius.into()
+/// Groups of inputs that vanish beyond any interface, as seen from the spot, and so give the modes their kinks. The second
+/// is flat at the centre, where the first may have the tip of a distance.
+fn within(interfaces: &[Field], spot: &Spot) -> Vec<Vec<Feature>> {
+    let depth = |interface: &Field| {
+        let (interface, height) = (interface.clone(), interface.at(&spot.centre));
+        height.is_normal().then(|| formula!("max(interface/height, 0)", interface, height))
     };
-    let inputs = spot.centre.iter().enumerate().map(tilted).chain([depth.clone()]);
-    Some(inputs.map(Feature::Formula).collect())
+    let depths: Vec<Field> = interfaces.iter().filter_map(depth).collect();
+    let flattened =
+        depths.iter().cloned().map(|depth| formula!("depth*(2 - depth)", depth)).collect();
+    let group = |factors: Vec<Field>| {
+        let product = factors.into_iter().reduce(|product, own| product * own)?;
+        let tilted = |(axis, centre): (usize, &f64)| {
+            product.clone() * (Field::variable(axis) - (*centre).into()) / spot.radius.into()
+        };
+        let inputs = spot.centre.iter().enumerate().map(tilted).chain([product.clone()]);
+        Some(inputs.map(Feature::Formula).collect())
+    };
+    [depths, flattened].into_iter().filter_map(group).collect()
 }
 
 impl<'a> Setting<'a> {
@@ -68,8 +77,8 @@ impl<'a> Setting<'a> {
         let (across, mut near) = (0..count(&features), Vec::new());
         for (number, spot) in spots.iter().enumerate() {
             let peak = Feature::PeriodicPeak { centre: spot.centre.clone(), width: spot.radius };
-            let kinks = weighted.surfaces.interfaces.iter().filter_map(|own| within(own, spot));
-            for group in kinks.chain([vec![peak]]) {
+            for group in within(&weighted.surfaces.interfaces, spot).into_iter().chain([vec![peak]])
+            {
                 near.push((number, count(&features)..count(&features) + count(&group)));
                 features.extend(group);
             }

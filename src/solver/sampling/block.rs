@@ -36,3 +36,9 @@ impl Block {
         region.exclude(&mut self.points, &mut self.weights);
     }
 }
+
+/// The points of some blocks that lie in a region.
+pub fn inner_places(blocks: &[Block], region: &Region) -> Vec<Vec<f64>> {
+    let places = blocks.iter().flat_map(|block| (0..BLOCK).map(|p| block.point(p)));
+    places.filter(|place| place.iter().all(|x| x.is_finite()) && region.contains(place)).collect()
+}

@@ -8,7 +8,7 @@ mod sampler;
 mod vegas;
 mod wall;
 
-pub use block::Block;
+pub use block::{Block, inner_places};
 pub use cube::Sequence;
 pub use normal::Normal;
 pub use pool::Pool;
