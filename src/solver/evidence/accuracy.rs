@@ -8,6 +8,8 @@ use crate::solver::modes::{Estimate, Spacing, reported_residual};
 use crate::solver::plan::settings::NetworkSettings;
 
 const ILL_CONDITIONED: f64 = 30.0;
+/// Well below that, the error is under this multiple of κ² times the residual, and under the second times it.
+const WELL_CONDITIONED: (f64, f64) = (0.4, 2.5);
 pub const STANDARD_ERRORS: f64 = 3.0;
 /// A residual above this share of the gap means a mixture of modes.
 const MIXTURE: f64 = 0.25;
@@ -60,7 +62,12 @@ impl Assessed<'_> {
         match (self.plan.problem.is_symmetric, self.gaps.outer) {
             (true, Some(gap)) if residual < gap => residual * residual / gap,
             (true, _) => residual,
-            (false, _) => residual * (condition * (condition / ILL_CONDITIONED).min(1.0)).max(1.0),
+            // Under a penalty κ is not measured.
+            (false, _) if self.plan.is_penalised() => residual,
+            (false, _) => {
+                let least = (WELL_CONDITIONED.0 * condition.powi(2)).min(WELL_CONDITIONED.1);
+                residual * (condition * (condition / ILL_CONDITIONED).min(1.0)).max(least)
+            }
         }
     }
 

@@ -14,6 +14,7 @@ use crate::solver::opinion::question::Question;
 const MOST_LEVELS: [usize; MOST_AXES] = [24, 16, 10];
 const MOST_SUMS: usize = 1000;
 const TOO_MANY: Obstacle = "the levels are too many";
+const PITS: Obstacle = "its mesh has wells that the problem lacks";
 /// An attracting condensate starts from so many modes.
 const STARTS: usize = 4;
 
@@ -110,6 +111,8 @@ pub fn verdict(
         return Err(TOO_MANY);
     }
     let levels = limits(parts, &solved, listed);
+    // A level that is not there has moved all those above it.
+    levels.iter().all(|own| own.error.is_finite()).then_some(()).ok_or(PITS)?;
     let (last, top) = (count.min(levels.len()) - 1, levels[levels.len() - 1]);
     let range = levels[last].value.re - levels[0].value.re;
     let verdict = match question.find {

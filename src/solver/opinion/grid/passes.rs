@@ -1,10 +1,13 @@
 //! Adapts the meshes of all parts together, and solves each on three of them.
 
 use super::levels::{Mode, Solved};
+use super::mesh::Mesh;
+use super::part::Part;
 use super::refinement::{MULTIPLES, Refinement, extrapolated};
 use super::search::wells;
 use crate::math::worst;
 use crate::solver::opinion::comparison::Level;
+use crate::solver::opinion::descent::descend;
 use crate::solver::opinion::evidence::Obstacle;
 use rayon::prelude::*;
 
@@ -64,6 +67,20 @@ pub fn refined(
     parts.par_iter().map(on_three).collect()
 }
 
+/// Whether a diffusion's mode sits high on a slope. A coarse mesh breaks a slanted valley into pits, which seem to be wells.
+fn is_in_a_pit(part: &Part, mesh: &Mesh, mode: &Mode) -> bool {
+    /// In units of the temperature. No mode that the grid counts has its heaviest cell so far above its well.
+    const HIGH: f64 = 40.0;
+    let Some(landscape) = part.log_weight.clone().map(|own| -own) else { return false };
+    let heaviest =
+        (0..mode.masses.len()).max_by(|a, b| mode.masses[*a].total_cmp(&mode.masses[*b]));
+    let cell = &mesh.centres[heaviest.unwrap_or(0)][..part.dim()];
+    let spreads: Vec<f64> = (0..part.dim()).map(|axis| part.spread(axis)).collect();
+    let well = descend(&landscape, cell.to_vec(), &spreads);
+    let is_inside = well.iter().zip(&part.bounds).all(|(x, (from, to))| (from..=to).contains(&x));
+    is_inside && landscape.at(cell) - landscape.at(&well) > HIGH
+}
+
 /// The limit of one mode on the three meshes.
 pub fn level(part: &Refinement, finest: &Solved, modes: [&Mode; 3]) -> Level {
     /// Cutting a mode off moves its level by at most this multiple of its mass in the rim, in its kinetic energy.
@@ -73,6 +90,7 @@ pub fn level(part: &Refinement, finest: &Solved, modes: [&Mode; 3]) -> Level {
     let ((value, of_meshes), fine) = (extrapolated(modes.map(|mode| mode.level)), modes[2]);
     let of_algebra = 3.0 * worst(modes.map(|mode| mode.error));
     let error = of_meshes + of_algebra + OF_RIM * part.rim(&finest.mesh, fine) * fine.kinetic;
+    let error = if is_in_a_pit(part.part, &finest.mesh, fine) { f64::INFINITY } else { error };
     let scale = fine.kinetic.max(OF_ROUNDING * fine.error);
     // A wall that is off by one cell changes the kinetic energy by so much.
     Level { value, error, doubt: 2.0 * scale / finest.mesh.count() as f64, scale }
