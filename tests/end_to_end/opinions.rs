@@ -31,6 +31,7 @@ fn confirms(desk: &Desk, levels: &[f64]) {
 #[test]
 fn wells_far_apart_have_all_their_levels() {
     confirms(&on_a_line(1.0, "min(x^2, (x + 80)^2 + 0.25)", 3), &[1.0, 1.25, 3.0]);
+    confirms(&on_a_line(1.0, "min(x^2, (x - 3000)^2 + 0.25)", 3), &[1.0, 1.25, 3.0]);
     // Both wells have V'' = 8, so their levels lie √(4Q) above their floors.
     confirms(&on_a_line(1e-8, "(x^2 - 1)^2 + 5e-5*(x + 1)", 3), &[2e-4, 3e-4, 6e-4]);
 }

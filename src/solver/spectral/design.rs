@@ -53,6 +53,24 @@ fn region(line: &Line, analysis: &AxisAnalysis, depths: &Depths, depth: f64) -> 
     Region::axes([(bounds.into(), [0, 1].map(face))])
 }
 
+/// Even panels, unless the modes fill only some short `stretches`, which could hide between those panels' places.
+fn first_edges(from: f64, to: f64, mut stretches: Vec<[f64; 2]>) -> Vec<f64> {
+    const SHORT: f64 = 0.1;
+    let filled: f64 = stretches.iter().map(|[start, end]| end - start).sum();
+    if stretches.len() < 2 || filled > SHORT * (to - from) {
+        stretches = vec![[from, to]];
+    }
+    let last = stretches.len() - 1;
+    (stretches[0][0], stretches[last][1]) = (from, to);
+    let mut edges: Vec<f64> = stretches
+        .iter()
+        .flat_map(|[start, end]| linspace(*start, *end, FIRST_PANELS + 1))
+        .collect();
+    edges.pop();
+    edges.push(to);
+    edges
+}
+
 /// At places along a piece, the radians per unit of length that the modes up to this energy need.
 fn needs(
     line: &Line,
@@ -159,8 +177,7 @@ impl Outline {
         let depths = Depths::new(&analysis.sturm, energy);
         let region = region(line, analysis, &depths, DEPTH + DEEPENING * round as f64);
         let (from, to) = region.bounds(0);
-        let mut edges = linspace(from, to, FIRST_PANELS + 1);
-        edges[FIRST_PANELS] = to;
+        let edges = first_edges(from, to, depths.stretches(DEPTH));
         let mut mesh = Mesh::new(line, &edges, analysis.landmarks.clone());
         mesh.resolve(to - from);
         if mesh.is_overfull() {

@@ -69,6 +69,14 @@ impl Depths {
         self.depths[above - 1].min(self.depths[above])
     }
 
+    /// The ends of each run of cells that reach above this depth.
+    pub fn stretches(&self, depth: f64) -> Vec<[f64; 2]> {
+        let is_shallow = |cell: &usize| self.depths[*cell].min(self.depths[cell + 1]) < depth;
+        let cells: Vec<usize> = (0..self.rates.len()).filter(is_shallow).collect();
+        let ends = |run: &[usize]| [self.edges[run[0]], self.edges[run[run.len() - 1] + 1]];
+        cells.chunk_by(|a, b| a + 1 == *b).map(ends).collect()
+    }
+
     /// On each side, the outermost place at this depth. `None` where the axis ends before it.
     pub fn window(&self, depth: f64) -> [Option<f64>; 2] {
         let shallow = |own: &f64| *own < depth;

@@ -3,13 +3,15 @@
 
 use super::frame::Basis;
 use super::setting::{Setting, Source};
-use crate::math::Jet;
 use crate::math::dense::generalised_eigen;
 use crate::math::mixture::rows_of;
+use crate::math::{BLOCK, Jet, worst};
 use crate::solver::opinion::comparison::{Claimed, Level, Verdict};
 
 /// The paths have the stationary density only roughly, which may lower a bound by this factor.
 const ROUGHLY: f64 = 2.0;
+/// They may also leave out a barrier that should hold so many of their points.
+const UNSEEN: f64 = 30.0;
 
 fn bounds(setting: &Setting, basis: &Basis) -> Option<Vec<f64>> {
     let (operator, Source::Paths(sets)) = (setting.operator, &setting.source) else { return None };
@@ -26,7 +28,15 @@ fn bounds(setting: &Setting, basis: &Basis) -> Option<Vec<f64>> {
         values.transpose() * &values
     };
     let energy = (1..=axes.len()).map(gram).reduce(|a, b| a + b)?;
-    Some(generalised_eigen(energy.as_ref(), gram(0).as_ref())?.0)
+    let unseen =
+        UNSEEN * worst(setting.frames[0].rates.iter().copied()) / (jets.len() * BLOCK) as f64;
+    Some(
+        generalised_eigen(energy.as_ref(), gram(0).as_ref())?
+            .0
+            .into_iter()
+            .map(|own| own + unseen)
+            .collect(),
+    )
 }
 
 /// None unless one of the lowest levels is claimed to be far above its bound.
