@@ -40,8 +40,7 @@ fn within(interfaces: &[Field], spot: &Spot) -> Vec<Vec<Feature>> {
         height.is_normal().then(|| formula!("max(interface/height, 0)", interface, height))
     };
     let depths: Vec<Field> = interfaces.iter().filter_map(depth).collect();
-    let flattened =
-        depths.iter().cloned().map(|depth| formula!("depth*(2 - depth)", depth)).collect();
+    let flattened = depths.iter().map(|depth| formula!("depth*(2 - depth)", depth)).collect();
     let group = |factors: Vec<Field>| {
         let product = factors.into_iter().reduce(|product, own| product * own)?;
         let tilted = |(axis, centre): (usize, &f64)| {

@@ -5,9 +5,9 @@ use super::frame::Frame;
 use crate::expression::Field;
 use crate::math::dense::symmetric_eigen;
 use crate::math::mixture::rows_of;
-use crate::math::{BLOCK, Gaussian, Row};
+use crate::math::{BLOCK, Gaussian, Row, median};
 use crate::problem::Operator;
-use crate::solver::opinion::descent::{falls_beyond, minima};
+use crate::solver::opinion::descent::{descend, falls_beyond, minima};
 use crate::solver::opinion::evidence::Obstacle;
 use crate::solver::opinion::points::{Points, point, potential, stream};
 use faer::Mat;
@@ -142,6 +142,10 @@ impl Fitting<'_> {
     }
 }
 
+fn middle(places: &[Vec<f64>]) -> Vec<f64> {
+    (0..places[0].len()).map(|axis| median(places.iter().map(|own| own[axis]))).collect()
+}
+
 pub fn frames(
     operator: &Operator,
     places: &[Vec<f64>],
@@ -164,14 +168,19 @@ pub fn frames(
         return Err("the diffusion varies");
     }
     let mut centres = minima(&fitting.potential, places, units);
-    // Behind a barrier the potential may fall without bound. A descent then ends on a slope, which is no well.
-    let is_on_a_slope = |centre: &[f64]| {
-        !operator.region.is_bounded() && falls_beyond(&fitting.potential, centre, &places[0])
-    };
-    centres.retain(|centre| operator.region.contains(centre) && !is_on_a_slope(centre));
+    centres.retain(|centre| operator.region.contains(centre));
     let first = centres.par_iter().filter_map(|centre| fitting.first(centre, units)).collect();
-    let fitted =
+    let mut fitted: Vec<Frame> =
         distinct(first, MOST.0).par_iter().filter_map(|own| fitting.settled(own)).collect();
+    // A descent may end on a slope that falls without bound. Only the well inside the barrier then has levels.
+    let is_on_a_slope = |point: &Vec<f64>| {
+        fitting.potential.at(point) < ceiling && falls_beyond(&fitting.potential, point, &places[0])
+    };
+    let mut ends = centres.iter().chain(fitted.iter().map(|own| &own.coordinates.centre));
+    if !operator.region.is_bounded() && ends.any(is_on_a_slope) {
+        let own = fitting.first(&descend(&fitting.potential, middle(places), units), units);
+        fitted = own.iter().filter_map(|own| fitting.settled(own)).collect();
+    }
     let mut frames = distinct(fitted, MOST.0);
     let lowest = frames.first().map_or(ceiling, |own| own.floor);
     frames.retain(|own| own.floor - SLACK * kinetic(own) <= ceiling.max(lowest));
