@@ -40,14 +40,14 @@ def test_the_package_keeps_what_was_released(commit: str, tmp_path: Path) -> Non
 @pytest.mark.parametrize(
     ("file", "old", "new", "name"),
     [
-        ("__init__.py", "Scan, load", "Scan", "load"),
+        ("__init__.py", "    load,\n", "", "load"),
         ("solving.py", "    constant: str,", "    name: str,", "constant"),
         ("tasks.py", 'solver: str = "unnamed"', 'solver: str = "mine"', "solver"),
         ("tasks.py", "    def evaluate(", "    def value(", "Task.evaluate"),
         ("_order.py", "    max_steps:", "    limit:", "max_steps"),
         ("equations.py", "    temperature: Scalar", "    heat: Scalar", "temperature"),
         ("equations.py", "    noise: Scalar", "    noise: Scalar\n    seed: int", "seed"),
-        ("coefficients.py", "    re: Scalar", "    size: Scalar = 0\n    re: Scalar", "Complex"),
+        ("coefficients.py", "    re:", "    size: Scalar = 0\n    re:", "Complex"),
         ("results.py", "self.residuals:", "self.defects:", "Result.residuals"),
         ("results.py", "self.converged:", "self.good:", "Scan.converged"),
         ("_native.pyi", "class Error(ValueError)", "class Error", "Error"),
