@@ -21,6 +21,8 @@ const POINTS: (usize, usize) = (32, 16);
 /// While the sampling error is in the way, the points double, until they would do for so many neurons.
 const MOST_EFFORT: usize = 4096;
 const SETS: usize = 8;
+/// Room for so many candidates that fit only their own points.
+const SPURIOUS: usize = 12;
 const FEWEST_POINTS: usize = 8192;
 /// How often the sampler moves before the first round, and before each other.
 const ADAPTATIONS: (usize, usize) = (8, 2);
@@ -109,7 +111,7 @@ impl<'a> Rounds<'a> {
     /// Some candidates fit only their own points, so Rayleigh–Ritz among them is done again on others. The last round's
     /// modes are measured there too, which keeps the sampling error out of the change.
     fn after(&mut self, last: Option<&Round>) -> Option<Round> {
-        let (kept, tried) = (self.count + 1, 2 * (self.count + 1));
+        let (kept, tried) = (self.count + 1, 2 * (self.count + 1) + SPURIOUS);
         (self.neurons.len() > tried).then_some(())?;
         let blocks = self.blocks(POINTS.0);
         let candidates = lowest_modes(self.setting, &self.neurons, &blocks, tried)?;
@@ -229,7 +231,8 @@ pub fn solve(
     let mut last = None;
     for size in NEURONS.into_iter().take_while(|_| !stop()) {
         rounds.grow(last.as_ref(), size);
-        let round = rounds.after(last.as_ref())?;
+        // One point may make several candidates so large that they seem dependent. The next round has other points.
+        let Some(round) = rounds.after(last.as_ref()) else { continue };
         let mut estimates = rounds.estimates(&round);
         let is_last = Some(&size) == NEURONS.last();
         let is_settled = |(mode, own): (usize, &mut Estimate)| {
