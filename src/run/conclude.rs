@@ -7,7 +7,7 @@ use crate::figure;
 use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
 use crate::solver::branch::Role;
-use crate::solver::{Equilibrium, Finding, Found, Method, Plan, Solution, Status};
+use crate::solver::{Equilibrium, Found, Method, Plan, Solution, Status};
 use crate::store::checkpoint::Checkpoint;
 use crate::store::folder;
 use crate::store::observables::{self, Observable};
@@ -120,8 +120,7 @@ pub fn conclude(
         checks: judging::checks(&prepared.gated(), &solution.found, identity.seed)?,
         fingerprint: fingerprint(&solution.found, &models),
         evidence: solution.evidence.clone(),
-        confirmed: solution.status == Status::Converged
-            && solution.evidence.iter().any(|own| own.finding == Finding::Confirms),
+        confirmed: solution.is_confirmed(),
         steps: solution.steps,
         seconds: run.seconds,
         time_to_accuracy: suite.tolerances.timed_l2.and_then(reached),

@@ -21,6 +21,11 @@ pub struct Solution {
 }
 
 impl Solution {
+    pub fn is_confirmed(&self) -> bool {
+        self.status == Status::Converged
+            && self.evidence.iter().any(|own| own.finding == Finding::Confirms)
+    }
+
     fn new(
         Ending { mut status, mut notes, steps, found }: Ending<Found>,
         opinion: Opinion,
@@ -107,10 +112,8 @@ fn take_over(
     let Some((ending, neurons)) = found else { return Ok(None) };
     // Neurons that lack a kink stall above the level, which looks like convergence.
     let has_kinks = !plan.weighted(job.task, 0.0)?.surfaces.interfaces.is_empty();
-    let is_confirmed =
-        |own: &Solution| own.evidence.iter().any(|own| own.finding == Finding::Confirms);
     Ok(standing(job, State::Ritz(neurons), ending)?
-        .filter(|own| !has_kinks || is_confirmed(&own.1)))
+        .filter(|own| !has_kinks || own.1.is_confirmed()))
 }
 
 /// Runs from `state` until the job is done or the observer stops it.

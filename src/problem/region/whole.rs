@@ -89,6 +89,11 @@ impl Region {
         self.is_periodic_along(axis).then(|| 2.0 * self.half_width(axis))
     }
 
+    /// A difference along an axis, taken the short way round a periodic one.
+    pub fn shortest(&self, axis: usize, offset: f64) -> f64 {
+        self.period(axis).map_or(offset, |period| offset - period * (offset / period).round())
+    }
+
     /// Whether every axis is periodic.
     pub fn is_periodic(&self) -> bool {
         (0..self.dim()).all(|axis| self.is_periodic_along(axis))

@@ -71,12 +71,7 @@ impl Well {
 
     /// The distance from the centre along an axis, the short way round a periodic one.
     pub fn offset(&self, region: &Region, axis: usize, x: f64) -> f64 {
-        let (offset, period) = (x - self.centre[axis], 2.0 * region.half_width(axis));
-        if region.is_periodic_along(axis) {
-            offset - period * (offset / period).round()
-        } else {
-            offset
-        }
+        region.shortest(axis, x - self.centre[axis])
     }
 
     fn holds(&self, region: &Region, point: &[f64]) -> bool {

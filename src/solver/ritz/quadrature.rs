@@ -72,10 +72,8 @@ fn inside(window: &Region, block: Block) -> Block {
 
 /// The distance from a centre, the short way round a periodic axis.
 fn distances(window: &Region, points: &[Row], centre: &[f64]) -> Row {
-    let square = |axis: usize| {
-        let shortest = |x: f64| window.period(axis).map_or(x, |own| x - own * (x / own).round());
-        points[axis].map(|x| shortest(x - centre[axis]).powi(2))
-    };
+    let square =
+        |axis: usize| points[axis].map(|x| window.shortest(axis, x - centre[axis]).powi(2));
     (0..window.dim()).fold(Row::default(), |sum, axis| sum + square(axis)).map(f64::sqrt)
 }
 
