@@ -55,6 +55,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     std::fs::write(out.join("paper.rs"), table(&root.join("suites"))?)?;
     std::fs::write(out.join("field.rs"), table(&root.join("suites/field"))?)?;
+    std::fs::write(out.join("frontier.rs"), table(&root.join("suites/frontier"))?)?;
     std::fs::write(out.join("baselines.rs"), table(&root.join("baselines"))?)?;
     println!(
         "cargo::rustc-env=EIGENBENCH_COMMIT={}",

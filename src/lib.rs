@@ -52,8 +52,8 @@ pub use problem::{
 pub use solver::{Decision, Evidence, Finding, Method, Status};
 pub use store::outcome::{Functions, Outcome};
 pub use store::result::{
-    Bifurcation, Check, Eigenvalue, Entry, MetastableSet, Observable, PassageSummary, Point,
-    Provenance, RunResult, TimeToAccuracy,
+    Bifurcation, Check, Eigenvalue, Entry, HandedIn, MarkResult, MetastableSet, Observable,
+    PassageSummary, Point, Provenance, RunResult, TimeToAccuracy, Trial, TrialEnd,
 };
 pub use suite::file::Suite;
 pub use suite::options::{Options, Profile};

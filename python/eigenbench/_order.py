@@ -21,6 +21,7 @@ class Options(TypedDict, total=False):
     """The flags of `eigenbench run`, which `solve` and `scan` take as keywords."""
 
     seed: int
+    instance: int | None
     recipe: str
     threads: int | None
     engine: str

@@ -1,6 +1,7 @@
 """What a run, a scan or a scoring found."""
 
 import json
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -161,7 +162,8 @@ class Result(_Shown):
         status: "converged", "not-converged", "diverged" or "stopped".
         method: "network", "spectral", "projection", "collocation", "closed-form" or "flow". None
             for another solver's answer, and for a run that was saved without it.
-        passed: Whether it converged and every check holds.
+        partial: Whether a scored answer lacks functions that the suite checks, such as its modes.
+        marks: Whether it reaches each of the suite's marks of accuracy.
         evidence: The second opinion on an answer that its method took for converged.
         confirmed: Whether that shows it to be the answer that was asked for.
         eigenvalues: Those that were asked for.
@@ -211,11 +213,24 @@ class Result(_Shown):
             Check(check["name"], float(value), check["tolerance"], check["passed"])
             for check, value in zip(checks, _column(checks, "value"), strict=True)
         ]
-        self.passed: bool = self.status == "converged" and all(c.passed for c in self.checks)
+        self.partial: bool = self._of_entry("partial")
+        self.marks: list[bool] = [mark["reached"] for mark in self.data.get("marks", [])]
         self.evidence: list[Evidence] = [Evidence(**own) for own in self.data["evidence"]]
         self.confirmed: bool = self.data["confirmed"]
         self.notes: list[str] = self.data["notes"]
         self.seconds: float = float(_column([self.data], "seconds")[0])
+
+    def _of_entry(self, flag: str) -> bool:
+        return bool((self.data.get("entry") or {}).get(flag))
+
+    @property
+    def passed(self) -> bool:
+        """Whether it converged and every check holds. A pass without the modes warns."""
+        passed = self.status == "converged" and all(check.passed for check in self.checks)
+        if passed and self._of_entry("without_modes"):
+            remark = "this pass is partial: the suite also checks the modes, and none were given"
+            warnings.warn(remark, stacklevel=2)
+        return passed
 
     def _display(self) -> _native.Display:
         return self._solved.display()

@@ -53,8 +53,8 @@ def solve(
         profile: How long to train.
         set: New values for constants of the problem.
         progress: Whether to show a bar. By default, in a terminal and in a notebook.
-        options: `seed`, `recipe`, `threads`, `engine`, `device`, `out`, `max_steps` and `resume`,
-            as for `eigenbench run`. Nothing is kept on the disk without `out`.
+        options: `seed`, `instance`, `recipe`, `threads`, `engine`, `device`, `out`, `max_steps`
+            and `resume`, as for `eigenbench run`. Nothing is kept on the disk without `out`.
 
     Raises:
         Error: For bad input, with the message of the command line.

@@ -107,17 +107,19 @@ class Task:
         *,
         solver: str = "unnamed",
         branch: ArrayLike | None = None,
+        bifurcations: ArrayLike = (),
         seconds: float | None = None,
         machine: str | None = None,
         out: Path | None = None,
     ) -> Result:
-        """Judges an answer, as `eigenbench score` does. Look at `passed` and `notes`.
+        """Judges an answer, as `eigenbench score` does. Look at `passed`, `partial` and `notes`.
 
         Args:
             eigenvalues: In any order.
             modes: (points, modes), in the order of the eigenvalues, at any scale and phase.
             solver: The name on the board.
             branch: For a Gelfand problem, rows (amplitude, λ).
+            bifurcations: The same, where other branches leave it.
             seconds: The time that the solver took.
             machine: Where it took that time.
             out: Where to save the result, for `eigenbench report`.
@@ -129,11 +131,21 @@ class Task:
             "machine": machine,
             "eigenvalues": [{"re": value.real, "im": value.imag} for value in values],
             "branch": None if branch is None else _branch(branch),
+            "bifurcations": _branch(bifurcations) if np.size(bifurcations) else [],
         }
         columns = None if modes is None else _modes(modes)
         return Result(self._native.score(to_json(answer), columns, out))
 
 
-def task(problem: Suite, *, profile: Profile = "quick", set: Constants | None = None) -> Task:
-    """The task of a built-in suite, a suite file or an equation, with the profile's tolerances."""
-    return Task(_native.Task(order(problem, profile, set, {})))
+def task(
+    problem: Suite,
+    *,
+    profile: Profile = "quick",
+    set: Constants | None = None,
+    instance: int | None = None,
+) -> Task:
+    """The task of a built-in suite, a suite file or an equation, with the profile's tolerances.
+
+    With an `instance`, the suite's constants are drawn, and its answer is computed for those.
+    """
+    return Task(_native.Task(order(problem, profile, set, {"instance": instance})))

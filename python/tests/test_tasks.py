@@ -95,6 +95,21 @@ def test_modes_are_scored_in_any_order_and_noise_fails():
     assert "too few rows" in task.score(eigenvalues, modes[1:]).notes[0]
 
 
+def test_eigenvalues_alone_pass_in_part_and_say_so():
+    result = eb.task("box-5d").score(np.pi**2 * np.array([5, 8, 8, 8, 8, 8]))
+    with pytest.warns(UserWarning, match="partial"):
+        assert result.passed is True
+    assert result.partial
+
+
+def test_an_answer_holds_for_its_own_instance_alone():
+    own, other = (eb.task("hlz-schrodinger", instance=number) for number in (1, 2))
+    solved = eb.solve("hlz-schrodinger", instance=1)
+    scored = own.score(solved.eigenvalues, solved.modes(own.points))
+    assert scored.passed and not scored.partial and scored.marks == [True]
+    assert not other.score(solved.eigenvalues, solved.modes(other.points)).passed
+
+
 def test_a_problem_is_scored_by_its_expected_values():
     task = eb.task(on_a_rod(0, expect=["pi^2"], tolerance=1e-6))
     assert [task.score(value).passed for value in (9.869604, 9.8697)] == [True, False]

@@ -105,7 +105,8 @@ def test_an_example_runs(example):
 def test_the_grid_peer_passes_through_score():
     peers = Path(__file__).parents[2] / "peers"
     entry = [sys.executable, "-B", peers / "scipy_grid.py"]
-    assert "pass (SciPy grid" in command("score", peers / "ladder.ron", "--", *entry).stdout
+    scored = command("score", peers / "problems/ladder-6d.ron", "--", *entry)
+    assert "pass (SciPy grid" in scored.stdout
 
 
 def test_the_manual_runs():

@@ -24,9 +24,13 @@ impl Answer {
 
     fn numbers(&self) -> Vec<Complex64> {
         match self {
-            Self::Branch(curve) => {
-                curve.lambdas.iter().chain([&curve.step]).map(Complex64::from).collect()
-            }
+            Self::Branch(curve) => curve
+                .lambdas
+                .iter()
+                .chain([&curve.step])
+                .chain(&curve.bifurcations)
+                .map(Complex64::from)
+                .collect(),
             Self::Modes(modes) => (modes
                 .eigenvalues
                 .iter()

@@ -14,6 +14,9 @@ pub struct Curve {
     pub lambdas: Vec<f64>,
     /// The estimated relative error of each.
     pub errors: Vec<f64>,
+    /// The amplitudes at which other branches leave it, if its method looks for those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bifurcations: Vec<f64>,
 }
 
 impl Curve {
@@ -29,7 +32,7 @@ impl Curve {
             .zip(coarse)
             .map(|(fine, coarse)| if fine == coarse { 0.0 } else { (coarse / fine - 1.0).abs() });
         let rounded = errors.map(|error| significant(error, 1));
-        Self { step, errors: rounded.collect(), lambdas: fine }
+        Self { step, errors: rounded.collect(), lambdas: fine, bifurcations: Vec::new() }
     }
 
     /// The curve of the unit ball, for one of this radius: stretching a domain by R divides λ by R².

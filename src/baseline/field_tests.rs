@@ -11,7 +11,7 @@ use crate::suite::source::Source;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
-fn solve(text: &str) -> Result<(Spectral, f64), String> {
+pub(super) fn solve(text: &str) -> Result<(Spectral, f64), String> {
     let suite = Suite::parse(text).unwrap();
     match suite.baseline.as_ref().unwrap().solve(&suite.task()) {
         Ok((Answer::Modes(modes), error)) => Ok((modes, error)),
@@ -21,7 +21,7 @@ fn solve(text: &str) -> Result<(Spectral, f64), String> {
 }
 
 /// A built-in suite's text, with some parts replaced.
-fn edited(name: &str, changes: &[(&str, &str)]) -> String {
+pub(super) fn edited(name: &str, changes: &[(&str, &str)]) -> String {
     changes.iter().fold(BuiltIn::named(name).unwrap().text.into(), |text: String, (from, to)| {
         assert!(text.contains(from), "{name} has no {from:?}");
         text.replace(from, to)
@@ -37,7 +37,7 @@ fn stored(name: &str) -> Spectral {
 }
 
 #[track_caller]
-fn assert_begins(modes: &Spectral, expected: &[f64], tolerance: f64) {
+pub(super) fn assert_begins(modes: &Spectral, expected: &[f64], tolerance: f64) {
     let found = &modes.eigenvalues[..expected.len()];
     let is_near = |(found, expected): (&Complex64, &f64)| (found - expected).norm() < tolerance;
     assert!(found.iter().zip(expected).all(is_near), "{found:?}");

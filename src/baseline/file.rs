@@ -1,6 +1,7 @@
 //! A stored baseline.
 
 use super::{Answer, Method};
+use crate::math::significant;
 use serde::{Deserialize, Serialize};
 
 pub const FORMAT: u32 = 1;
@@ -16,4 +17,16 @@ pub struct Baseline {
     /// The largest change of an eigenvalue, or relative change of λ, against a coarser resolution.
     pub estimated_error: f64,
     pub answer: Answer,
+}
+
+impl Baseline {
+    pub fn new(problem_hash: String, method: Method, (answer, error): (Answer, f64)) -> Self {
+        Self {
+            format: FORMAT,
+            problem_hash,
+            method,
+            estimated_error: significant(error, 1),
+            answer,
+        }
+    }
 }

@@ -4,7 +4,8 @@ use super::fourier::Resolution;
 use super::needs::unsuited;
 use super::polar::Mesh;
 use super::{Answer, Curve, axisymmetric, closed_form, conjugated, coulomb, fourier, hermite};
-use super::{normal_modes, pekeris, polar, radial, separated};
+use super::{even, normal_modes, pekeris, polar, radial, round_cycle, separated};
+use super::{separated_frame, upwind, valley};
 use crate::math::worst;
 use crate::problem::{Invalid, Task};
 use serde::{Deserialize, Serialize};
@@ -38,6 +39,16 @@ pub enum Method {
     PolarElements { radius: f64, rings: usize, sectors: usize, degree: usize },
     /// For the ground state of two electrons around a nucleus.
     Pekeris { degree: usize },
+    /// For a potential that is a sum over the coordinates of a frame, each of which is followed up to ±`reach`.
+    SeparatedFrame { frame: String, reach: f64, degree: usize },
+    /// For a drift that is round in the first two coordinates of a frame, and linear in the others.
+    RoundCycle { frame: String, reach: f64, degree: usize },
+    /// For a `Langevin` problem that is harmonic across a curve along x1.
+    ValleyHermite { reach: f64, sines: usize, degree: usize },
+    /// For the leading eigenvalues in up to three dimensions. The grid reaches a `margin` beyond simulated paths.
+    UpwindGrid { spacing: f64, margin: f64 },
+    /// For a Gelfand problem on a box that is even along every axis.
+    EvenLegendre { degree: usize },
 }
 
 impl std::fmt::Display for Method {
@@ -76,6 +87,27 @@ impl std::fmt::Display for Method {
                 write!(f, "{rings} × {sectors} polar elements of degree {degree} in x1 and x2")
             }
             Self::Pekeris { degree } => write!(f, "Pekeris's basis up to degree {degree}"),
+            Self::SeparatedFrame { degree, .. } => {
+                write!(f, "Legendre–Galerkin of degree {degree} on each axis of another frame")
+            }
+            Self::RoundCycle { degree, .. } => {
+                write!(
+                    f,
+                    "Legendre–Galerkin of degree {degree} along the radius of the cycle's plane"
+                )
+            }
+            Self::ValleyHermite { sines, degree, .. } => {
+                write!(
+                    f,
+                    "{sines} sines along the valley, and Hermite polynomials up to degree {degree} across it"
+                )
+            }
+            Self::UpwindGrid { spacing, .. } => {
+                write!(f, "upwind differences of order 11, with the spacing {spacing}")
+            }
+            Self::EvenLegendre { degree } => {
+                write!(f, "Legendre–Galerkin of degree {degree}, one symmetry at a time")
+            }
         }
     }
 }
@@ -89,6 +121,8 @@ impl Method {
                 | Self::SeparatedAxes { .. }
                 | Self::ClosedForm { .. }
                 | Self::ConjugatedFourier { .. }
+                | Self::SeparatedFrame { .. }
+                | Self::RoundCycle { .. }
         )
     }
 
@@ -126,6 +160,19 @@ impl Method {
             Self::Pekeris { degree } => return pekeris::solve(task, degree),
             Self::SeparatedAxes { degree, listed } => {
                 return separated::solve(task, degree, listed);
+            }
+            Self::SeparatedFrame { ref frame, reach, degree } => {
+                return separated_frame::solve(task, frame, reach, degree);
+            }
+            Self::RoundCycle { ref frame, reach, degree } => {
+                return round_cycle::solve(task, frame, reach, degree);
+            }
+            Self::ValleyHermite { reach, sines, degree } => {
+                return valley::solve(task, reach, sines, degree);
+            }
+            Self::UpwindGrid { spacing, margin } => return upwind::solve(task, spacing, margin),
+            Self::EvenLegendre { degree } => {
+                even::solve(task, degree).map(|(curve, error)| (error, curve))?
             }
             Self::Radial { step } => branch(radial::solve(task, step)?),
             Self::Axisymmetric { radial, angular } => {

@@ -9,11 +9,16 @@ mod closed_form;
 mod conjugated;
 mod coulomb;
 mod curve;
+mod davidson;
+mod even;
 #[cfg(test)]
 mod field_tests;
 mod file;
 mod formula;
 mod fourier;
+mod frame;
+#[cfg(test)]
+mod frontier_tests;
 mod hermite;
 mod method;
 mod needs;
@@ -22,13 +27,17 @@ mod pekeris;
 mod polar;
 mod polynomial;
 mod radial;
+mod round_cycle;
 mod separated;
+mod separated_frame;
 mod shape;
 mod space;
 mod spectral;
 mod sums;
 #[cfg(test)]
 mod tests;
+mod upwind;
+mod valley;
 
 pub use answer::Answer;
 pub use curve::Curve;

@@ -2,7 +2,7 @@
 
 use crate::math::Row;
 use crate::math::random::{Purpose, Random};
-use crate::problem::{Invalid, Nonlinearity, Operator, Problem, Region, Task};
+use crate::problem::{Field, Find, Invalid, Nonlinearity, Operator, Problem, Region, Task};
 use std::f64::consts::PI;
 
 /// Blocks of points on which a coefficient must show the structure that a method relies on.
@@ -46,6 +46,29 @@ pub fn linear(task: &Task, fraction: f64) -> Result<Operator, Invalid> {
         return Err(unsuited("no classical method here handles a weight that jumps or has a kink"));
     }
     Ok(operator)
+}
+
+pub fn is_all_of_space(region: &Region) -> bool {
+    let is_line = |axis| region.bounds(axis) == (f64::NEG_INFINITY, f64::INFINITY);
+    region.is_box() && (0..region.dim()).all(is_line)
+}
+
+/// The D and F of a generator DΔ + F·∇ on all of space, and how many of its leading eigenvalues are wanted.
+pub fn free_diffusion(task: &Task, method: &str) -> Result<(f64, Vec<Field>, usize), Invalid> {
+    let operator = linear(task, 1.0)?;
+    let is_free = matches!(task.problem, Problem::Kolmogorov { .. })
+        && is_all_of_space(&operator.region)
+        && operator.is_real()
+        && operator.has_drift()
+        && operator.multiplier.constant() == Some(0.0);
+    match (operator.scalar_diffusion().and_then(Field::constant), task.problem.find()) {
+        (Some(diffusion), Some(Find::Leading(count))) if is_free => {
+            Ok((diffusion, operator.drift, *count))
+        }
+        _ => Err(unsuited(format!(
+            "`{method}` needs `Leading` of a `Kolmogorov` problem on all of space, with one constant diffusion, a drift and no reaction"
+        ))),
+    }
 }
 
 /// Blocks of random points of a box, the same on every call. Where it has no bounds, they are spread over all of

@@ -8,13 +8,24 @@ use super::sums::{Sum, lowest_sums};
 use super::{Answer, ModeShape, Spectral};
 use crate::math::dense::generalised_eigen;
 use crate::math::quadrature::{gauss_legendre, legendre};
-use crate::math::{Row, linspace, worst};
+use crate::math::{BLOCK, Row, dot, linspace, worst};
 use crate::problem::{Condition, Find, Invalid, Operator, Problem, Region, Task};
 use faer::Mat;
 use std::ops::Range;
 
 /// The most that the discretisation is taken to split a level, as a share of its height above the lowest.
 const MAX_SPLITTING: f64 = 1e-4;
+
+/// The potential at `places` in [−1, 1] along one axis, with the others in the middle of the box.
+fn potential_along(operator: &Operator, axis: usize, places: &[f64]) -> Vec<f64> {
+    let block = |places: &[f64]| {
+        let mut points: Vec<Row> = operator.region.middle().into_iter().map(Row::splat).collect();
+        let t = Row::from_fn(|p| places[p.min(places.len() - 1)]);
+        points[axis] += t * operator.region.half_width(axis);
+        operator.multiplier.on(&points).0
+    };
+    places.chunks(BLOCK).flat_map(block).take(places.len()).collect()
+}
 
 /// One axis's levels, and the Legendre coefficients of their modes as columns.
 fn axis_modes(
@@ -27,11 +38,10 @@ fn axis_modes(
     let share_of_middle = operator.multiplier.at(&middle) * (1.0 - 1.0 / middle.len() as f64);
     let (mut h, mut s) =
         (Mat::<f64>::zeros(degree + 1, degree + 1), Mat::<f64>::zeros(degree + 1, degree + 1));
-    for (t, weight) in gauss_legendre(2 * degree, -1.0, 1.0) {
-        let mut point = middle.clone();
-        point[axis] += half * t;
-        let (potential, p) =
-            (operator.multiplier.at(&point) - share_of_middle, legendre(degree + 1, t));
+    let rule = gauss_legendre(2 * degree, -1.0, 1.0);
+    let nodes: Vec<f64> = rule.iter().map(|node| node.0).collect();
+    for ((t, weight), potential) in rule.into_iter().zip(potential_along(operator, axis, &nodes)) {
+        let (potential, p) = (potential - share_of_middle, legendre(degree + 1, t));
         h += Mat::from_fn(degree + 1, degree + 1, |i, j| {
             0.5 * weight
                 * (diffusion * p[i].1 * p[j].1 / (half * half) + potential * p[i].0 * p[j].0)
@@ -94,19 +104,13 @@ fn separated_diffusion(operator: &Operator) -> Option<f64> {
 fn resolves(operator: &Operator, axis: usize, degree: usize) -> bool {
     const CELLS: usize = 8192;
     const MISS: f64 = 1e-2;
-    let at = |t: f64| {
-        let mut point = operator.region.middle();
-        point[axis] += operator.region.half_width(axis) * t;
-        operator.multiplier.at(&point)
-    };
     let end = 1.0 - 1.0 / CELLS as f64;
-    let fine: Vec<f64> = linspace(-end, end, CELLS).into_iter().map(at).collect();
+    let fine = potential_along(operator, axis, &linspace(-end, end, CELLS));
     let mean = fine.iter().sum::<f64>() / CELLS as f64;
     let spread = fine.iter().map(|value| (value - mean).abs()).sum::<f64>() / CELLS as f64;
-    let own: f64 = gauss_legendre(2 * degree, -1.0, 1.0)
-        .into_iter()
-        .map(|(t, weight)| 0.5 * weight * at(t))
-        .sum();
+    let (nodes, weights): (Vec<_>, Vec<_>) =
+        gauss_legendre(2 * degree, -1.0, 1.0).into_iter().unzip();
+    let own = 0.5 * dot(&weights, &potential_along(operator, axis, &nodes));
     (own - mean).abs() <= MISS * spread + ROUNDING * mean.abs()
 }
 
@@ -155,11 +159,16 @@ fn whole_levels(sums: &[Sum], coarse: &[Sum], wanted: Range<usize>) -> (Range<us
     (start..end, worst(widths))
 }
 
-pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64), Invalid> {
+/// The modes that the task asks for of an `operator`, and their error.
+pub fn modes(
+    task: &Task,
+    operator: &Operator,
+    degree: usize,
+    listed: usize,
+) -> Result<(Spectral, f64), Invalid> {
     Invalid::outside(8..=400, "degree", degree)?;
     Invalid::outside(1..=10_000, "listed", listed)?;
-    let operator = linear(task, 1.0)?;
-    let diffusion = separated_diffusion(&operator);
+    let diffusion = separated_diffusion(operator);
     let (Some(diffusion), Some(find @ (Find::Lowest(last) | Find::Index(last)))) =
         (diffusion, task.problem.find())
     else {
@@ -167,8 +176,7 @@ pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64),
             "`SeparatedAxes` needs `Lowest` or `Index`, a periodic box or one with zero on its walls, one constant diffusion, no drift or weight, and a real potential that is a sum over the axes",
         ));
     };
-    if let Some(axis) = (0..operator.region.dim()).find(|axis| !resolves(&operator, *axis, degree))
-    {
+    if let Some(axis) = (0..operator.region.dim()).find(|axis| !resolves(operator, *axis, degree)) {
         return Err(unsuited(format!(
             "along x{} the potential has a jump, a pole or a narrow feature that degree {degree} does not resolve",
             axis + 1
@@ -176,7 +184,7 @@ pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64),
     }
     let at_degree = |degree: usize| {
         let axes: Option<Vec<_>> = (0..operator.region.dim())
-            .map(|axis| axis_modes(&operator, diffusion, axis, degree))
+            .map(|axis| axis_modes(operator, diffusion, axis, degree))
             .collect();
         let count = listed.max(last + MAX_PARTNERS + 1);
         axes.map(|axes| (lowest_sums(axes.iter().map(|(levels, _)| levels), count), axes))
@@ -208,5 +216,10 @@ pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64),
         splitting,
     };
     let errors = listed.iter().zip(coarse).map(|(fine, coarse)| (fine.0 - coarse.0).abs());
-    Ok((Answer::Modes(answer), worst(errors)))
+    Ok((answer, worst(errors)))
+}
+
+pub fn solve(task: &Task, degree: usize, listed: usize) -> Result<(Answer, f64), Invalid> {
+    let (answer, error) = modes(task, &linear(task, 1.0)?, degree, listed)?;
+    Ok((Answer::Modes(answer), error))
 }

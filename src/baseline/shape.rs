@@ -6,7 +6,10 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
-/// A mode in coordinates t scaled to [−1, 1]. Without a formula in it, its mean square is 1.
+pub const MAX_WINDING: u32 = 64;
+
+/// A mode in coordinates t: each bounded axis is scaled to [−1, 1], and any other is left as it is. A `Fourier` or a
+/// `Product` has the mean square 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum ModeShape {
@@ -22,6 +25,14 @@ pub enum ModeShape {
     Formula(Field),
     /// A formula times another mode.
     Times(Field, Box<ModeShape>),
+    /// Another mode, whose coordinates are the products of these rows with t, held within [−1, 1].
+    Turned(Vec<Vec<f64>>, Box<ModeShape>),
+    /// (t₁ + it₂)ᵐ, or the conjugate's power for a negative m, times a Legendre series in 2(t₁² + t₂²) − 1.
+    Wound {
+        winding: i32,
+        re: Vec<f64>,
+        im: Vec<f64>,
+    },
 }
 
 /// NaN if a damaged file names an axis that no problem has.
@@ -91,6 +102,21 @@ impl ModeShape {
             Self::Times(formula, mode) => {
                 let factor = formula_on(formula, t);
                 mode.parts(t).map(|part| part * factor)
+            }
+            Self::Turned(rows, mode) => {
+                let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+                let old: Vec<Row> = (0..width).map(t).collect();
+                mode.parts(&|axis| {
+                    let Some(row) = rows.get(axis) else { return Row::splat(f64::NAN) };
+                    let terms = old.iter().zip(row).map(|(old, factor)| *old * *factor);
+                    terms.fold(Row::default(), |sum, term| sum + term).map(|t| t.clamp(-1.0, 1.0))
+                })
+            }
+            Self::Wound { winding, re, im } => {
+                let z = [t(0), t(1) * f64::from(winding.signum())];
+                let square = (t(0) * t(0) + t(1) * t(1)).map(|own| 2.0 * own.min(1.0) - 1.0);
+                let radial = [series(re, square), series(im, square)];
+                (0..winding.unsigned_abs().min(MAX_WINDING)).fold(radial, |own, _| times(&own, &z))
             }
             Self::Product(factors) => {
                 let factors = factors.iter().enumerate().map(|(axis, own)| series(own, t(axis)));

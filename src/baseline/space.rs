@@ -1,14 +1,9 @@
 //! The problems on all of space whose lowest eigenvalues a method finds.
 
 use super::formula::{MISS, mean_and_spread};
-use super::needs::unsuited;
+use super::needs::{is_all_of_space, unsuited};
 use crate::problem::{Field, Find, Invalid, Operator, Problem, Region, Task};
 use faer::Mat;
-
-pub fn is_all_of_space(region: &Region) -> bool {
-    let is_line = |axis| region.bounds(axis) == (f64::NEG_INFINITY, f64::INFINITY);
-    region.is_box() && (0..region.dim()).all(is_line)
-}
 
 /// The lowest `count` eigenvalues of −Tr(Q D²) + V, with a constant Q and a real V.
 pub struct Particle {

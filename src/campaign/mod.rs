@@ -4,6 +4,7 @@ pub mod bench;
 pub mod compare;
 #[cfg(test)]
 mod cuda_tests;
+pub mod peers;
 pub mod scan;
 pub mod sweep;
 pub mod whole_steps;

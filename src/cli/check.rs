@@ -50,6 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
             &Options {
                 profile,
                 recipe: recipe.into(),
+                instance: arguments.overrides.instance,
                 set: arguments.overrides.set.clone(),
                 ..Options::default()
             },

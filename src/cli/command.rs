@@ -2,8 +2,8 @@
 
 use super::Exit;
 use super::{
-    baseline, bench, check, compare, doctor, eval, list, replicate, report, scan, score, sweep,
-    task, terminal,
+    answer, baseline, bench, board, check, compare, doctor, eval, list, replicate, report, scan,
+    score, sweep, task, terminal,
 };
 use crate::text::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -41,6 +41,10 @@ enum Command {
     Task(task::Arguments),
     /// Judge another solver's answer, or run and time its command
     Score(score::Arguments),
+    /// Solve a task, and hand in the answers as another solver would
+    Answer(answer::Arguments),
+    /// Time eigenbench and its peers on the same instances, and show who wins where
+    Board(board::Arguments),
     /// Redraw the report from saved results; with several solvers, a board
     Report(report::Arguments),
     /// Compare the accuracy and speed of two releases
@@ -79,7 +83,15 @@ fn dispatch(cli: Cli, program: Option<PathBuf>) -> Exit {
         Command::Baseline(arguments) => baseline::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
-        Command::Sweep(arguments) => sweep::run(&arguments.started_by(program)),
+        Command::Answer(arguments) => answer::run(&arguments),
+        Command::Board(mut arguments) => {
+            arguments.spreading.program = program;
+            board::run(&arguments)
+        }
+        Command::Sweep(mut arguments) => {
+            arguments.spreading.program = program;
+            sweep::run(&arguments)
+        }
         Command::Doctor => doctor::run(),
         Command::Completions { shell } => completions(shell),
     };

@@ -1,8 +1,10 @@
 //! The command line: one file per command. Results go to standard output, and everything else to
 //! standard error.
 
+mod answer;
 mod baseline;
 mod bench;
+mod board;
 mod check;
 mod command;
 mod compare;
@@ -16,6 +18,7 @@ mod report;
 mod scan;
 mod score;
 mod signals;
+mod spreading;
 mod statement;
 mod sweep;
 mod task;

@@ -2,6 +2,7 @@
 
 use crate::engine::EngineChoice;
 use crate::entry::Posed;
+use crate::suite::file::Suite;
 use crate::suite::options::{Options, Profile, TUNED};
 use crate::suite::overrides::Override;
 use crate::suite::prepared::Prepared;
@@ -26,7 +27,7 @@ pub struct Compute {
 
 #[derive(Args, Clone)]
 pub struct Selection {
-    /// Suite files, built-in suites, or their sets: paper, field, all
+    /// Suite files, built-in suites, or their sets: paper, field, frontier, all
     #[arg(value_name = "SUITE")]
     pub names: Vec<String>,
     /// Take the suites from the .ron files in this folder
@@ -39,6 +40,17 @@ pub struct Overrides {
     /// Change a constant of the suite to a number or an expression; may be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<Override>,
+    /// Draw the constants that the suite lists in `draws`, and compute their answer
+    #[arg(long, value_name = "N")]
+    pub instance: Option<u64>,
+}
+
+impl Overrides {
+    /// The same flags, for another call.
+    pub fn flags(&self) -> impl Iterator<Item = String> {
+        let instance = self.instance.map(|number| format!("--instance={number}"));
+        self.set.iter().map(|change| format!("--set={change}")).chain(instance)
+    }
 }
 
 #[derive(Args, Clone)]
@@ -81,14 +93,16 @@ pub struct Posing {
 }
 
 impl Posing {
-    pub fn pose(&self) -> Result<Posed, Error> {
-        let options = Options {
-            profile: self.profile,
-            set: self.overrides.set.clone(),
-            ..Options::default()
-        };
+    pub fn read(&self) -> Result<(Source, Suite, Options), Error> {
+        let Overrides { set, instance } = self.overrides.clone();
+        let options = Options { profile: self.profile, set, instance, ..Options::default() };
         let source = Source::named(&self.suite)?;
-        Posed::new(Prepared::new(&source, &source.read()?, &options)?)
+        Ok((source.clone(), source.read()?, options))
+    }
+
+    pub fn pose(&self) -> Result<Posed, Error> {
+        let (source, suite, options) = self.read()?;
+        Posed::new(Prepared::new(&source, &suite, &options)?)
     }
 }
 
@@ -99,6 +113,7 @@ impl Training {
             profile: self.profile,
             recipe: self.recipe.clone(),
             seed,
+            instance: self.overrides.instance,
             threads,
             engine,
             device,

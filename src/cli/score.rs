@@ -24,12 +24,25 @@ pub struct Arguments {
     /// End the command after so many seconds
     #[arg(long, value_name = "SECONDS", default_value = "3600", value_parser = duration)]
     time_limit: Duration,
+    /// End the command when its processes hold so many gigabytes
+    #[arg(long, value_name = "GB", value_parser = positive)]
+    memory_limit: Option<f64>,
+    /// The seed that the task gives the solver
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
     /// Run and time this, with the task's and the answer's folder as its last two arguments
     #[arg(last = true, value_name = "COMMAND", conflicts_with = "answer")]
     command: Vec<OsString>,
 }
 
-fn duration(text: &str) -> Result<Duration, &'static str> {
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|own: &f64| *own > 0.0 && own.is_finite())
+        .ok_or("must be a positive number")
+}
+
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0);
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
@@ -37,9 +50,10 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(
-    Arguments { posing, answer, out, time_limit, command }: &Arguments,
+    Arguments { posing, answer, out, time_limit, memory_limit, seed, command }: &Arguments,
 ) -> Result<Exit, Error> {
-    let posed = posing.pose()?;
+    let mut posed = posing.pose()?;
+    (posed.seed, posed.time_limit) = (*seed, answer.is_none().then_some(time_limit.as_secs_f64()));
     let display = Display::new(&posed.prepared.suite.name, true);
     let result = match (answer, &command[..]) {
         (Some(answer), _) => Some(score_folder(&posed, answer, out, &display)?),
@@ -49,6 +63,7 @@ pub fn run(
                 program: program.clone(),
                 arguments: arguments.into(),
                 time_limit: *time_limit,
+                memory_limit: *memory_limit,
             };
             score_command(&posed, &command, out, &display)?
         }

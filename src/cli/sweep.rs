@@ -3,8 +3,9 @@
 use super::Exit;
 use super::options::{Selection, Training};
 use super::signals::{self, Patience};
+use super::spreading::{LOGS, Spreading, suite_argument};
 use super::terminal::{self, Display, print, remark};
-use crate::campaign::sweep::{Attempt, Seeds, SweepRun, local, slurm};
+use crate::campaign::sweep::{Attempt, Call, Seeds, SweepRun};
 use crate::engine::Engines;
 use crate::report::{self, Run, across};
 use crate::run::Audience;
@@ -13,12 +14,9 @@ use crate::suite::source::Source;
 use crate::text::error::Error;
 use crate::text::files;
 use clap::ValueEnum;
-use clap::builder::RangedU64ValueParser;
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf, absolute};
-
-const LOGS: &str = "logs";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,24 +33,11 @@ pub struct Arguments {
     /// Save the results, but draw no report
     #[arg(long)]
     no_report: bool,
-    /// The most tasks at a time; by default, enough to use every core
-    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
-    jobs: Option<usize>,
-    /// Submit the tasks as Slurm job arrays, and wait for them
-    #[arg(long)]
-    slurm: bool,
     #[command(flatten)]
-    cluster: slurm::Cluster,
-    /// What starts a task, unless the process's own file does.
-    #[arg(skip)]
-    program: Option<PathBuf>,
+    pub spreading: Spreading,
 }
 
 impl Arguments {
-    pub fn started_by(self, program: Option<PathBuf>) -> Self {
-        Self { program, ..self }
-    }
-
     /// Many small runs use a machine better than one wide run, so a task has one thread by default.
     fn threads(&self) -> usize {
         self.training.compute.threads.unwrap_or(1)
@@ -66,15 +51,7 @@ impl Arguments {
         out: &Path,
     ) -> Result<Vec<OsString>, Error> {
         let Training { profile, recipe, compute, max_steps, .. } = &self.training;
-        let program = self
-            .program
-            .clone()
-            .map_or_else(std::env::current_exe, Ok)
-            .map_err(Error::io("find", Path::new("this program")))?;
-        let suite = source
-            .path
-            .as_ref()
-            .map_or(Ok(name.into()), |path| absolute(path).map_err(Error::io("find", path)))?;
+        let (program, suite) = (self.spreading.program()?, suite_argument(source, name)?);
         let engine = compute.engine.to_possible_value().unwrap_or_else(|| "auto".into());
         let (engine, threads, device) = (engine.get_name(), self.threads(), compute.device);
         let mut flags = format!(
@@ -89,7 +66,7 @@ impl Arguments {
             out.into(),
             format!("--recipe={recipe}").into(),
         ];
-        let set = self.training.overrides.set.iter().map(|change| format!("--set={change}").into());
+        let set = self.training.overrides.flags().map(OsString::from);
         Ok(start.into_iter().chain(set).chain(flags.split(' ').map(OsString::from)).collect())
     }
 
@@ -103,11 +80,17 @@ impl Arguments {
             let name = &prepared.suite.name;
             for &seed in &self.seeds.0 {
                 let folder = out.join(format!("seed-{seed}"));
+                let call = Call {
+                    label: format!("{name}, seed {seed}"),
+                    command: self.command(source, name, seed, &folder)?,
+                    log: out.join(LOGS).join(format!("{name}-{seed}.log")),
+                    folder: folder.join(name),
+                    max_steps: self.training.max_steps,
+                };
                 tasks.push(SweepRun {
                     prepared,
-                    command: self.command(source, name, seed, &folder)?,
+                    call,
                     options: self.training.options(seed, folder),
-                    log: out.join(LOGS).join(format!("{name}-{seed}.log")),
                 });
             }
         }
@@ -120,22 +103,15 @@ impl Arguments {
         logs: &Path,
         audience: &dyn Audience,
     ) -> Result<(), Error> {
-        let Some(first) = attempts.first() else { return Ok(()) };
-        let threads = self.threads();
-        if self.slurm {
-            let submission = slurm::Submission {
-                cluster: &self.cluster,
-                threads,
-                jobs: self.jobs,
-                folder: logs,
-            };
-            return submission.run(attempts, audience);
-        }
         // Only here is this the machine of the tasks. What they would each say in a log is said once.
-        let engines = Engines::open(first.task.options.request())?;
-        engines.warning.into_iter().for_each(|warning| audience.warn(&warning));
+        if !self.spreading.slurm && !attempts.is_empty() {
+            let engines = Engines::open(self.training.options(0, PathBuf::new()).request())?;
+            engines.warning.into_iter().for_each(|warning| audience.warn(&warning));
+        }
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        local::run(attempts, self.jobs.unwrap_or((cores / threads).max(1)), audience)
+        let jobs = self.spreading.jobs.unwrap_or((cores / self.threads()).max(1));
+        let places = vec![Vec::new(); jobs.min(attempts.len())];
+        self.spreading.launch(attempts, self.threads(), places, logs, audience)
     }
 }
 
@@ -145,13 +121,14 @@ fn review(tasks: &[SweepRun], attempts: &[Attempt]) -> Vec<Run> {
         attempts.iter().map(|attempt| (&attempt.task.log, attempt)).collect();
     let mut runs = Vec::new();
     for task in tasks {
+        let call @ Call { label, .. } = &task.call;
         if let Some(result) = task.result() {
             if !result.passed() {
-                remark(&format!("{task}: {}{}", result.verdict(), task.see_log()));
+                remark(&format!("{label}: {}{}", result.verdict(), call.see_log()));
             }
-            runs.push(Run { result, folder: task.folder() });
-        } else if let Some(attempt) = by_log.get(&task.log) {
-            remark(&format!("{task}: {}{}", attempt.why_unfinished(), task.see_log()));
+            runs.push(Run { result, folder: call.folder.clone() });
+        } else if let Some(attempt) = by_log.get(&call.log) {
+            remark(&format!("{label}: {}{}", attempt.why_unfinished(), call.see_log()));
         }
     }
     runs
@@ -168,8 +145,11 @@ pub fn run(arguments: &Arguments) -> Result<Exit, Error> {
     let audience: &dyn Audience =
         if arguments.training.quiet { &terminal::Hushed } else { &display };
 
-    let mut attempts: Vec<_> =
-        tasks.iter().filter(|task| task.result().is_none()).map(Attempt::new).collect();
+    let mut attempts: Vec<_> = tasks
+        .iter()
+        .filter(|task| task.result().is_none())
+        .map(|task| Attempt::new(&task.call))
+        .collect();
     audience.warn(&format!("{} of {} tasks are still to run", attempts.len(), tasks.len()));
     arguments.launch(&mut attempts, &logs, audience)?;
 

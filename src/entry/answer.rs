@@ -2,13 +2,19 @@
 
 use num_complex::Complex64;
 use serde_json::Value;
+use std::path::{Path, PathBuf};
 
 pub const ANSWER: &str = "answer.json";
+/// Of one command.
+pub const MAX_ANSWERS: usize = 100;
 const LONGEST_NAME: usize = 200;
+const LONGEST_REMARK: usize = 2000;
 
 #[derive(Clone, Default)]
 pub struct EntryAnswer {
     pub solver: String,
+    pub version: Option<String>,
+    pub settings: Option<String>,
     /// The time that the entry itself states, and on which machine.
     pub seconds: Option<f64>,
     pub machine: Option<String>,
@@ -16,8 +22,14 @@ pub struct EntryAnswer {
     pub eigenvalues: Vec<Complex64>,
     /// Each amplitude with its λ.
     pub branch: Vec<(f64, f64)>,
+    pub bifurcations: Vec<(f64, f64)>,
     /// Each mode's values at the task's points, in the order of the eigenvalues.
     pub modes: Option<Vec<Vec<Complex64>>>,
+}
+
+/// The folder of an answer that a command hands in while it goes on, counted from 1.
+pub fn numbered(folder: &Path, number: usize) -> PathBuf {
+    folder.join(number.to_string())
 }
 
 /// Python writes `NaN` and `Infinity`, which JSON lacks. They become null, so that the message can name the value.
@@ -69,6 +81,25 @@ fn branch_point(value: &Value, place: usize) -> Result<(f64, f64), String> {
     Ok((field(value, "amplitude", &name)?, field(value, "lambda", &name)?))
 }
 
+fn bifurcation(value: &Value, place: usize) -> Result<(f64, f64), String> {
+    let name = format!("bifurcation {place}");
+    Ok((field(value, "amplitude", &name)?, field(value, "lambda", &name)?))
+}
+
+/// Any value, as text. An object is a list of its fields.
+fn remark(value: &Value) -> Option<String> {
+    let text = match value {
+        Value::Null => return None,
+        Value::String(text) => text.clone(),
+        Value::Object(fields) => {
+            let field = |(name, own): (&String, &Value)| Some(format!("{name} = {}", remark(own)?));
+            fields.iter().filter_map(field).collect::<Vec<_>>().join(", ")
+        }
+        other => other.to_string(),
+    };
+    Some(text.chars().take(LONGEST_REMARK).collect())
+}
+
 fn list<T>(
     answer: &Value,
     key: &str,
@@ -107,12 +138,15 @@ impl EntryAnswer {
         let solver = optional_text(&answer, "solver")?.filter(|name| !name.is_empty());
         Ok(Self {
             solver: solver.ok_or(r#"it needs the solver's name, as in {"solver": "mine", …}"#)?,
+            version: remark(&answer["version"]),
+            settings: remark(&answer["settings"]),
             seconds: seconds(&answer)?,
             machine: optional_text(&answer, "machine")?,
             problem_hash: optional_text(&answer, "problem_hash")?
                 .or(optional_text(&answer, "hash")?),
             eigenvalues: list(&answer, "eigenvalues", eigenvalue)?,
             branch: list(&answer, "branch", branch_point)?,
+            bifurcations: list(&answer, "bifurcations", bifurcation)?,
             modes: None,
         })
     }

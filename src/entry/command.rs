@@ -1,5 +1,8 @@
 //! Runs another solver's command, and ends every process of it.
 
+use super::answer::{ANSWER, MAX_ANSWERS, numbered};
+use super::memory::Gauge;
+use crate::store::result::TrialEnd;
 use crate::text::error::Error;
 use crate::text::shell_word;
 use std::ffi::OsString;
@@ -10,17 +13,26 @@ use std::time::{Duration, Instant};
 
 /// How often the command is looked at, and so the precision of its time.
 const POLL: Duration = Duration::from_millis(2);
+/// How often its memory is.
+const GAUGING: Duration = Duration::from_millis(200);
 
 pub struct Command {
     pub program: OsString,
     pub arguments: Vec<OsString>,
     pub time_limit: Duration,
+    /// In gigabytes.
+    pub memory_limit: Option<f64>,
 }
 
-pub enum End {
-    Exited(ExitStatus),
-    TimedOut,
-    Interrupted,
+/// What was seen of a command.
+pub struct Course {
+    pub end: TrialEnd,
+    status: Option<ExitStatus>,
+    pub seconds: f64,
+    /// The most gigabytes.
+    pub memory: f64,
+    /// When each numbered answer appeared.
+    pub handed_in: Vec<f64>,
 }
 
 /// A command in a process group of its own. Dropping it kills the whole group.
@@ -61,28 +73,65 @@ impl Command {
         command.spawn().map(Running).map_err(Error::io("start", Path::new(&self.program)))
     }
 
-    /// Runs it with `folders` as its last arguments and its output in `log`. Gives its end and its seconds.
+    /// Runs it with the folders as its last arguments and its output in `log`. None if it is interrupted.
     pub(super) fn run(
         &self,
-        folders: [&Path; 2],
+        [task, answers]: [&Path; 2],
         log: &Path,
         interrupted: &dyn Fn() -> bool,
-    ) -> Result<(End, f64), Error> {
+    ) -> Result<Option<Course>, Error> {
+        let (mut gauge, mut memory, mut handed_in) = (Gauge::new(), 0.0, Vec::new());
         let start = Instant::now();
-        let mut running = self.start(folders, log)?;
+        let mut running = self.start([task, answers], log)?;
+        let mut gauged = start;
         loop {
             let status =
                 running.0.try_wait().map_err(Error::io("wait for", Path::new(&self.program)))?;
+            while handed_in.len() < MAX_ANSWERS
+                && numbered(answers, handed_in.len() + 1).join(ANSWER).exists()
+            {
+                handed_in.push(start.elapsed().as_secs_f64());
+            }
+            if let Some(gauge) = gauge.as_mut().filter(|_| gauged.elapsed() > GAUGING) {
+                (memory, gauged) = (gauge.read(running.0.id()).max(memory), Instant::now());
+            }
             let end = match status {
-                _ if interrupted() => End::Interrupted,
-                Some(status) => End::Exited(status),
-                None if start.elapsed() > self.time_limit => End::TimedOut,
+                _ if interrupted() => return Ok(None),
+                Some(status) if status.success() => TrialEnd::Finished,
+                Some(_) => TrialEnd::Crashed,
+                None if start.elapsed() > self.time_limit => TrialEnd::OutOfTime,
+                None if self.memory_limit.is_some_and(|limit| memory > limit) => {
+                    TrialEnd::OutOfMemory
+                }
                 None => {
                     std::thread::sleep(POLL);
                     continue;
                 }
             };
-            return Ok((end, start.elapsed().as_secs_f64()));
+            return Ok(Some(Course {
+                end,
+                status,
+                seconds: start.elapsed().as_secs_f64(),
+                memory,
+                handed_in,
+            }));
         }
+    }
+
+    /// What cut it short, if anything did.
+    pub(super) fn fault(&self, course: &Course) -> Option<String> {
+        Some(match course.end {
+            TrialEnd::Finished => return None,
+            TrialEnd::Crashed => format!("the command failed ({})", course.status?),
+            TrialEnd::OutOfTime => {
+                format!(
+                    "the command was ended at the time limit of {} s",
+                    self.time_limit.as_secs_f64()
+                )
+            }
+            TrialEnd::OutOfMemory => {
+                format!("the command was ended at the memory limit of {} GB", self.memory_limit?)
+            }
+        })
     }
 }

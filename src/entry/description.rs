@@ -3,6 +3,7 @@
 use super::diagram::suggested_amplitudes;
 use crate::problem::{Condition, Field, Find, Operator, Problem, Scope, Task, Written};
 use crate::score::flow::MAPPED_STEPS;
+use crate::suite::file::Tolerances;
 use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
 use serde_json::{Value, json};
@@ -151,7 +152,7 @@ pub fn describe(prepared: &Prepared) -> Result<Value, Error> {
     let scope = task.scope(1.0)?;
     let expected =
         suite.expect.as_ref().map(|expect| ("expect", expect.tolerance_for(&task.problem)));
-    let tolerances: Value = suite.tolerances.given().into_iter().chain(expected).collect();
+    let named = |own: &Tolerances| own.given().into_iter().chain(expected).collect::<Value>();
     Ok(json!({
         "format": FORMAT,
         "name": suite.name,
@@ -164,6 +165,7 @@ pub fn describe(prepared: &Prepared) -> Result<Value, Error> {
         "operator": task.find().map(|_| operator(&task)).transpose()?,
         "anneal": annealing(&task)?,
         "find": question(prepared),
-        "tolerances": tolerances,
+        "tolerances": named(&suite.tolerances),
+        "marks": suite.marks().iter().map(named).collect::<Value>(),
     }))
 }

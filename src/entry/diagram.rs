@@ -125,5 +125,5 @@ pub fn diagram(stated: &[Point], range: &Amplitudes, wanted: &[f64]) -> Result<D
     };
     let lambdas: Vec<f64> = folds.iter().map(|fold| fold.1).collect();
     let turns = [&[nearest(range.from)][..], &lambdas, &[nearest(range.to)]].concat();
-    Ok(Diagram { crossings: crossings(&turns, wanted), folds, points })
+    Ok(Diagram { crossings: crossings(&turns, wanted), folds, points, bifurcations: Vec::new() })
 }

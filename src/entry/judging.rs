@@ -7,14 +7,16 @@ use super::pairing::pair;
 use super::posed::Posed;
 use crate::problem::{Amplitudes, Find, Problem};
 use crate::score::branch::Diagram;
-use crate::score::{self, Check};
+use crate::score::{self, Check, MarkResult};
 use crate::suite::checks::expected_values;
+use crate::suite::prepared::Prepared;
 use crate::text::error::Error;
 use num_complex::Complex64;
 
 #[derive(Default)]
 pub struct Judgement {
     pub checks: Vec<Check>,
+    pub marks: Vec<MarkResult>,
     /// In the order of the question.
     pub eigenvalues: Vec<Complex64>,
     pub diagram: Diagram,
@@ -52,7 +54,8 @@ fn check_modes(modes: &[Vec<Complex64>], asked: usize, posed: &Posed) -> Result<
         check_count("rows of modes", mode.len(), posed.points.len())?;
         let is_finite = mode.iter().all(|value| value.is_finite());
         require(is_finite, || format!("mode {place} is NaN or infinite at some points"))?;
-        let is_there = mode.iter().any(|value| *value != Complex64::ZERO);
+        // Without a baseline's modes to follow, the points may all lie where a mode has died away.
+        let is_there = posed.truth.is_none() || mode.iter().any(|value| *value != Complex64::ZERO);
         require(is_there, || format!("mode {place} is zero at every point"))
     })
 }
@@ -79,7 +82,7 @@ fn eigenvalues(posed: &Posed, answer: &EntryAnswer, find: &Find) -> Result<Judge
     let order = order(posed, answer, find)?;
     let eigenvalues: Vec<Complex64> = order.iter().map(|at| answer.eigenvalues[*at]).collect();
     answer.modes.iter().try_for_each(|modes| check_modes(modes, order.len(), posed))?;
-    let checks_modes = posed.prepared.suite.tolerances.l2.is_some();
+    let checks_modes = posed.prepared.suite.checks_modes();
     let errors = answer.modes.as_ref().zip(posed.truth.as_ref()).map(|(modes, truth)| {
         truth.errors_of(&order.iter().map(|at| rescaled(&modes[*at])).collect::<Vec<_>>())
     });
@@ -90,8 +93,10 @@ fn eigenvalues(posed: &Posed, answer: &EntryAnswer, find: &Find) -> Result<Judge
         }
         _ => None,
     };
+    let checks = |own: &Prepared| score::modes::judge(own, &eigenvalues, errors.as_deref());
     Ok(Judgement {
-        checks: score::modes::judge(&posed.prepared, &eigenvalues, errors.as_deref())?,
+        checks: checks(&posed.prepared)?,
+        marks: score::marks::judge(&posed.prepared, checks)?,
         eigenvalues,
         is_partial: checks_modes && answer.modes.is_none(),
         notes: note.into_iter().collect(),
@@ -109,11 +114,15 @@ fn branch(
         let is_finite = amplitude.is_finite() && lambda.is_finite();
         require(is_finite, || format!("point {place} of the branch is NaN or infinite"))
     })?;
-    let diagram = diagram(&answer.branch, range, wanted).map_err(Error::Other)?;
+    let mut diagram = diagram(&answer.branch, range, wanted).map_err(Error::Other)?;
+    diagram.bifurcations.clone_from(&answer.bifurcations);
+    diagram.bifurcations.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let checks = |own: &Prepared| score::branch::judge(own, &diagram, Vec::new());
     let is_partial = posed.prepared.suite.tolerances.concern_solutions();
     let note = "an answer holds no solutions u, so the suite's checks of those were not made";
     Ok(Judgement {
-        checks: score::branch::judge(&posed.prepared, &diagram, Vec::new())?,
+        checks: checks(&posed.prepared)?,
+        marks: score::marks::judge(&posed.prepared, checks)?,
         diagram,
         is_partial,
         notes: is_partial.then(|| note.into()).into_iter().collect(),
@@ -127,8 +136,10 @@ fn flow(posed: &Posed, answer: &EntryAnswer) -> Result<Judgement, Error> {
     let ends = answer.modes.as_ref().ok_or(Error::Other(cause))?;
     check_modes(ends, posed.dim(), posed)?;
     let ends: Vec<Vec<f64>> = ends.iter().map(|axis| axis.iter().map(|x| x.re).collect()).collect();
+    let checks = vec![score::flow::judge_ends(&posed.prepared.task, &posed.points, &ends)?];
     Ok(Judgement {
-        checks: vec![score::flow::judge_ends(&posed.prepared.task, &posed.points, &ends)?],
+        marks: score::marks::judge(&posed.prepared, |_| Ok(checks.clone()))?,
+        checks,
         is_partial: true,
         notes: vec!["the paths without noise were judged, and no spectrum".into()],
         ..Judgement::default()

@@ -5,7 +5,9 @@ mod command;
 mod description;
 mod diagram;
 mod judging;
+mod memory;
 mod modes_file;
+mod own;
 mod pairing;
 mod posed;
 mod result;
@@ -15,5 +17,6 @@ mod tests;
 
 pub use answer::EntryAnswer;
 pub use command::Command;
+pub use own::answer_task;
 pub use posed::Posed;
 pub use scoring::{score_answer, score_command, score_folder};

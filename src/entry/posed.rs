@@ -12,7 +12,7 @@ use crate::text::files;
 use crate::text::spreadsheet::to_csv;
 use std::path::Path;
 
-const PROBLEM: &str = "problem.json";
+pub const PROBLEM: &str = "problem.json";
 pub const POINTS: &str = "points.csv";
 
 /// Every entry gets the same points.
@@ -28,6 +28,10 @@ pub struct Posed {
     pub points: Vec<Vec<f64>>,
     /// The baseline's modes at the points, if it has any.
     pub(super) truth: Option<Truth>,
+    /// For the solver's own random numbers.
+    pub seed: u64,
+    /// In seconds, if the solver will be ended then.
+    pub time_limit: Option<f64>,
 }
 
 /// The region, with each infinite end brought in.
@@ -61,15 +65,18 @@ fn even_points(region: &Region) -> Vec<Vec<f64>> {
 impl Posed {
     pub fn new(prepared: Prepared) -> Result<Self, Error> {
         let region = prepared.task.region()?;
-        let truth =
-            prepared.shaped_modes().map(|modes| Truth::new(modes, &region, SEED, CHECKED_POINTS));
+        let truth = |modes| Truth::new(modes, &prepared.task, SEED, CHECKED_POINTS);
+        let truth = prepared.shaped_modes().map(truth).transpose()?;
         let points = truth.as_ref().map_or_else(|| even_points(&region), Truth::points);
-        Ok(Self { prepared, points, truth })
+        Ok(Self { prepared, points, truth, seed: 0, time_limit: None })
     }
 
     /// The text of `problem.json`.
     pub fn description(&self) -> Result<String, Error> {
-        Ok(format!("{:#}\n", describe(&self.prepared)?))
+        let mut description = describe(&self.prepared)?;
+        description["seed"] = self.seed.into();
+        description["time_limit"] = self.time_limit.into();
+        Ok(format!("{description:#}\n"))
     }
 
     pub(super) fn dim(&self) -> usize {

@@ -6,7 +6,7 @@ use super::node::{Id, Node};
 use crate::math::Row;
 
 #[inline]
-fn step_on<'a>(node: &Node, value: impl Fn(Id) -> &'a Row) -> Row {
+pub(super) fn step_on<'a>(node: &Node, value: impl Fn(Id) -> &'a Row) -> Row {
     match node {
         Node::Number(bits) => Row::splat(f64::from_bits(*bits)),
         Node::Unary(function, a) => function.on(value(*a)),

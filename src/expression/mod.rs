@@ -29,6 +29,7 @@ mod switches;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod together;
 
 pub use closure::{CallError, Closure, fail_call, until_a_call_fails};
 pub use curve::Curve;
@@ -38,3 +39,4 @@ pub use field::Field;
 pub(crate) use formula::formula;
 pub use level_set::LevelSet;
 pub use suggestion::suggestion;
+pub use together::Together;

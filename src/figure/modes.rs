@@ -153,7 +153,7 @@ type Combination<'a> = Vec<(Complex64, &'a ModeShape)>;
 /// For each of our modes, the nearest exact one.
 fn nearest<'a>(
     answer: &'a Spectral,
-    region: &Region,
+    task: &Task,
     functions: &Evaluator,
 ) -> Result<Vec<Combination<'a>>, Error> {
     let levels = answer.levels();
@@ -161,7 +161,7 @@ fn nearest<'a>(
         let level = levels.iter().find(|level| level.asked.contains(&at))?;
         Some(factors.into_iter().zip(level.shapes.iter().copied()).collect())
     };
-    let factors = Truth::new(answer, region, 0, FIT_POINTS).nearest(functions)?;
+    let factors = Truth::new(answer, task, 0, FIT_POINTS)?.nearest(functions)?;
     Ok(factors.into_iter().enumerate().map_while(combination).collect())
 }
 
@@ -187,7 +187,7 @@ fn maps(
     sections: &[Section],
 ) -> Result<Figure, Error> {
     let domain = prepared.task.region()?;
-    let exact = prepared.shaped_modes().map(|answer| nearest(answer, &domain, functions));
+    let exact = prepared.shaped_modes().map(|answer| nearest(answer, &prepared.task, functions));
     let exact = exact.transpose()?.unwrap_or_default();
     let mut panels = Vec::new();
     for (at, section) in sections.iter().enumerate() {

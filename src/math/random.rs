@@ -19,6 +19,7 @@ pub enum Purpose {
     Probing = 9,
     Faces = 10,
     Inspection = 11,
+    Instances = 12,
 }
 
 /// A stream of random numbers.

@@ -20,6 +20,6 @@ pub use features::{Feature, around_peak};
 pub use hermite::{Hermites, Quanta, lowest_states};
 pub use layers::{Layer, Network, Shape};
 pub use model::{Lift, Model};
-pub use neuron::tanh_neuron;
+pub use neuron::{tanh_neuron, tanh_of};
 pub use stretch::{Stretch, quarter_cosine};
 pub use table::Interpolant;

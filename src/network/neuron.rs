@@ -9,6 +9,10 @@ pub fn tanh_neuron(neuron: &[f64], inputs: &[Jet]) -> Jet {
     for (weight, input) in neuron.iter().zip(inputs).filter(|(weight, _)| **weight != 0.0) {
         sum.0.iter_mut().zip(&input.0).for_each(|(sum, row)| *sum += *row * *weight);
     }
+    tanh_of(&sum)
+}
+
+pub fn tanh_of(sum: &Jet) -> Jet {
     let (mut value, mut slopes) = (Row::default(), [Row::default(); 3]);
     Activation::Tanh.differentiate(&sum.value(), &mut value, &mut slopes);
     sum.compose(value, slopes[0], slopes[1])

@@ -21,7 +21,7 @@ const HEADER: [&str; 10] = [
     "method",
 ];
 /// Where an error of zero is drawn on a log axis.
-const LEAST_ERROR: f64 = 1e-16;
+pub const LEAST_ERROR: f64 = 1e-16;
 /// What fits into a legend.
 const LEGEND_LETTERS: usize = 20;
 
@@ -29,26 +29,18 @@ const LEGEND_LETTERS: usize = 20;
 struct Standing<'a> {
     result: &'a RunResult,
     solver: String,
-    /// The worst of the suite's first kind of check, which is that of λ where there is one.
     main: Option<&'a Check>,
     l2: Option<&'a Check>,
-}
-
-/// NaN is the worst.
-fn worst_of_kind<'a>(checks: &'a [Check], kind: &str) -> Option<&'a Check> {
-    let own = checks.iter().filter(|check| check.kind() == kind);
-    own.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))
 }
 
 impl<'a> Standing<'a> {
     fn of(run: &'a Run) -> Self {
         let (result, checks) = (&run.result, &run.result.checks);
-        let first = checks.iter().find(|check| check.kind().contains("error"));
         Self {
             result,
             solver: run.solver(),
-            main: first.and_then(|first| worst_of_kind(checks, first.kind())),
-            l2: worst_of_kind(checks, L2),
+            main: Check::main(checks),
+            l2: Check::worst_of(checks, L2),
         }
     }
 

@@ -5,6 +5,7 @@ mod attachments;
 mod board;
 mod chart;
 mod claims;
+pub mod contest;
 mod field;
 mod findings;
 mod gallery;

@@ -82,7 +82,7 @@ impl Section {
         let recipe = (result.recipe != TUNED).then(|| format!("{} recipe", result.recipe));
         let recipe = recipe
             .or_else(|| result.engine.starts_with("dfdx").then(|| format!("on {}", result.engine)));
-        let tables = [tables::errors(result)]
+        let tables = [tables::errors(result), tables::marks(result)]
             .into_iter()
             .chain(tables::answer(result))
             .filter(|table| !table.rows.is_empty())
@@ -129,16 +129,23 @@ fn unbroken(text: &str) -> String {
     kept.replace(" = ", "\u{a0}=\u{a0}")
 }
 
-/// Each page's file name and text.
-pub fn render(contents: &Contents) -> Result<Vec<(&'static str, String)>, Error> {
-    // The runs are folded away where something else comes first.
-    let folded =
-        !(contents.claims.is_empty() && contents.field.rows.is_empty() && contents.board.is_none());
+pub fn environment() -> Environment<'static> {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.add_filter("text", |text: String| markdown_text(&text));
     environment.add_filter("unbroken", unbroken);
     environment.add_filter("table", |table: ViaDeserialize<TextTable>| table.markdown());
+    environment
+        .add_global("style", Value::from_safe_string(include_str!("templates/style.css").into()));
+    environment
+}
+
+/// Each page's file name and text.
+pub fn render(contents: &Contents) -> Result<Vec<(&'static str, String)>, Error> {
+    // The runs are folded away where something else comes first.
+    let folded =
+        !(contents.claims.is_empty() && contents.field.rows.is_empty() && contents.board.is_none());
+    let environment = environment();
     let page = |(name, template): (&'static str, &str)| {
         Ok((
             name,

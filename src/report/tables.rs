@@ -3,7 +3,7 @@
 use super::table::TextTable;
 use crate::math::{significant, worst};
 use crate::solver::Method;
-use crate::store::result::{Check, Point, RunResult};
+use crate::store::result::{Check, MarkResult, Point, RunResult};
 use crate::text::error::Error;
 use crate::text::numbers::{brief, error_bar, show, show_complex};
 use crate::text::spreadsheet::{text_cell, to_csv};
@@ -47,10 +47,20 @@ pub fn heading(result: &RunResult) -> String {
 
 /// A result as a terminal shows it.
 pub fn plain(result: &RunResult) -> String {
-    let tables: Vec<String> =
-        answer(result).iter().chain([&errors(result)]).map(TextTable::plain).collect();
+    let judged = [errors(result), marks(result)];
+    let tables: Vec<String> = answer(result).iter().chain(&judged).map(TextTable::plain).collect();
     let shown = tables.iter().filter(|table| !table.is_empty()).map(|table| format!("{table}\n"));
     format!("{}\n\n{}", heading(result), shown.collect::<String>())
+}
+
+/// Empty if the tolerances are the only mark.
+pub fn marks(result: &RunResult) -> TextTable {
+    let row = |(number, mark): (usize, &MarkResult)| {
+        let seconds = mark.seconds.map(|own| format!("{own:.1}")).unwrap_or_default();
+        vec![number.to_string(), if mark.reached { "yes" } else { "no" }.into(), seconds]
+    };
+    let rows = (1..).zip(&result.marks).filter(|_| result.marks.len() > 1).map(row);
+    TextTable::new(&["mark", "reached", "seconds"], rows)
 }
 
 pub fn errors(result: &RunResult) -> TextTable {

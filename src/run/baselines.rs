@@ -1,7 +1,7 @@
 //! Making and verifying the stored baselines.
 
-use crate::baseline::{Answer, Baseline, Curve, FORMAT, Method};
-use crate::math::{significant, worst};
+use crate::baseline::{Answer, Baseline, Curve, Method};
+use crate::math::worst;
 use crate::problem::Invalid;
 use crate::run::{Silent, run};
 use crate::solver::Status;
@@ -55,7 +55,7 @@ fn trained_lambdas(suite: &Suite, seed: u64) -> Result<Vec<f64>, Error> {
 pub fn compute(source: &Source, suite: &Suite) -> Result<Option<Baseline>, Error> {
     source.validate(suite)?;
     let Some(method) = suite.baseline.clone() else { return Ok(None) };
-    let (answer, error) = if let Method::EarlierResult { seed } = method {
+    let solved = if let Method::EarlierResult { seed } = method {
         // The next seed stands in for a coarser resolution.
         let curve = Curve::new(
             GRID,
@@ -67,14 +67,7 @@ pub fn compute(source: &Source, suite: &Suite) -> Result<Option<Baseline>, Error
     } else {
         method.solve(&suite.task()).map_err(|invalid| source.locate(&invalid))?
     };
-    let estimated_error = significant(error, 1);
-    Ok(Some(Baseline {
-        format: FORMAT,
-        problem_hash: problem_hash(&suite.task()),
-        method,
-        estimated_error,
-        answer,
-    }))
+    Ok(Some(Baseline::new(problem_hash(&suite.task()), method, solved)))
 }
 
 pub fn to_text(baseline: &Baseline) -> Result<String, Error> {
@@ -94,6 +87,9 @@ pub fn discrepancy(stored: &Baseline, fresh: &Baseline) -> Option<String> {
         (Method::EarlierResult { .. }, _) => 1e-4,
         _ => 1e-8,
     };
+    // Chaotic paths choose a grid's nodes, and another machine's rounding leads them elsewhere.
+    let by_chance =
+        if matches!(fresh.method, Method::UpwindGrid { .. }) { fresh.estimated_error } else { 0.0 };
     let difference = stored.answer.difference(&fresh.answer);
     let eigenvalues = match (&stored.answer, &fresh.answer) {
         (Answer::Modes(stored), Answer::Modes(fresh)) => {
@@ -105,7 +101,7 @@ pub fn discrepancy(stored: &Baseline, fresh: &Baseline) -> Option<String> {
         Some("it was made for another problem".into())
     } else if stored.method != fresh.method {
         Some(format!("it was made by another method: {}", stored.method))
-    } else if difference <= allowed && eigenvalues <= 1e-8 {
+    } else if difference <= allowed + by_chance && eigenvalues <= 1e-8 + by_chance {
         None
     } else {
         Some(format!("its values differ by {difference:.1e}"))

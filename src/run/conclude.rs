@@ -108,6 +108,7 @@ pub fn conclude(
             .find(|record| record.error.is_some_and(|error| error <= l2_error))?;
         Some(TimeToAccuracy { l2_error, steps: record.step, seconds: record.seconds })
     };
+    let (checks, marks) = judging::checks(&prepared.gated(), &solution.found, identity.seed)?;
     let mut result = RunResult {
         recipe: recipe.into(),
         method: Some(run.state.method()),
@@ -117,7 +118,8 @@ pub fn conclude(
         engine: identity.engine.clone(),
         notes: [&prepared.notes[..], &solution.notes].concat(),
         wells: baseline::wells(&prepared.task),
-        checks: judging::checks(&prepared.gated(), &solution.found, identity.seed)?,
+        checks,
+        marks,
         fingerprint: fingerprint(&solution.found, &models),
         evidence: solution.evidence.clone(),
         confirmed: solution.is_confirmed(),

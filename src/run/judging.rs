@@ -3,7 +3,7 @@
 use crate::math::random::{Purpose, Random};
 use crate::problem::Nonlinearity;
 use crate::score::branch::{Diagram, Solved};
-use crate::score::{self, Check};
+use crate::score::{self, Check, MarkResult};
 use crate::solver::branch::{BranchPoint, Role, pohozaev};
 use crate::solver::sampling::{Block, Sequence};
 use crate::solver::{Evaluator, Found};
@@ -19,12 +19,17 @@ fn probes(point: &BranchPoint, u: &Evaluator, key: u64) -> Vec<Block> {
     blocks
 }
 
-fn diagram(points: &[BranchPoint]) -> Diagram {
+pub fn diagram(points: &[BranchPoint]) -> Diagram {
     let pair = |point: &BranchPoint| (point.amplitude, point.lambda);
     let with_role = |role: Role| points.iter().filter(move |point| point.role == role);
     Diagram {
         points: points.iter().map(pair).collect(),
         folds: with_role(Role::Fold).map(pair).collect(),
+        bifurcations: points
+            .iter()
+            .filter(|own| matches!(own.role, Role::Bifurcation(_)))
+            .map(pair)
+            .collect(),
         crossings: with_role(Role::Crossing).count(),
     }
 }
@@ -54,21 +59,37 @@ fn branch(prepared: &Prepared, points: &[BranchPoint], seed: u64) -> Result<Vec<
     )
 }
 
-pub fn checks(prepared: &Prepared, found: &Found, seed: u64) -> Result<Vec<Check>, Error> {
-    let (mut checks, has_baseline) = match found {
+/// The checks, and the marks if the suite has any.
+pub fn checks(
+    prepared: &Prepared,
+    found: &Found,
+    seed: u64,
+) -> Result<(Vec<Check>, Vec<MarkResult>), Error> {
+    let marks = |judge: &dyn Fn(&Prepared) -> Result<Vec<Check>, Error>| match prepared
+        .suite
+        .marks
+        .is_empty()
+    {
+        true => Ok(Vec::new()),
+        false => score::marks::judge(prepared, judge),
+    };
+    let (mut checks, marks, has_baseline) = match found {
         Found::Modes(modes) => {
             let eigenvalues: Vec<_> =
                 modes.eigenvalues.iter().map(|estimate| estimate.value).collect();
             let errors = score::modes::l2_errors(prepared, &modes.evaluator(), seed)?;
-            let checks = score::modes::judge(prepared, &eigenvalues, Some(&errors))?;
-            (checks, prepared.modes().is_some())
+            let judge = |own: &Prepared| score::modes::judge(own, &eigenvalues, Some(&errors));
+            (judge(prepared)?, marks(&judge)?, prepared.modes().is_some())
         }
-        Found::Branch(points) => (branch(prepared, points, seed)?, prepared.curve().is_some()),
-        Found::Passage(_) => (Vec::new(), false),
-        Found::Flow(flow) => (score::flow::judge(&prepared.suite, flow), false),
+        Found::Branch(points) => {
+            let marks = marks(&|own| score::branch::judge(own, &diagram(points), Vec::new()))?;
+            (branch(prepared, points, seed)?, marks, prepared.curve().is_some())
+        }
+        Found::Passage(_) => (Vec::new(), Vec::new(), false),
+        Found::Flow(flow) => (score::flow::judge(&prepared.suite, flow), Vec::new(), false),
     };
     if prepared.baseline.is_some() && !has_baseline {
         checks.insert(0, Check::new("the baseline is for this problem", 1.0, 0.0));
     }
-    Ok(checks)
+    Ok((checks, marks))
 }

@@ -11,5 +11,6 @@ mod threads;
 mod watcher;
 
 pub use audience::{Audience, Silent, TIME_TO_STOP};
+pub use judging::diagram;
 pub use session::{Session, run};
 pub use threads::on_threads;

@@ -44,7 +44,8 @@ impl<'a> Watcher<'a> {
         let region = prepared.task.region()?;
         let truth = prepared
             .shaped_modes()
-            .map(|modes| Truth::new(modes, &region, options.seed, HISTORY_POINTS));
+            .map(|modes| Truth::new(modes, &prepared.task, options.seed, HISTORY_POINTS))
+            .transpose()?;
         let period = std::env::var("EIGENBENCH_CHECKPOINT_SECONDS")
             .ok()
             .and_then(|text| Duration::try_from_secs_f64(text.parse().ok()?).ok());

@@ -20,6 +20,7 @@ pub struct Diagram {
     /// By rising amplitude.
     pub points: Vec<(f64, f64)>,
     pub folds: Vec<(f64, f64)>,
+    pub bifurcations: Vec<(f64, f64)>,
     /// How many solutions there are at the values of λ that were asked for.
     pub crossings: usize,
 }
@@ -39,16 +40,18 @@ fn lambda(name: String, exact: f64, found: Option<&(f64, f64)>, tolerance: f64) 
     Check::new(name, error, tolerance).showing(show(exact), found.map(|(_, lambda)| show(*lambda)))
 }
 
-fn folds(
+/// The number of folds or of bifurcations, and λ at each.
+fn landmarks(
+    kind: &str,
     exact: &[f64],
     found: &[(f64, f64)],
     tolerance: f64,
     paper: &Option<String>,
 ) -> Vec<Check> {
     let each = exact.iter().enumerate().map(|(at, exact)| {
-        lambda(format!("fold {}: relative error of λ", at + 1), *exact, found.get(at), tolerance)
+        lambda(format!("{kind} {}: relative error of λ", at + 1), *exact, found.get(at), tolerance)
     });
-    [Check::count("folds: number", exact.len(), found.len()).beside(paper)]
+    [Check::count(format!("{kind}s: number"), exact.len(), found.len()).beside(paper)]
         .into_iter()
         .chain(each)
         .collect()
@@ -103,7 +106,12 @@ fn against_baseline(
     if let Some(tolerance) = tolerances.fold {
         let exact: Vec<f64> =
             curve.folds(range.from, range.to).into_iter().map(|fold| curve.lambda(fold)).collect();
-        checks.extend(folds(&exact, &diagram.folds, tolerance, &suite.published.folds));
+        checks.extend(landmarks("fold", &exact, &diagram.folds, tolerance, &suite.published.folds));
+    }
+    if let Some(tolerance) = tolerances.bifurcation {
+        let within = curve.bifurcations.iter().filter(|at| (range.from..=range.to).contains(at));
+        let exact: Vec<f64> = within.map(|at| curve.lambda(*at)).collect();
+        checks.extend(landmarks("bifurcation", &exact, &diagram.bifurcations, tolerance, &None));
     }
     if !wanted.is_empty() {
         let exact =
@@ -131,7 +139,7 @@ fn against_expected(
             .map(|fold| scope.number("lambda", &fold.lambda))
             .collect::<Result<Vec<_>, _>>()?;
         checks.extend(
-            folds(&exact, &diagram.folds, tolerance, &None)
+            landmarks("fold", &exact, &diagram.folds, tolerance, &None)
                 .into_iter()
                 .map(|check| Check { name: format!("expected {}", check.name), ..check }),
         );

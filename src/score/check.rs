@@ -38,6 +38,17 @@ impl Check {
         self.name.rsplit(": ").next().unwrap_or(&self.name)
     }
 
+    /// The worst of those that measure this. NaN is the worst.
+    pub(crate) fn worst_of<'a>(checks: &'a [Self], kind: &str) -> Option<&'a Self> {
+        let own = checks.iter().filter(|check| check.kind() == kind);
+        own.max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))
+    }
+
+    /// The worst of the first kind of error, which is that of λ where there is one.
+    pub(crate) fn main(checks: &[Self]) -> Option<&Self> {
+        Self::worst_of(checks, checks.iter().find(|check| check.kind().contains("error"))?.kind())
+    }
+
     /// Two counts that must be equal.
     pub(crate) fn count(name: impl Into<String>, expected: usize, found: usize) -> Self {
         Self::new(name, expected.abs_diff(found) as f64, 0.0).showing(expected, Some(found))

@@ -4,11 +4,15 @@
 pub mod branch;
 mod check;
 pub mod flow;
+pub mod marks;
 pub mod modes;
+mod points;
 mod record;
 mod span;
 mod truth;
 
 pub use check::Check;
+pub use marks::MarkResult;
+pub use points::evaluate;
 pub use record::Record;
-pub use truth::{Truth, evaluate};
+pub use truth::Truth;

@@ -73,8 +73,8 @@ fn against_baseline(
 
 /// The L² error of each mode, where the suite checks that.
 pub fn l2_errors(prepared: &Prepared, modes: &Evaluator, seed: u64) -> Result<Vec<f64>, Error> {
-    Ok(match prepared.shaped_modes().filter(|_| prepared.suite.tolerances.l2.is_some()) {
-        Some(answer) => Truth::new(answer, &prepared.task.region()?, seed, POINTS).errors(modes)?,
+    Ok(match prepared.shaped_modes().filter(|_| prepared.suite.checks_modes()) {
+        Some(answer) => Truth::new(answer, &prepared.task, seed, POINTS)?.errors(modes)?,
         None => Vec::new(),
     })
 }

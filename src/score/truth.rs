@@ -1,67 +1,16 @@
 //! A baseline's eigenspaces on fresh points of the whole domain, and how far other functions are from them.
 
+use super::points::{evaluate, points_for};
 use super::span::{Sampled, Span, inner};
 use crate::baseline::{ModeShape, Spectral};
 use crate::engine::EngineError;
 use crate::math::dense::{positive_inverse, symmetric_eigen};
-use crate::math::random::{Purpose, Random};
-use crate::math::{BLOCK, Row, worst};
-use crate::problem::Region;
+use crate::math::{BLOCK, worst};
+use crate::problem::{Invalid, Operator, Task};
 use crate::solver::Evaluator;
-use crate::solver::sampling::{Block, Sampler, Sequence, Vegas};
+use crate::solver::sampling::Block;
 use faer::Mat;
 use num_complex::Complex64;
-use rayon::prelude::*;
-
-/// The rounds in which the points are made to follow the baseline's modes, and the blocks of each.
-const ADAPTATIONS: usize = 6;
-const ADAPTATION_BLOCKS: usize = 16;
-
-/// A baseline's mode at each point.
-pub fn evaluate(shape: &ModeShape, region: &Region, blocks: &[Block]) -> Vec<Complex64> {
-    let middle = region.middle();
-    let scaled = |block: &Block, axis: usize| match middle.get(axis) {
-        Some(middle) => (block.points[axis] - *middle) / region.half_width(axis),
-        None => Row::splat(f64::NAN),
-    };
-    blocks.par_iter().flat_map_iter(|block| shape.on(|axis| scaled(block, axis))).collect()
-}
-
-/// Points and their weights. Half are uniform, so that nothing can hide, and half follow the modes.
-fn points_for(
-    shapes: &[ModeShape],
-    region: &Region,
-    seed: u64,
-    count: usize,
-) -> (Vec<Block>, Vec<f64>) {
-    let mut random = Random::new(seed, Purpose::Checking, count as u64);
-    let mut draw = |sampler: &Sampler, count: usize| {
-        sampler.draw(region, &[], Sequence::Sobol, random.bits(), count)
-    };
-    let mut vegas = Vegas::uniform(region);
-    for _ in 0..ADAPTATIONS {
-        let blocks = draw(&Sampler::Vegas(vegas.clone()), ADAPTATION_BLOCKS);
-        for shape in shapes {
-            let mode = evaluate(shape, region, &blocks);
-            let shares: Vec<Row> = blocks
-                .iter()
-                .zip(mode.chunks(BLOCK))
-                .map(|(block, mode)| Row::from_fn(|p| mode[p].norm_sqr()) * block.weights)
-                .collect();
-            vegas.tally(&blocks, &shares);
-        }
-        vegas.adapt();
-    }
-    let half = count / BLOCK / 2;
-    let blocks =
-        [draw(&Sampler::Uniform, half), draw(&Sampler::Vegas(vegas.clone()), half)].concat();
-    // The balance heuristic: a point's weight is the inverse of the two densities' mean.
-    let weights = blocks
-        .iter()
-        .flat_map(|block| (Row::splat(2.0) / (vegas.density(region, &block.points) + 1.0)).0)
-        .collect();
-    (blocks, weights)
-}
 
 /// The modes of one eigenvalue.
 struct Eigenspace {
@@ -99,9 +48,10 @@ fn principal_sine(rests: &[Sampled], count: usize) -> f64 {
 }
 
 impl Truth {
-    /// `region` is the problem's own, in which the baseline's modes are given.
-    pub fn new(answer: &Spectral, region: &Region, seed: u64, points: usize) -> Self {
-        let (blocks, weights) = points_for(&answer.shapes, region, seed, points);
+    pub fn new(answer: &Spectral, task: &Task, seed: u64, points: usize) -> Result<Self, Invalid> {
+        let operator = Operator::new(task, 1.0)?;
+        let (region, (blocks, weights)) =
+            (&operator.region, points_for(&answer.shapes, &operator, seed, points));
         let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
         let sampled = |shape: &ModeShape| weighted(&evaluate(shape, region, &blocks), &roots);
         let spaces = (answer.levels().into_iter())
@@ -110,7 +60,7 @@ impl Truth {
                 span: Span::of(level.shapes.into_iter().map(sampled)),
             })
             .collect();
-        Self { blocks, roots, spaces, counted: !answer.spectrum.is_empty() }
+        Ok(Self { blocks, roots, spaces, counted: !answer.spectrum.is_empty() })
     }
 
     pub fn points(&self) -> Vec<Vec<f64>> {
@@ -185,6 +135,7 @@ mod tests {
     use super::*;
     use crate::Suite;
     use crate::baseline::Answer;
+    use crate::problem::Region;
 
     type Function = fn(f64) -> f64;
 
@@ -198,7 +149,7 @@ mod tests {
         let (task, method) = (suite.task(), suite.baseline.unwrap());
         let Answer::Modes(answer) = method.solve(&task).unwrap().0 else { panic!() };
         let region = task.region().unwrap();
-        (Truth::new(&answer, &region, 1, 4096), region)
+        (Truth::new(&answer, &task, 1, 4096).unwrap(), region)
     }
 
     fn ring(find: &str) -> (Truth, Region) {

@@ -15,9 +15,9 @@ pub enum Method {
     ClosedForm,
     /// Paths were integrated.
     Flow,
-    /// Galerkin's projection on sums of waves, in a weight from simulated paths.
+    /// Galerkin's projection on sums of waves or of drawn neurons.
     Projection,
-    /// Least squares on one layer of neurons, at the places of simulated paths.
+    /// Least squares on one layer of neurons or of waves, at the places of simulated paths.
     Collocation,
 }
 

@@ -1,7 +1,7 @@
 //! The list of methods. A new one is a folder with its own settings, state and verdict, and a variant of
 //! [`State`] and of [`MethodSettings`].
 
-use super::job::{Advance, Job, Progress, SolveError};
+use super::job::{Advance, Job, Progress, SolveError, Status};
 use super::kind::Method;
 use super::modes::Modes;
 use super::opinion::Opinion;
@@ -9,6 +9,7 @@ use super::plan::{MethodSettings, Plan};
 use super::training::Training;
 use super::{branch, card, flow, passage, projection, spectral};
 use crate::engine::Engines;
+use crate::math::worst;
 use crate::network::Model;
 use crate::problem::Invalid;
 use serde::{Deserialize, Serialize};
@@ -17,6 +18,8 @@ use serde::{Deserialize, Serialize};
 pub trait Observer {
     /// Called whenever the run reaches a `state` from which it could be resumed, with the `steps` that led there.
     fn observe(&mut self, state: &State, steps: &[Progress]);
+    /// Called with each answer that a method ends on, before the second opinion, and with some on its way there.
+    fn found(&mut self, _: &Found, _: Status) {}
     /// Asked before each step, with the number of steps taken.
     fn wants_stop(&self, steps: usize) -> bool;
 }
@@ -33,8 +36,8 @@ pub enum State {
     Flow,
     Projection(Box<projection::Rounds>),
     Passage(Box<passage::Rounds>),
-    /// Rayleigh–Ritz on so many drawn neurons has taken over from a network, and is done.
-    Ritz(usize),
+    /// A method with so many functions has stood in for a network, and is done.
+    StoodIn(Method, usize),
 }
 
 /// The same job, for one method.
@@ -113,6 +116,26 @@ impl State {
         })
     }
 
+    /// What a stop would leave now, unless that is nothing yet.
+    pub fn found_so_far(&self, job: Job<Plan>) -> Option<Found> {
+        struct Stopping;
+        impl Observer for Stopping {
+            fn observe(&mut self, _: &State, _: &[Progress]) {}
+            fn wants_stop(&self, _: usize) -> bool {
+                true
+            }
+        }
+        if let (Self::Projection(rounds), MethodSettings::Projection(plan)) =
+            (self, &job.plan.method)
+        {
+            return Some(Found::Modes(Box::new(rounds.modes(with(job, plan))?)));
+        }
+        match self.clone().advance(job, &mut Engines::simd(), &Stopping) {
+            Ok(Advance::Done(ending)) => Some(ending.found),
+            _ => None,
+        }
+    }
+
     /// Whether the method tries again, with what the second opinion has learned.
     pub(super) fn learn(&mut self, job: Job<Plan>, opinion: &Opinion) -> Result<bool, SolveError> {
         match (self, &job.plan.method, opinion.lesson.as_ref().zip(opinion.refutation())) {
@@ -130,8 +153,9 @@ impl State {
             Self::Eigen(_) | Self::Branch(_) | Self::Descent(_) => Method::Network,
             Self::Spectral(_) => Method::Spectral,
             Self::Flow => Method::Flow,
-            Self::Projection(_) | Self::Ritz(_) => Method::Projection,
+            Self::Projection(_) => Method::Projection,
             Self::Passage(_) => Method::Collocation,
+            Self::StoodIn(method, _) => *method,
         }
     }
 
@@ -142,7 +166,7 @@ impl State {
             Self::Spectral(rounds) => return Some(rounds.parameters()),
             Self::Projection(rounds) => return Some(rounds.parameters()),
             Self::Passage(rounds) => return Some(rounds.parameters()),
-            Self::Ritz(neurons) => return Some(*neurons),
+            Self::StoodIn(_, size) => return Some(*size),
             Self::Descent(descent) => &descent.model,
             _ => &self.branch().last()?.model(),
         };
@@ -173,4 +197,14 @@ pub enum Found {
     Branch(branch::Branch),
     Flow(Box<flow::Trajectories>),
     Passage(Box<passage::Reached>),
+}
+
+impl Found {
+    /// The largest of the eigenvalues, or NaN.
+    pub fn error_bar(&self) -> f64 {
+        match self {
+            Self::Modes(modes) => worst(modes.eigenvalues.iter().map(|own| own.error_bar)),
+            _ => f64::NAN,
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! What a run leaves on the disk: its result, weights, history and checkpoint.
 
 pub mod checkpoint;
+mod entry;
 pub mod folder;
 pub mod history;
 pub mod observables;

@@ -1,9 +1,10 @@
 //! The contents of `result.json`.
 
-pub use crate::score::Check;
+pub use crate::score::{Check, MarkResult};
 use crate::solver::branch::{BranchPoint, Role};
 pub use crate::solver::metastability::MetastableSet;
 use crate::solver::{Decision, Estimate, Evidence, Method, Reached, Status};
+pub use crate::store::entry::{Entry, HandedIn, Trial, TrialEnd};
 pub use crate::store::observables::Observable;
 pub use crate::store::provenance::Provenance;
 use crate::suite::options::{Options, Profile, TUNED};
@@ -54,6 +55,9 @@ pub struct RunResult {
     pub parameters: Option<usize>,
     pub profile: Profile,
     pub seed: u64,
+    /// Given if the constants were drawn.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instance: Option<u64>,
     /// The engine that really ran.
     pub engine: String,
     pub status: Status,
@@ -101,6 +105,9 @@ pub struct RunResult {
     pub solutions: Vec<Point>,
     /// Those of the answer, and for a trained network one more, last: that of its engine against dfdx.
     pub checks: Vec<Check>,
+    /// One for each of the suite's marks. An entry to a suite without marks has its tolerances as the only one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub marks: Vec<MarkResult>,
     /// How the baseline was made, if there is one.
     pub baseline: Option<String>,
     /// A hash of the final weights and the computed values.
@@ -127,16 +134,6 @@ pub struct RunResult {
     pub provenance: Provenance,
 }
 
-/// How another solver's answer came to be scored.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Entry {
-    /// The command that was run and timed. Without one, the time and the machine are as the answer states them.
-    pub command: Option<String>,
-    /// Whether the suite has further checks, of functions that the answer does not hold.
-    pub partial: bool,
-}
-
 impl RunResult {
     /// What the suite alone settles, with nothing found yet.
     pub(crate) fn of(prepared: &Prepared, status: Status) -> Self {
@@ -154,6 +151,7 @@ impl RunResult {
             parameters: None,
             profile: prepared.profile,
             seed: 0,
+            instance: suite.instance,
             engine: String::new(),
             status,
             notes: prepared.notes.clone(),
@@ -175,6 +173,7 @@ impl RunResult {
             bifurcations: Vec::new(),
             solutions: Vec::new(),
             checks: Vec::new(),
+            marks: Vec::new(),
             baseline: prepared.baseline.as_ref().map(|baseline| {
                 format!("{} (estimated error {:.0e})", baseline.method, baseline.estimated_error)
             }),

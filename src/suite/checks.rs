@@ -49,6 +49,9 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
                 names.extend(f.is_autonomous(region.dim()).then_some("pohozaev"));
             }
             names.extend(method.iter().flat_map(|_| ["lambda", "lambda_up_to", "fold"]));
+            names.extend(
+                matches!(method, Some(Method::EvenLegendre { .. })).then_some("bifurcation"),
+            );
             names.extend(matches!(method, Some(Method::Radial { .. })).then_some("solution"));
         }
         (_, Some(method)) => {
@@ -63,7 +66,13 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
 /// Refuses a check that could never be made, so that none is skipped in silence.
 pub fn validate(suite: &Suite) -> Result<(), Invalid> {
     let applicable = applicable(suite)?;
-    for (field, tolerances) in [("tolerances", &suite.tolerances), ("gate", &suite.gate)] {
+    let is_timed = |mark: &Tolerances| !mark.given().is_empty() && !mark.concern_solutions();
+    let cause = "each needs a tolerance of the eigenvalues, of the modes, or of λ on a branch";
+    Invalid::unless(suite.marks.iter().all(is_timed), "marks", cause)?;
+    let marks = suite.marks.iter().map(|mark| ("marks", mark));
+    for (field, tolerances) in
+        marks.chain([("tolerances", &suite.tolerances), ("gate", &suite.gate)])
+    {
         for (name, value) in tolerances.given() {
             Invalid::outside(0.0..=1e6, name, value)?;
             let cause = format!(
@@ -112,5 +121,6 @@ pub fn drop_baseline(suite: &mut Suite) {
             ..Tolerances::default()
         };
     }
+    suite.marks.clear();
     suite.baseline = None;
 }

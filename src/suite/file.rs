@@ -3,6 +3,7 @@
 use crate::baseline::Method;
 use crate::problem::{Anneal, Coefficient, Constants, Definitions, Invalid, Problem};
 use crate::problem::{Rows, Table, Tables, Task};
+use crate::suite::draws::{Draws, drawn};
 use crate::suite::recipe::Recipe;
 use crate::text::error::Error;
 use crate::text::points::{read_curve, read_polynomial};
@@ -32,6 +33,11 @@ pub struct Suite {
     #[serde(default)]
     pub(crate) constants: Constants,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) draws: Draws,
+    /// Given if the constants are not those of the stored baseline, which is then computed afresh.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) instance: Option<u64>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) define: Definitions,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) tables: Tables,
@@ -46,6 +52,9 @@ pub struct Suite {
     pub(crate) baseline: Option<Method>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) tolerances: Tolerances,
+    /// Ever tighter tolerances, to each of which a solver is timed. The first stands in for `tolerances` if there are none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) marks: Vec<Tolerances>,
     /// Tighter tolerances for the suite's own recipe alone. Other solvers are scored by `tolerances`.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) gate: Tolerances,
@@ -143,6 +152,8 @@ tolerances! {
     lambda_up_to,
     /// The relative error of λ at each fold.
     fold,
+    /// The same at each bifurcation.
+    bifurcation,
     /// The largest error of u, over the amplitude.
     solution,
     /// The relative defect of Pohozaev's identity.
@@ -237,6 +248,8 @@ impl Suite {
             name: name.into(),
             title: String::new(),
             constants: Constants::new(),
+            draws: Draws::new(),
+            instance: None,
             define: Definitions::new(),
             tables: Tables::new(),
             observables: Definitions::new(),
@@ -245,6 +258,7 @@ impl Suite {
             recipe: Recipe::default(),
             baseline: None,
             tolerances: Tolerances::default(),
+            marks: Vec::new(),
             gate: Tolerances::default(),
             expect: None,
             published: Published::default(),
@@ -312,6 +326,32 @@ impl Suite {
             rows += table.row_count();
         }
         Ok(())
+    }
+
+    /// Draws the constants that the file leaves out.
+    pub(crate) fn draw_missing(&mut self) -> Result<(), Invalid> {
+        for (name, value) in drawn(&self.draws, self.instance.unwrap_or(0))? {
+            self.constants.entry(name).or_insert(value);
+        }
+        Ok(())
+    }
+
+    /// Draws all of them anew, if it has any to draw.
+    pub(crate) fn draw(&mut self, instance: u64) -> Result<(), Invalid> {
+        if !self.draws.is_empty() {
+            self.constants.extend(drawn(&self.draws, instance)?);
+            self.instance = Some(instance);
+        }
+        Ok(())
+    }
+
+    /// Its marks, or else its tolerances as the only one.
+    pub(crate) fn marks(&self) -> Vec<Tolerances> {
+        if self.marks.is_empty() { vec![self.tolerances.clone()] } else { self.marks.clone() }
+    }
+
+    pub(crate) fn checks_modes(&self) -> bool {
+        self.marks.iter().chain([&self.tolerances]).any(|own| own.l2.is_some())
     }
 
     /// Overrides defaults, written as in a suite file: `"(width: 64, steps: 20000)"`.

@@ -1,6 +1,7 @@
 //! The suite file, its recipes and profiles, and the built-in suites.
 
 pub mod checks;
+mod draws;
 pub mod file;
 pub mod identity;
 pub mod narrowing;

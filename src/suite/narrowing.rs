@@ -23,7 +23,7 @@ fn named_recipe(suite: &Suite, name: &str) -> Result<Changes, Invalid> {
     Err(Invalid::new("extends", format!("`{name}` extends itself in the end")))
 }
 
-/// The suite with only the recipe and the profile that were chosen, and with the constants that were set.
+/// The suite with only the recipe and the profile that were chosen, and with the constants that were drawn or set.
 pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
     let cause = "`tuned` names the suite's own `recipe`; choose another name";
     Invalid::unless(!suite.recipes.contains_key(TUNED), "recipes", cause)?;
@@ -38,9 +38,10 @@ pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
     } else {
         named_recipe(suite, &options.recipe)?
     };
+    let first_mark = suite.marks.first().filter(|_| changes.tolerances.given().is_empty());
     let mut suite = Suite {
         recipe: changes.recipe,
-        tolerances: changes.tolerances,
+        tolerances: first_mark.cloned().unwrap_or(changes.tolerances),
         gate: if options.recipe == TUNED { suite.gate.clone() } else { Default::default() },
         quick: Changes::default(),
         full: Changes::default(),
@@ -48,6 +49,8 @@ pub fn narrowed(suite: &Suite, options: &Options) -> Result<Suite, Invalid> {
         recipes: Default::default(),
         ..suite.clone()
     };
+    options.instance.map_or(Ok(()), |instance| suite.draw(instance))?;
+    suite.draws.clear();
     options.set.iter().try_for_each(|change| change.apply(&mut suite))?;
     match (suite.problem.amplitudes_mut(), changes.amplitude_to) {
         (Some(amplitude), Some(end)) => {

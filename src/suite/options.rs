@@ -41,6 +41,8 @@ pub struct Options {
     pub recipe: String,
     /// One seed gives one result on one machine, whatever the threads.
     pub seed: u64,
+    /// Draws the constants that the suite lists in `draws`, and computes their baseline.
+    pub instance: Option<u64>,
     /// By default, one per core.
     pub threads: Option<usize>,
     pub engine: EngineChoice,
@@ -64,6 +66,7 @@ impl Default for Options {
             profile: Profile::Quick,
             recipe: TUNED.into(),
             seed: 1,
+            instance: None,
             threads: None,
             engine: EngineChoice::Auto,
             device: 0,

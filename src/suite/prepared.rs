@@ -85,8 +85,12 @@ impl Prepared {
         written.check_name()?;
         let mut suite = narrowed(written, options)?;
         let mut notes = Vec::new();
-        if suite.baseline.is_some() && problem_hash(&suite.task()) != problem_hash(&written.task())
-        {
+        if options.instance.is_some() && suite.instance.is_none() {
+            notes
+                .push("the suite draws no constants, so every instance is the same problem".into());
+        }
+        let has_changed = problem_hash(&suite.task()) != problem_hash(&written.task());
+        if suite.baseline.is_some() && suite.instance.is_none() && has_changed {
             checks::drop_baseline(&mut suite);
             notes.push(
                 "the baseline is for the file's own constants, so nothing was checked against it"
@@ -115,11 +119,12 @@ impl Prepared {
     pub fn new(source: &Source, suite: &Suite, options: &Options) -> Result<Self, Error> {
         let start = Instant::now();
         let prepared = Self::resolve(suite, options).map_err(|invalid| source.locate(&invalid))?;
+        let is_changed = !options.set.is_empty() || prepared.suite.instance.is_some();
         Ok(Self {
-            baseline: source.baseline(&prepared.suite)?,
-            as_built_in: source.is_built_in() && options.set.is_empty(),
+            as_built_in: source.is_built_in() && !is_changed,
             other_recipes: source.is_built_in().then(|| other_recipes(suite, options)),
             seconds: start.elapsed().as_secs_f64(),
+            baseline: source.baseline(&prepared.suite)?,
             ..prepared
         })
     }
@@ -154,6 +159,14 @@ impl Prepared {
         let mut gated = self.clone();
         gated.suite.tolerances = self.suite.gate.over(&self.suite.tolerances);
         gated
+    }
+
+    /// The same, held to each of its marks in turn.
+    pub fn at_marks(&self) -> impl Iterator<Item = Self> {
+        self.suite.marks().into_iter().map(|tolerances| Self {
+            suite: Suite { tolerances, ..self.suite.clone() },
+            ..self.clone()
+        })
     }
 
     /// Whether the suite's problem has been edited since its baseline was made.

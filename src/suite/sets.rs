@@ -11,6 +11,7 @@ pub struct BuiltIn {
 
 const PAPER: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/paper.rs"));
 const FIELD: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/field.rs"));
+const FRONTIER: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/frontier.rs"));
 
 /// Built-in suites that one name stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -20,14 +21,21 @@ pub enum Set {
     Paper,
     /// Those by which other neural eigensolvers are measured.
     Field,
+    /// Open problems, in which every axis matters.
+    Frontier,
+    /// Those that eigenbench passes: the paper's and the field's.
     All,
 }
 
 impl Set {
-    const NAMED: [(&str, Self); 3] =
-        [("paper", Self::Paper), ("field", Self::Field), ("all", Self::All)];
+    const NAMED: [(&str, Self); 4] = [
+        ("paper", Self::Paper),
+        ("field", Self::Field),
+        ("frontier", Self::Frontier),
+        ("all", Self::All),
+    ];
 
-    pub fn names() -> [&'static str; 3] {
+    pub fn names() -> [&'static str; 4] {
         Self::NAMED.map(|(name, _)| name)
     }
 
@@ -42,13 +50,18 @@ impl Set {
         match self {
             Self::Paper => in_folder("suites", PAPER),
             Self::Field => in_folder("suites/field", FIELD),
+            Self::Frontier => in_folder("suites/frontier", FRONTIER),
             Self::All => [Self::Paper.suites(), Self::Field.suites()].concat(),
         }
     }
 }
 
 impl BuiltIn {
+    pub fn every() -> impl Iterator<Item = Self> {
+        [Set::All, Set::Frontier].into_iter().flat_map(Set::suites)
+    }
+
     pub fn named(name: &str) -> Option<Self> {
-        Set::All.suites().into_iter().find(|suite| suite.name == name)
+        Self::every().find(|suite| suite.name == name)
     }
 }

@@ -41,8 +41,7 @@ pub fn built_in_curve(name: &str) -> Option<Curve> {
 
 /// Identifies the problem of the built-in suite of this name, if there is one.
 pub fn built_in_problem_hash(name: &str) -> Option<String> {
-    let text = BuiltIn::named(name)?.text;
-    Some(problem_hash(&syntax::parse::<Suite>(name, text, FORMAT).ok()?.task()))
+    Some(problem_hash(&Source::from(BuiltIn::named(name)?).read().ok()?.task()))
 }
 
 fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Error {
@@ -60,7 +59,7 @@ fn not_built_in(name: &str) -> Error {
             "`{name}` is a set of suites, but one suite is needed here. `eigenbench list {name}` shows them"
         ));
     }
-    let suites: Vec<&str> = Set::All.suites().iter().map(|suite| suite.name).collect();
+    let suites: Vec<&str> = BuiltIn::every().map(|suite| suite.name).collect();
     let sets = Set::names();
     Error::Other(format!(
         "no suite or file is named `{name}`{}\nThe suites are: {}\nTheir sets are: {}",
@@ -186,7 +185,7 @@ impl Source {
     }
 
     pub fn is_built_in(&self) -> bool {
-        Set::All.suites().iter().any(|suite| suite.text == self.text)
+        BuiltIn::every().any(|suite| suite.text == self.text)
     }
 
     pub fn locate(&self, invalid: &Invalid) -> Error {
@@ -197,7 +196,7 @@ impl Source {
     pub fn read(&self) -> Result<Suite, Error> {
         let mut suite: Suite = syntax::parse(&self.label, &self.text, FORMAT)?;
         suite.read_tables(self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")))?;
-        suite.check_name().map_err(|invalid| self.locate(&invalid))?;
+        suite.check_name().and(suite.draw_missing()).map_err(|invalid| self.locate(&invalid))?;
         Ok(suite)
     }
 
@@ -222,10 +221,12 @@ impl Source {
             .collect()
     }
 
-    /// The suite's stored baseline, if it names a method: from a file nearby, or else the built-in one.
+    /// The suite's baseline, if it names a method: an instance's own, or one from a file nearby, or the built-in one.
     pub fn baseline(&self, suite: &Suite) -> Result<Option<Baseline>, Error> {
-        if suite.baseline.is_none() {
-            return Ok(None);
+        let Some(method) = &suite.baseline else { return Ok(None) };
+        if suite.instance.is_some() {
+            let solved = method.solve(&suite.task()).map_err(|invalid| self.locate(&invalid))?;
+            return Ok(Some(Baseline::new(problem_hash(&suite.task()), method.clone(), solved)));
         }
         let mut paths = self
             .baseline_folders()

@@ -13,7 +13,7 @@ fn measure(desk: &Desk, width: u32) -> Value {
                 images: new Set(images.map(image => image.src)).size,
                 broken: images.filter(image => !image.naturalWidth).map(image => image.src),
                 remote: [...page.querySelectorAll('[src], link[href]')].map(tag => tag.src || tag.href).filter(url => !url.startsWith('file:')),
-                dead: [...page.links].filter(link => !page.getElementById(link.hash.slice(1))).map(link => link.hash),
+                dead: [...page.links].filter(link => link.hash && !page.getElementById(link.hash.slice(1))).map(link => link.hash),
                 overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
             }}) + 'MEASURED'"></iframe>"#
     );

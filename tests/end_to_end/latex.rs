@@ -26,7 +26,10 @@ fn compiled(desk: &Desk, files: &[&str]) -> String {
 fn in_latex_the_published_tables_compile() {
     let desk = Desk::new();
     desk.copy(&project("reports/reference"), "reference");
-    desk.copy(&project("reports/board"), "board");
+    desk.write("answer/answer.json", r#"{"solver": "a_b & c", "seconds": 2, "eigenvalues": [1]}"#);
+    desk.run("score hlz-schrodinger answer --out theirs").exits(1);
+    desk.run("run hlz-schrodinger --no-report --out ours").exits(0);
+    desk.run("report ours theirs --brief --out board").exits(0);
     assert!(desk.read("reference/errors.tex").matches("\\caption").count() > 50);
     compiled(&desk, &["reference/errors.tex", "board/errors.tex", "board/board.tex"]);
 }

@@ -1,6 +1,8 @@
 //! The program and the library, used as a user would. One binary, so that it is linked once.
 
 mod bad_input;
+#[cfg(unix)]
+mod board;
 mod bounds;
 mod branches;
 mod browser;
@@ -12,14 +14,17 @@ mod engines;
 mod entries;
 mod fields;
 mod formats;
+mod frontier;
 mod gates;
 mod gpu;
+mod instances;
 mod latex;
 mod manual;
 mod methods;
 mod opinions;
 mod paper;
 mod passages;
+mod peers;
 mod plans;
 mod problems;
 mod resonances;

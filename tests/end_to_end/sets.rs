@@ -15,6 +15,7 @@ fn a_set_stands_for_its_suites() {
     assert_eq!(plain, paper);
     assert_eq!(all, [paper, field.clone()].concat());
     assert_eq!(listed(&desk, "field helium"), field);
+    assert_eq!(listed(&desk, "frontier").len(), 9);
     desk.run("run field").exits(2).says("is a set of suites");
     desk.run("replicate feild").exits(2).says("`field`");
     desk.write("field", WELL);

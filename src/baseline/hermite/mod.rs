@@ -1,6 +1,5 @@
 //! A polynomial well, in a basis of Hermite functions that holds only the products that matter.
 
-mod davidson;
 mod hamiltonian;
 mod selection;
 

@@ -2,8 +2,8 @@
 //! |Hₖⱼcⱼ| exceeds a threshold, where c are the modes so far. It thus stays in the well at the origin, even if
 //! the potential falls without bound further out.
 
-use super::davidson;
 use super::hamiltonian::{Hamiltonian, MAX_AXES, MAX_DEGREE, State};
+use crate::baseline::davidson;
 use crate::baseline::needs::unsuited;
 use crate::baseline::space::Particle;
 use crate::baseline::sums::{ladders, lowest_sums};
@@ -118,8 +118,9 @@ pub fn solve(task: &Task, threshold: f64) -> Result<(Answer, f64), Invalid> {
         basis.grow(&hamiltonian, &modes, least).ok_or_else(too_large)?;
         let (matrix, diagonal) = basis.matrix(&hamiltonian).ok_or_else(too_large)?;
         modes.resize_with(basis.states.len(), modes.ncols(), |_, _| 0.0);
-        let (values, vectors) = davidson::lowest(&matrix, &diagonal, modes, gap)
-            .ok_or_else(|| unsuited("the levels do not settle: the well may be too shallow"))?;
+        let (values, vectors) =
+            davidson::lowest(|own| &matrix * own, &diagonal, modes, gap, davidson::SETTLED)
+                .ok_or_else(|| unsuited("the levels do not settle: the well may be too shallow"))?;
         change = worst(levels.iter().zip(&values).map(|(old, new): (&f64, _)| (old - new).abs()));
         levels = values[..particle.count].to_vec();
         modes = vectors;

@@ -2,9 +2,8 @@
 //! The other axes add whole multiples of the eigenvalues of the potential's Hessian.
 
 use super::mesh::{Entries, Mesh};
-use crate::baseline::needs::unsuited;
+use crate::baseline::needs::{is_all_of_space, unsuited};
 use crate::baseline::polynomial::Polynomial;
-use crate::baseline::space::is_all_of_space;
 use crate::baseline::sums::{ladders, lowest_sums};
 use crate::baseline::{Answer, Spectral};
 use crate::math::dense::{generalised_eigen, symmetric_eigen};

@@ -1,11 +1,11 @@
 //! One start of a task, and why it did not reach a result.
 
-use super::task::SweepRun;
+use super::call::Call;
 use crate::store::folder;
 use std::path::Path;
 
 pub struct Attempt<'a> {
-    pub task: &'a SweepRun<'a>,
+    pub task: &'a Call,
     /// The bytes that earlier attempts left in the log.
     log_start: usize,
     /// What the system or Slurm knows of its end, as a clause.
@@ -20,14 +20,14 @@ pub fn lines_after(log: &Path, start: usize) -> Vec<String> {
 }
 
 impl<'a> Attempt<'a> {
-    pub fn new(task: &'a SweepRun<'a>) -> Self {
+    pub fn new(task: &'a Call) -> Self {
         let log_start = task.log.metadata().map_or(0, |log| log.len() as usize);
         Self { task, log_start, ended_by: None }
     }
 
     fn used_up_its_steps(&self) -> bool {
-        let stopped = folder::read_result(&self.task.folder()).ok();
-        stopped.zip(self.task.options.max_steps).is_some_and(|(result, most)| result.steps >= most)
+        let stopped = folder::read_result(&self.task.folder).ok();
+        stopped.zip(self.task.max_steps).is_some_and(|(result, most)| result.steps >= most)
     }
 
     /// The cause, and a promise to go on only where the same command can keep it.
@@ -36,7 +36,7 @@ impl<'a> Attempt<'a> {
         if let Some(error) = log.iter().rev().find_map(|line| line.strip_prefix("error: ")) {
             return format!("did not finish: {error}");
         }
-        let has_checkpoint = self.task.folder().join(folder::CHECKPOINT).exists();
+        let has_checkpoint = self.task.folder.join(folder::CHECKPOINT).exists();
         match (&self.ended_by, has_checkpoint) {
             (Some(cause), true) => {
                 format!("did not finish: {cause}; the same command will go on with it")

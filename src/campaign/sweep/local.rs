@@ -1,7 +1,8 @@
 //! Runs a sweep's tasks as processes on this machine.
 
 use super::attempt::Attempt;
-use super::task::SweepRun;
+use super::call::Call;
+use super::cores;
 use crate::run::{Audience, TIME_TO_STOP};
 use crate::text::error::Error;
 use std::fs::File;
@@ -44,48 +45,52 @@ impl Drop for Worker {
     }
 }
 
-fn start(task: &SweepRun) -> Result<Worker, Error> {
+fn start(task: &Call, cores: &[usize]) -> Result<Worker, Error> {
     let log = File::options()
         .create(true)
         .append(true)
         .open(&task.log)
         .map_err(Error::io("write", &task.log))?;
     let errors = log.try_clone().map_err(Error::io("write", &task.log))?;
-    let child = Command::new(&task.command[0])
-        .args(&task.command[1..])
-        .stdin(Stdio::null())
-        .stdout(log)
-        .stderr(errors)
-        .spawn();
-    child.map(Worker).map_err(Error::io("run", task.command[0].as_ref()))
+    let mut command = Command::new(&task.command[0]);
+    command.args(&task.command[1..]).stdin(Stdio::null()).stdout(log).stderr(errors);
+    cores::confine(&mut command, cores);
+    command.spawn().map(Worker).map_err(Error::io("run", task.command[0].as_ref()))
 }
 
-/// At most `jobs` at a time.
-pub fn run(attempts: &mut [Attempt], jobs: usize, audience: &dyn Audience) -> Result<(), Error> {
+/// One at a time in each of the `places`, which lists the cores that it keeps to, or none.
+pub fn run(
+    attempts: &mut [Attempt],
+    mut places: Vec<Vec<usize>>,
+    audience: &dyn Audience,
+) -> Result<(), Error> {
     let total = attempts.len();
     let mut waiting = attempts.iter_mut();
-    let mut running: Vec<(Worker, &mut Attempt)> = Vec::new();
+    let mut running: Vec<(Worker, &mut Attempt, Vec<usize>)> = Vec::new();
     let mut done = 0;
     let mut deadline: Option<Instant> = None;
     loop {
-        while running.len() < jobs
-            && !audience.interrupted()
+        while !audience.interrupted()
+            && let Some(place) = places.pop()
             && let Some(attempt) = waiting.next()
         {
-            running.push((start(attempt.task)?, attempt));
+            running.push((start(attempt.task, &place)?, attempt, place));
         }
         if running.is_empty() || deadline.is_some_and(|deadline| Instant::now() > deadline) {
             return Ok(());
         }
         if audience.interrupted() && deadline.is_none() {
-            running.iter().for_each(|(worker, _)| worker.ask_to_stop());
+            running.iter().for_each(|(worker, ..)| worker.ask_to_stop());
             deadline = Some(Instant::now() + TIME_TO_STOP + LATE);
         }
         std::thread::sleep(POLL);
-        for (mut worker, attempt) in running.extract_if(.., |(worker, _)| worker.has_ended()) {
+        for (mut worker, attempt, place) in
+            running.extract_if(.., |(worker, ..)| worker.has_ended())
+        {
             attempt.ended_by = worker.killer();
+            places.push(place);
             done += 1;
-            audience.warn(&format!("{done} of {total} ended ({})", attempt.task));
+            audience.warn(&format!("{done} of {total} ended ({})", attempt.task.label));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Many paths of a diffusion: where they settle, from whichever basin, and what they do there.
 
-use super::paths::step;
+use super::paths::Dynamics;
 use super::wells::home;
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row, worst};
@@ -36,6 +36,7 @@ pub enum Unsettled {
 /// One block of paths.
 pub struct Paths {
     pub points: Vec<Row>,
+    dynamics: Dynamics,
     time_step: f64,
     random: Random,
 }
@@ -53,8 +54,8 @@ pub fn deviation(blocks: &[Vec<Row>], axis: usize) -> f64 {
 }
 
 impl Paths {
-    pub fn new(points: Vec<Row>, random: Random) -> Self {
-        Self { points, time_step: FIRST_STEP, random }
+    pub fn new(operator: &Operator, points: Vec<Row>, random: Random) -> Self {
+        Self { points, dynamics: Dynamics::new(operator), time_step: FIRST_STEP, random }
     }
 
     pub fn shorten(&mut self, factor: f64) {
@@ -62,11 +63,12 @@ impl Paths {
     }
 
     /// Tries one step, and adapts the next.
-    pub fn advance(&mut self, operator: &Operator, heat: f64) {
-        let (next, rate) = step(operator, &self.points, self.time_step, heat, &mut self.random);
+    pub fn advance(&mut self, heat: f64) {
+        let (next, rate) = self.dynamics.step(&self.points, self.time_step, heat, &mut self.random);
         let crossed = |axis: usize| {
             let squares = (next[axis] - self.points[axis]).map(|length| length * length);
-            (squares.iter().sum::<f64>() / BLOCK as f64).sqrt() / operator.region.half_width(axis)
+            (squares.iter().sum::<f64>() / BLOCK as f64).sqrt()
+                / self.dynamics.noise.region.half_width(axis)
         };
         let is_finite = next.iter().flat_map(|row| row.0).all(f64::is_finite);
         // Paths that stand still have no rate.
@@ -101,7 +103,7 @@ impl<'a> Ensemble<'a> {
                 _ => Row::splat(home),
             };
             let points = home(region).into_iter().enumerate().map(along).collect();
-            Paths::new(points, random)
+            Paths::new(operator, points, random)
         };
         Self { operator, blocks: (0..BLOCKS).map(block).collect() }
     }
@@ -111,7 +113,7 @@ impl<'a> Ensemble<'a> {
         let mut places = Vec::new();
         for _ in 0..RECORDS {
             self.blocks.par_iter_mut().for_each(|paths| {
-                (0..steps / RECORDS).for_each(|_| paths.advance(self.operator, heat));
+                (0..steps / RECORDS).for_each(|_| paths.advance(heat));
             });
             if self.blocks.iter().any(Paths::has_exploded) {
                 return Err(Unsettled::Exploding);
@@ -164,7 +166,7 @@ impl<'a> Ensemble<'a> {
             let at_next_time = |_| {
                 for _ in 0..steps as usize {
                     let (time, random) = (interval / steps, &mut paths.random);
-                    paths.points = step(self.operator, &paths.points, time, 1.0, random).0;
+                    paths.points = paths.dynamics.step(&paths.points, time, 1.0, random).0;
                 }
                 observe(&paths.points)
             };

@@ -1,7 +1,7 @@
 //! Where a drift that is no gradient holds its paths, found by following some: dx = F dt + √(2Q) dW.
 
 use super::wells::home;
-use crate::expression::Field;
+use crate::expression::{Field, Together};
 use crate::math::dense::positive_inverse;
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Gaussian, Row};
@@ -35,40 +35,51 @@ fn reflected(operator: &Operator, points: impl Iterator<Item = Row>) -> Vec<Row>
     points.enumerate().map(along).collect()
 }
 
-/// One step of Heun's method with Q times `heat`, and the rate at which the drift changed along it.
-pub fn step(
-    operator: &Operator,
-    points: &[Row],
-    time: f64,
-    heat: f64,
-    random: &mut Random,
-) -> (Vec<Row>, f64) {
-    let axes: Vec<usize> = (0..points.len()).collect();
-    let jets = operator.coordinates(points, &axes);
-    let kicks: Vec<Row> = axes
-        .iter()
-        .map(|_| Row::from_fn(|_| (2.0 * time * heat).sqrt() * random.normal()))
-        .collect();
-    let noise = |axis: usize| {
-        jets[axis]
-            .slopes()
+/// An operator, made ready for many steps.
+pub struct Dynamics {
+    /// It has no drift.
+    pub noise: Operator,
+    drift: Together,
+}
+
+impl Dynamics {
+    pub fn new(operator: &Operator) -> Self {
+        let none = vec![Field::number(0.0); operator.region.dim()];
+        let drift = Together::new(if operator.drift.is_empty() { &none } else { &operator.drift });
+        Self { noise: Operator { drift: Vec::new(), ..operator.clone() }, drift }
+    }
+
+    /// One step of Heun's method with Q times `heat`, and the rate at which the drift changed along it.
+    pub fn step(
+        &self,
+        points: &[Row],
+        time: f64,
+        heat: f64,
+        random: &mut Random,
+    ) -> (Vec<Row>, f64) {
+        let axes: Vec<usize> = (0..points.len()).collect();
+        let (jets, here) = (self.noise.coordinates(points, &axes), self.drift.on(points));
+        let kicks: Vec<Row> = axes
             .iter()
-            .zip(&kicks)
-            .fold(Row::default(), |sum, (root, kick)| sum + *root * *kick)
-    };
-    let moves: Vec<Row> =
-        axes.iter().map(|axis| jets[*axis].operator() * time + noise(*axis)).collect();
-    let ahead = reflected(operator, axes.iter().map(|axis| points[*axis] + moves[*axis]));
-    let change = |axis: usize| {
-        operator.drift.get(axis).map_or(Row::default(), |drift| drift.on(&ahead))
-            - jets[axis].operator()
-    };
-    let changes: Vec<Row> = axes.iter().map(|axis| change(*axis)).collect();
-    let next = reflected(
-        operator,
-        axes.iter().map(|axis| points[*axis] + moves[*axis] + changes[*axis] * (0.5 * time)),
-    );
-    (next, total(changes.into_iter()) / total(moves.into_iter()))
+            .map(|_| Row::from_fn(|_| (2.0 * time * heat).sqrt() * random.normal()))
+            .collect();
+        let noise = |axis: usize| {
+            jets[axis]
+                .slopes()
+                .iter()
+                .zip(&kicks)
+                .fold(Row::default(), |sum, (root, kick)| sum + *root * *kick)
+        };
+        let moves: Vec<Row> = axes.iter().map(|axis| here[*axis] * time + noise(*axis)).collect();
+        let ahead = reflected(&self.noise, axes.iter().map(|axis| points[*axis] + moves[*axis]));
+        let changes: Vec<Row> =
+            self.drift.on(&ahead).into_iter().zip(here).map(|(a, b)| a - b).collect();
+        let next = reflected(
+            &self.noise,
+            axes.iter().map(|axis| points[*axis] + moves[*axis] + changes[*axis] * (0.5 * time)),
+        );
+        (next, total(changes.into_iter()) / total(moves.into_iter()))
+    }
 }
 
 impl SimulatedPaths {
@@ -89,9 +100,9 @@ impl SimulatedPaths {
         const GROWTH: f64 = 1.3;
         let mut random = Random::new(0, Purpose::Noise, 0);
         let mut points: Vec<Row> = home(&operator.region).into_iter().map(Row::splat).collect();
-        let (mut time, mut places) = (1e-40, Vec::new());
+        let (dynamics, mut time, mut places) = (Dynamics::new(operator), 1e-40, Vec::new());
         for at in 0..STEPS {
-            let (next, rate) = step(operator, &points, time, 1.0, &mut random);
+            let (next, rate) = dynamics.step(&points, time, 1.0, &mut random);
             time = if rate > 0.0 { (GROWTH * time).min(STEP_SHARE / rate) } else { GROWTH * time };
             points = next;
             if at >= STEPS / 3 && at % KEPT_EVERY == 0 {

@@ -22,6 +22,8 @@ const SETTLED: f64 = 0.02;
 const SCATTERED_STARTS: usize = 16;
 const MAX_TERMS: usize = 32;
 const MAX_WELLS: usize = 12;
+/// The range of an exponent.
+const MILD: f64 = 3.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Well {
@@ -242,7 +244,12 @@ pub fn wells(effective: &EffectivePotential) -> Vec<Well> {
         starts.extend(terms.take(MAX_TERMS).map(|term| deepest(&term, region, &home(region))));
         starts.dedup();
     }
-    let exponents = effective.potential.exponents().into_iter().take(MAX_TERMS);
+    // Among many axes each start is dear, and an exponential that varies little makes no well of its own.
+    let is_sharp = |exponent: &Field| {
+        let (least, most) = exponent.interval(&region.all_bounds());
+        dim <= MANY_AXES || most - least > MILD || least.is_nan()
+    };
+    let exponents = effective.potential.exponents().into_iter().filter(is_sharp).take(MAX_TERMS);
     let summits = exponents.filter_map(|exponent| summit(&exponent, &home(region)));
     starts.extend(summits.filter(|summit| region.contains(summit)));
     let mut wells: Vec<Well> =

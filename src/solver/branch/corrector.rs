@@ -5,6 +5,7 @@ use super::equations::Equations;
 use super::faces::drain_rate;
 use super::fit::Fit;
 use super::halt::{Doubt, Failure, Halt};
+use super::imitation::imitate;
 use super::inspection::{Inspection, imbalance};
 use super::misses::Misses;
 use super::peak::{Peak, climb, highest, width};
@@ -34,6 +35,8 @@ const OVERFITTED: f64 = 2.0;
 const COMFORTABLE: f64 = 0.3;
 /// …where it ends once a round leaves this share of the fresh points' residual.
 const NO_GAIN: f64 = 0.8;
+/// Two peaks were level only by chance, if holding both multiplies the residual by more than this.
+const STRAINED: f64 = 3.0;
 
 pub struct Corrector<'a> {
     pub job: BranchJob<'a>,
@@ -58,6 +61,7 @@ impl Corrector<'_> {
             residual: f64::NAN,
             peak,
             width,
+            twin: None,
             profile,
             tangent: None,
             stability: None,
@@ -73,7 +77,20 @@ impl Corrector<'_> {
 
     /// The solution of this amplitude that continues `from`.
     pub fn next(&mut self, from: &BranchPoint, amplitude: f64) -> Result<BranchPoint, Halt> {
-        self.correct(self.predict(from, amplitude), self.job.plan.iterations)
+        let (guess, iterations) = (self.predict(from, amplitude), self.job.plan.iterations);
+        let is_strained = |held: &Result<BranchPoint, Halt>, free: &BranchPoint| match held {
+            Ok(held) => held.residual > STRAINED * free.residual,
+            Err(halt) => matches!(halt, Halt::Failed(_)),
+        };
+        let held = self.correct(guess.clone(), iterations);
+        if from.twin.is_none() || !is_strained(&held, from) {
+            return held;
+        }
+        match self.correct(BranchPoint { twin: None, ..guess }, iterations) {
+            Ok(free) if !is_strained(&held, &free) => held,
+            Err(Halt::Failed(_)) => held,
+            free => free,
+        }
     }
 
     fn random(&self, purpose: Purpose) -> Random {
@@ -126,6 +143,22 @@ impl Corrector<'_> {
         BranchPoint { role: Role::Step, amplitude, lambda, width, ..from.clone() }
     }
 
+    /// The same function, on the inputs of another peak. Its weights alone would give another, and maybe another branch's.
+    fn around(&mut self, mut point: BranchPoint, peak: &[f64]) -> Result<BranchPoint, EngineError> {
+        let earlier = std::mem::replace(&mut point.peak, peak.to_vec());
+        point.twin = point.twin.and(Some(earlier));
+        let blocks = self.draw(&point.focus(), Purpose::Training, self.job.plan.batch);
+        let weights = blocks.iter().flat_map(|own| own.weights.0);
+        let targets: Vec<f64> = values(&point.profile, &blocks)?[0]
+            .iter()
+            .zip(weights)
+            .map(|(v, weight)| v * weight)
+            .collect();
+        point.profile.features = features(&self.region, &point.focus());
+        imitate(&mut point.profile, &blocks, &targets, self.engine)?;
+        Ok(point)
+    }
+
     /// Fits a guess, and again around another peak whenever that turns out to be the higher one.
     fn correct(&mut self, mut point: BranchPoint, iterations: usize) -> Result<BranchPoint, Halt> {
         let mut doubt = Doubt::None;
@@ -135,7 +168,7 @@ impl Corrector<'_> {
             point = self.fit(point, &focus, iterations)?;
             let inspection = self.inspect(&point, &focus)?;
             match inspection.higher_peak(self.job.plan.accuracy) {
-                Some(place) => point.peak = place.to_vec(),
+                Some(place) => point = self.around(point, place)?,
                 None => return self.accept(point, &inspection),
             }
             doubt = inspection.doubt();
@@ -201,7 +234,12 @@ impl Corrector<'_> {
         let imbalance = imbalance(&point, &self.source, &blocks, self.engine)?;
         match inspection.failure(point.slope, imbalance, plan.accuracy) {
             Some(failure) => Err(failure.into()),
-            None => Ok(BranchPoint { residual: inspection.residual, stability: None, ..point }),
+            None => Ok(BranchPoint {
+                residual: inspection.residual,
+                twin: inspection.twin(),
+                stability: None,
+                ..point
+            }),
         }
     }
 }

@@ -11,6 +11,9 @@
 //!
 //! Moving the peak does not change the maximum to first order, so the last equation's derivative is
 //! that of v at a fixed place.
+//!
+//! A twin of the peak is held at 1 too. Where the two can part at a bifurcation, the network's error would otherwise
+//! lead it onto the branch on which they differ.
 
 use super::collocation::Focus;
 use super::faces::{self, FaceRows};
@@ -38,7 +41,7 @@ pub struct Equations<'a> {
     weights: Vec<Row>,
     faces: Vec<FaceRows>,
     trial: Trial<f64>,
-    /// The peak, in the first place of a block of its own.
+    /// The peak and its twin, in the first places of a block of their own.
     summit: Trial<f64>,
 }
 
@@ -84,12 +87,7 @@ impl<'a> Equations<'a> {
 
     fn prepare(&mut self, point: &BranchPoint) {
         self.trial.prepare(&point.profile, &self.blocks, point.peak.len() + 2, Jet::laplacian);
-        self.summit.prepare(
-            &point.profile,
-            &Block::pack(std::slice::from_ref(&point.peak)),
-            1,
-            Jet::values,
-        );
+        self.summit.prepare(&point.profile, &Block::pack(&point.summits()), 1, Jet::values);
     }
 
     pub fn terms(
@@ -120,10 +118,8 @@ impl<'a> Equations<'a> {
         engine: &mut dyn Engine<f64>,
     ) -> Result<Vec<f64>, EngineError> {
         let mut residuals = self.terms(point, engine)?.residuals(point.lambda);
-        residuals.push(
-            HEIGHT_WEIGHT
-                * (self.summit.evaluate(&point.profile, engine)?[0].jets[0].value()[0] - 1.0),
-        );
+        let heights = self.summit.evaluate(&point.profile, engine)?[0].jets[0].value();
+        residuals.extend((0..point.summits().len()).map(|at| HEIGHT_WEIGHT * (heights[at] - 1.0)));
         Ok(residuals)
     }
 
@@ -149,33 +145,38 @@ impl<'a> Equations<'a> {
         };
         let (by_lambda, by_amplitude): (Vec<Row>, Vec<Row>) =
             cotangents.par_blocks_mut().enumerate().map(block).unzip();
-        last_columns.col_as_slice_mut(0)[..residuals.len() - 1].copy_from_slice(&flat(by_lambda));
+        let held = point.summits().len();
+        last_columns.col_as_slice_mut(0)[..residuals.len() - held]
+            .copy_from_slice(&flat(by_lambda));
         let jacobian = Jacobian {
             network,
             inputs: &self.trial.inputs,
             cotangents,
             subspace: &Subspace::whole(network.weights.len()),
             far_blocks: Vec::new(),
-            last_rows: self.height_row(point, engine)?,
+            last_rows: self.height_rows(point, engine)?,
             last_columns,
         };
         normal.form(&jacobian, engine)?;
-        Ok(flat(by_amplitude).into_iter().chain([0.0]).collect())
+        Ok(flat(by_amplitude).into_iter().chain(vec![0.0; held]).collect())
     }
 
-    /// The last equation's derivatives by the weights.
-    fn height_row(
+    /// The derivatives by the weights of the equations that hold the heights.
+    fn height_rows(
         &self,
         point: &BranchPoint,
         engine: &mut dyn Engine<f64>,
     ) -> Result<Mat<f64>, EngineError> {
-        let at_the_peak = Jet(vec![Row::from_fn(|p| f64::from(p == 0) * HEIGHT_WEIGHT)]);
-        let pullback = &mut |outputs: &Jets<f64>, cotangents: &mut Jets<f64>| {
-            let summit = self.summit.functions(outputs, 0);
-            self.summit.pull_back(&summit, |_| at_the_peak.clone(), &mut cotangents.rows);
+        let row = |at: usize| {
+            let at_the_peak = Jet(vec![Row::from_fn(|p| f64::from(p == at) * HEIGHT_WEIGHT)]);
+            let pullback = &mut |outputs: &Jets<f64>, cotangents: &mut Jets<f64>| {
+                let summit = self.summit.functions(outputs, 0);
+                self.summit.pull_back(&summit, |_| at_the_peak.clone(), &mut cotangents.rows);
+            };
+            engine.gradient(&point.profile.network, &self.summit.inputs, pullback)
         };
-        let gradient = engine.gradient(&point.profile.network, &self.summit.inputs, pullback)?;
-        Ok(Mat::from_fn(1, gradient.len(), |_, weight| gradient[weight]))
+        let rows = (0..point.summits().len()).map(row).collect::<Result<Vec<_>, _>>()?;
+        Ok(Mat::from_fn(rows.len(), rows[0].len(), |at, weight| rows[at][weight]))
     }
 
     /// Those of one block's residuals: by the jet of v, and by log |λ| and the amplitude.

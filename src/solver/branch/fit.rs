@@ -114,6 +114,9 @@ impl LeastSquares for Iteration<'_, '_> {
         let point = &*self.point;
         let mut next = point.moved(step, 1.0);
         next.peak = climb(&next.profile, &next.peak, next.width, self.engine)?.place;
+        if let Some(twin) = &mut next.twin {
+            *twin = climb(&next.profile, twin, next.width, self.engine)?.place;
+        }
         let residuals = self.equations.residuals(&next, self.engine)?;
         // An exact guess cannot be bettered, and still needs its tangent.
         let is_better = norm(&residuals) < norm(self.residuals).max(ROUNDING);

@@ -71,6 +71,12 @@ impl Inspection {
         (!holds).then_some(&self.rival.place)
     }
 
+    /// The place of another peak whose height cannot be told from the held one's. A ridge has none.
+    pub fn twin(&self) -> Option<Vec<f64>> {
+        let is_level = (self.rival.height - self.own.height).abs() < self.residual;
+        (is_level && self.doubt() == Doubt::SeveralPeaks).then(|| self.rival.place.clone())
+    }
+
     pub fn doubt(&self) -> Doubt {
         if self.own.roundness < RIDGE_ROUNDNESS {
             Doubt::Ridge

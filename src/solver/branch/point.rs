@@ -39,6 +39,9 @@ pub struct BranchPoint {
     /// Where u is largest, and the width of that peak.
     pub peak: Vec<f64>,
     pub width: f64,
+    /// Another peak, whose height cannot be told from that one's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) twin: Option<Vec<f64>>,
     /// u/A.
     pub(super) profile: Model,
     /// Kept for the last point only.
@@ -68,6 +71,11 @@ impl BranchPoint {
     /// The number of its unstable directions.
     pub fn unstable(&self) -> Option<usize> {
         Some(self.stability.as_ref()?.unstable())
+    }
+
+    /// The places at which u is held at the amplitude.
+    pub(super) fn summits(&self) -> Vec<Vec<f64>> {
+        [&self.peak].into_iter().chain(&self.twin).cloned().collect()
     }
 
     pub fn focus(&self) -> Focus {

@@ -77,6 +77,7 @@ fn beside(
         role: Role::Step,
         amplitude: height * point.amplitude,
         peak,
+        twin: None,
         ..point.clone()
     };
     guess.profile.features = features(&corrector.region, &guess.focus());

@@ -93,7 +93,7 @@ impl Walk<'_> {
 
     fn step(&mut self, is_recorded: bool) {
         let (before, generator) = (self.paths.points.clone(), self.generator);
-        self.paths.advance(generator, self.visit.heat);
+        self.paths.advance(self.visit.heat);
         let ends = self.passage.ends().filter(|_| is_recorded);
         let levels: Vec<Row> = ends.map(|end| end.level.on(&self.paths.points)).collect();
         for p in 0..BLOCK {
@@ -138,7 +138,8 @@ impl Visit {
             let start =
                 |p: usize| starts[(index + p * BLOCKS) * starts.len() / (BLOCKS * BLOCK)].clone();
             let points = Block::pack(&(0..BLOCK).map(start).collect::<Vec<_>>()).remove(0).points;
-            let paths = Paths::new(points, Random::new(seed, Purpose::Noise, index as u64));
+            let paths =
+                Paths::new(&generator, points, Random::new(seed, Purpose::Noise, index as u64));
             Walk { passage, generator: &generator, room: &room, paths, visit: empty(BLOCK) }
         };
         let (mut walks, mut places) = ((0..BLOCKS).map(walk).collect::<Vec<_>>(), Vec::new());

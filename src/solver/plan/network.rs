@@ -209,6 +209,11 @@ pub fn choose(
         stretch(&mut settings.stages, steps);
     }
     settings.steps = settings.stages.iter().map(|stage| stage.steps).sum();
+    if settings.may_fit_logarithm(task) {
+        let reason =
+            "the ground state of many periodic axes is nearly a product of factors with few each";
+        decisions.note("first try", "its logarithm as a sum of waves: nothing is trained", reason);
+    }
     explain(&settings, if intent.sets_layers { BY_THE_RECIPE } else { network_reason }, decisions);
     decisions.note("training", schedule::describe(&settings), reason);
     Ok(settings)

@@ -5,6 +5,7 @@ use crate::network::{Activation, Shape};
 use crate::problem::{Find, Invalid, Operator, Target, Task};
 use crate::solver::ansatz::inputs::Inputs;
 use crate::solver::kind::Demand;
+use crate::solver::logarithm;
 use crate::solver::objective::periodicity::Penalty;
 use crate::solver::optimiser::OptimiserKind;
 use crate::solver::sampling::{SamplerKind, Sequence};
@@ -82,6 +83,23 @@ impl NetworkSettings {
             && !problem.is_complex()
             && !problem.is_condensate
             && !problem.is_stationary
+    }
+
+    /// Whether the ground state's logarithm is fitted first. A recipe that names the steps gets those.
+    pub fn may_fit_logarithm(&self, task: &Task) -> bool {
+        self.is_open() && self.end_early && logarithm::applies(task)
+    }
+
+    /// Whether sums of waves may follow the annealing, once the network has found the modes.
+    pub fn may_anneal_waves(&self) -> bool {
+        let problem = &self.problem;
+        let is_plain =
+            !problem.is_symmetric && !problem.is_stationary && problem.reduction.is_none();
+        self.is_open()
+            && self.end_early
+            && is_plain
+            && matches!(problem.find, Find::Near(_))
+            && problem.domain.is_periodic()
     }
 
     /// Whether the projection may look for the eigenvalues of `Near` if the planned steps fail. Its paths must stay

@@ -5,7 +5,7 @@ use super::galerkin::Projected;
 use super::levels::{Level, parts, residual};
 use super::observables::simulate;
 use super::points::Points;
-use super::round::{POINTS, Round};
+use super::round::{Care, Round};
 use super::sampled::{Action, Basis, Equation};
 use super::selection::Selection;
 use super::settings::ProjectionJob;
@@ -23,6 +23,7 @@ use std::f64::consts::FRAC_PI_2;
 
 /// Points on which the adjoint modes are measured, and from which pictures are made.
 const MEASURED: usize = 1 << 15;
+const MEASURED_IN_HASTE: usize = 1 << 10;
 /// Adjoint modes whose residual is above this share of the levels' span get a note.
 const ROUGH: f64 = 0.1;
 
@@ -95,8 +96,14 @@ fn real_parts(parts: &Mat<f64>) -> Mat<f64> {
     Mat::from_fn(parts.nrows(), parts.ncols() / 2, |i, j| parts[(i, 2 * j)])
 }
 
-/// The modes, and what is worth knowing about them.
-pub fn modes(job: ProjectionJob, weight: &Weight, round: &Round) -> (Modes, Vec<String>) {
+/// The modes, and what is worth knowing about them. Unless they are the last word, the adjoint modes are left as the
+/// round gave them.
+pub fn modes(
+    job: ProjectionJob,
+    weight: &Weight,
+    round: &Round,
+    is_last: bool,
+) -> (Modes, Vec<String>) {
     let (question, selection, window) = (&*job.plan.question, &round.selection, &weight.window);
     let mut levels: Vec<Level> =
         selection.leading.iter().flat_map(|level| members(selection, level)).collect();
@@ -117,12 +124,17 @@ pub fn modes(job: ProjectionJob, weight: &Weight, round: &Round) -> (Modes, Vec<
         &question.generator,
         round.directions.active_waves(window.dim()).as_ref(),
     );
-    let [inner, points] = [MEASURED.max(POINTS.1 * round.waves.functions()), MEASURED]
-        .map(|count| source.draw(random.bits(), count, None));
+    let counts = if is_last {
+        [MEASURED.max(Care::USUAL.points * round.waves.functions()), MEASURED]
+    } else {
+        [0, MEASURED_IN_HASTE]
+    };
+    let [inner, points] = counts.map(|count| source.draw(random.bits(), count, None));
     let (generator, adjoint) = (&question.generator, &question.generator.adjoint());
     let forward = Equation::Forward { generator, adjoint, log_weight: &logarithm };
-    if let Some(projected) =
-        Projected::new(basis, forward, &[1.0.into()], &inner, (&source, random.bits()))
+    if is_last
+        && let Some(projected) =
+            Projected::new(basis, forward, &[1.0.into()], &inner, (&source, random.bits()))
     {
         refine(&mut levels, &projected, selection.span());
     }

@@ -14,9 +14,8 @@ use faer::Mat;
 
 /// A combination of waves is lost to rounding if its squared norm is below this share of the Gram matrix's size.
 const LOST: f64 = 1e-14;
-/// The share of the waves that should be independent, and how closely. Faster waves would leave gaps among the slow
-/// functions, and slower ones would be wasted.
-const INDEPENDENT: (f64, f64) = (0.68, 0.07);
+/// How closely the share of independent waves is met.
+const CLOSELY: f64 = 0.07;
 const MOST_TRIALS: usize = 10;
 /// A face has this share of the inner points.
 const FACE_SHARE: usize = 8;
@@ -49,20 +48,26 @@ fn independent_share(basis: Basis, blocks: &[Block]) -> f64 {
     1.0 - least * positive_inverse(gram.as_ref()).map_or(f64::NAN, trace) / size as f64
 }
 
-/// The factor on the `waves` at which they are just short of independent, searched from a `guess`.
-pub fn bandwidth(weight: &Weight, waves: &Waves, blocks: &[Block], guess: f64) -> f64 {
+/// The factor on the `waves` at which this share of them is `independent`, searched from a `guess`.
+pub fn bandwidth(
+    weight: &Weight,
+    waves: &Waves,
+    blocks: &[Block],
+    independent: f64,
+    guess: f64,
+) -> f64 {
     const STRIDE: f64 = 2.0;
     let (mut factor, mut bracket) = (guess, [None; 2]);
     for _ in 0..MOST_TRIALS {
         let share = independent_share(Basis { weight, waves: &waves.scaled(factor) }, blocks);
-        if share.is_nan() || (share - INDEPENDENT.0).abs() < INDEPENDENT.1 {
+        if share.is_nan() || (share - independent).abs() < CLOSELY {
             break;
         }
-        bracket[usize::from(share > INDEPENDENT.0)] = Some(factor);
+        bracket[usize::from(share > independent)] = Some(factor);
         factor = match bracket {
             [Some(slow), Some(fast)] => f64::sqrt(slow * fast),
             [None, _] if share > 0.99 => factor / STRIDE,
-            _ => factor * (INDEPENDENT.0 / share).powi(2).min(STRIDE),
+            _ => factor * (independent / share).powi(2).min(STRIDE),
         };
     }
     factor

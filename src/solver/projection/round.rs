@@ -27,10 +27,34 @@ const FIRST_WAVES: (usize, usize) = (32, 4);
 const GROWTH: f64 = 1.4;
 /// The matrices of so many functions take about 1 GB, and their eigenvalues a few minutes.
 const MOST_FUNCTIONS: usize = 4000;
-/// Points for each function: to find the bandwidth, to project, and to measure.
-pub const POINTS: (usize, usize, usize) = (4, 12, 6);
+/// Points for each function: to find the bandwidth, and to measure.
+const POINTS: (usize, usize) = (4, 6);
 /// The levels that are measured: so many for each that is wanted, and so many more.
 const CANDIDATES: (usize, usize) = (3, 40);
+
+/// How a basis is made and projected on.
+pub struct Care {
+    /// The share of the waves that should be independent.
+    independent: f64,
+    /// For each function.
+    pub points: usize,
+}
+
+impl Care {
+    /// Faster waves would leave gaps among the slow functions, and slower ones would be wasted.
+    pub const USUAL: Self = Self { independent: 0.68, points: 12 };
+    /// The noise of the points enters an eigenvalue in proportion to its residual, and nearly dependent waves magnify it.
+    const FOR_ROUGH_MODES: Self = Self { independent: 0.9, points: 96 };
+
+    /// Modes are rough, as those of a chaotic flow are, if a residual is still half of their span after three rounds.
+    fn after(last: Option<&Round>) -> Self {
+        let is_rough = |Round { number, selection, .. }: &Round| {
+            *number >= 3
+                && selection.leading.iter().any(|level| 2.0 * level.residual > selection.span())
+        };
+        if last.is_some_and(is_rough) { Self::FOR_ROUGH_MODES } else { Self::USUAL }
+    }
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Round {
@@ -88,7 +112,7 @@ fn waves(
     let mut factor = last.map_or(1.0, |last| GROWTH * last.bandwidth);
     if count > 0 {
         let blocks = points.draw(random.bits(), POINTS.0 * own.functions(), None);
-        factor = bandwidth(weight, &own, &blocks, factor);
+        factor = bandwidth(weight, &own, &blocks, Care::after(last).independent, factor);
     }
     Some((own.scaled(factor).completed(dim, directions, harmonics), factor))
 }
@@ -129,7 +153,7 @@ impl Round {
             Points::new(weight, generator, directions.active_waves(weight.window.dim()).as_ref());
         let (waves, bandwidth) = waves(weight, last, &directions, &points, &mut random)?;
         let basis = Basis { weight, waves: &waves };
-        let [inner, fresh] = [POINTS.1, POINTS.2]
+        let [inner, fresh] = [Care::after(last).points, POINTS.1]
             .map(|each| points.draw(random.bits(), each * waves.functions(), None));
         let observables = question.observables.iter().map(|(_, field)| field.clone());
         let functions: Vec<Field> = [Field::number(1.0)].into_iter().chain(observables).collect();

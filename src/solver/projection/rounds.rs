@@ -56,9 +56,20 @@ impl Rounds {
         let cause = "the projection failed: are the coefficients finite wherever paths go?";
         let (best, last) =
             self.best.as_ref().zip(self.last.as_ref()).ok_or(Invalid::new("problem", cause))?;
-        let (modes, mut notes) = answer::modes(job, &self.weight.for_round(best.number), best);
+        let (modes, mut notes) = answer::modes(
+            job,
+            &self.weight.for_round(best.number),
+            best,
+            status != Status::Stopped,
+        );
         notes.extend(best.faults.iter().filter(|_| status == Status::NotConverged).cloned());
         Ok(Advance::Done(Ending { status, notes, steps: last.number, found: Box::new(modes) }))
+    }
+
+    /// The best modes so far.
+    pub fn modes(&self, job: ProjectionJob) -> Option<Modes> {
+        let best = self.best.as_ref()?;
+        Some(answer::modes(job, &self.weight.for_round(best.number), best, false).0)
     }
 
     pub fn advance(

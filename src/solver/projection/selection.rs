@@ -78,6 +78,18 @@ impl Selection {
                 && dissipation(level) < most
         };
         Self { rivals: poor.into_iter().filter(is_rival).collect(), ..selection }
+            .with_sure_rivals(count)
+    }
+
+    /// A rough mode keeps a large residual long after its eigenvalue has settled. A rival that lies to the right of the
+    /// last leading level by more than it may still move takes that one's place, with its own wide error bar.
+    fn with_sure_rivals(mut self, count: usize) -> Self {
+        let edge = self.leading.last().map_or(self.top, |level| level.value.re);
+        self.leading
+            .extend(self.rivals.extract_if(.., |level| level.value.re - uncertainty(level) > edge));
+        self.leading.sort_by(|a, b| b.value.re.total_cmp(&a.value.re));
+        let displaced = self.leading.split_off(needed(&self.leading, count));
+        Self { next: displaced.into_iter().next().or(self.next), ..self }
     }
 
     /// The levels that the next basis should resolve. One mode alone may be the constant, which shows nothing.

@@ -2,9 +2,9 @@
 
 use super::setting::Setting;
 use crate::math::dense::generalised_eigen;
-use crate::math::product::{add_lower_gram, add_product};
-use crate::math::{BLOCK, Row};
-use crate::network::tanh_neuron;
+use crate::math::product::{add_lower_gram, add_product, product};
+use crate::math::{BLOCK, Jet, Row};
+use crate::network::tanh_of;
 use crate::solver::sampling::Block;
 use faer::Mat;
 use rayon::prelude::*;
@@ -27,6 +27,17 @@ pub struct Sampled {
     pub potential: Row,
 }
 
+/// A column for each neuron, with every channel of its weights times the inputs.
+fn weighted_sums(neurons: &Neurons, inputs: &[Jet]) -> Mat<f64> {
+    let stacked = Mat::from_fn(inputs[0].channels() * BLOCK, inputs.len(), |row, at| {
+        inputs[at].0[row / BLOCK][row % BLOCK]
+    });
+    product(
+        stacked.as_ref(),
+        Mat::from_fn(inputs.len(), neurons.len(), |input, at| neurons[at][input]).as_ref(),
+    )
+}
+
 impl Sampled {
     /// The neurons themselves, or the `sums` whose coefficients are the columns of a matrix.
     pub fn new(
@@ -41,13 +52,13 @@ impl Sampled {
         let root = (block.weights * setting.weight(&block.points)).map(f64::sqrt);
         // Where a point has no weight, the coefficients need not be finite.
         let kept = |row: Row| Row::from_fn(|p| if root[p] > 0.0 { row[p] } else { 0.0 });
-        let mut jets = Mat::zeros(coordinates[0].channels() * BLOCK, neurons.len());
+        let mut jets = weighted_sums(neurons, &inputs);
         for (at, neuron) in neurons.iter().enumerate() {
-            let own = tanh_neuron(neuron, &inputs);
-            let own = lift.iter().fold(own, |own, lift| own.times(lift));
-            for (to, row) in jets.col_as_slice_mut(at).chunks_mut(BLOCK).zip(&own.0) {
-                to.copy_from_slice(&kept(*row * root).0);
-            }
+            let column = jets.col_as_slice_mut(at).as_chunks_mut().0;
+            let mut sum = Jet(column.iter().copied().map(Row).collect());
+            sum.0[0] = sum.0[0] + neuron[inputs.len()];
+            let own = lift.iter().fold(tanh_of(&sum), |own, lift| own.times(lift));
+            column.iter_mut().zip(&own.0).for_each(|(to, row)| *to = kept(*row * root).0);
         }
         let jets = sums.into_iter().fold(jets, |jets, sums| jets * sums);
         Self { jets, potential: kept(setting.potential(&block.points)) }

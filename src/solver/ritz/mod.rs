@@ -13,5 +13,5 @@ mod rounds;
 mod setting;
 mod survey;
 
-pub use rounds::solve;
+pub use rounds::{Fitted, solve};
 pub use setting::Setting;

@@ -9,6 +9,8 @@ use crate::math::mixture::Mixture;
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row, dot};
 use crate::network::{Activation, Model, Network, Shape};
+use crate::solver::analysis::density::fitted_density;
+use crate::solver::analysis::ensemble::Ensemble;
 use crate::solver::evidence::accuracy::{RATE_ALLOWANCE, RIM_TO_ERROR, STANDARD_ERRORS};
 use crate::solver::evidence::inspection::in_rim;
 use crate::solver::modes::{Estimate, Spacing};
@@ -26,6 +28,8 @@ const SPURIOUS: usize = 12;
 const FEWEST_POINTS: usize = 8192;
 /// How often the sampler moves before the first round, and before each other.
 const ADAPTATIONS: (usize, usize) = (8, 2);
+/// How often the Gaussians do.
+const FITS: usize = 4;
 /// A level is within this multiple of its fall in the last two rounds, if its error falls as the root of the neurons or faster.
 const OF_CHANGE: f64 = 2.0;
 /// Sampling is in the way if it takes this share of the allowed error, and a level has fallen by less than this multiple of it.
@@ -99,12 +103,14 @@ impl<'a> Rounds<'a> {
     /// Moves the points after the last modes, and adds neurons up to a `size`.
     fn grow(&mut self, last: Option<&Round>, size: usize) {
         self.adapt(last, if last.is_some() { ADAPTATIONS.1 } else { ADAPTATIONS.0 });
+        if self.setting.needs_gaussians() {
+            for _ in 0..FITS {
+                let blocks = self.blocks(POINTS.1);
+                self.gaussians = self.survey(last, blocks).gaussians(&mut self.random);
+            }
+        }
         let blocks = self.blocks(0);
         let survey = self.survey(last, blocks);
-        // A histogram for each axis cannot follow a curved valley.
-        if self.setting.spots.is_empty() && self.setting.window.dim() > 2 {
-            self.gaussians = survey.gaussians(&mut self.random);
-        }
         self.neurons.extend(neurons::draw(&survey, size - self.neurons.len(), &mut self.random));
     }
 
@@ -211,25 +217,34 @@ fn as_a_bound(setting: &Setting, rate: &mut Estimate) -> bool {
     setting.plan.problem.first_rate.is_some() && rate.error_bar < TOO_SLOW * setting.plan.scale
 }
 
-/// The lowest modes, their levels, and a sampler that covers them. None unless they reach the plan's accuracy.
+/// Gaussians over all wells and the barriers between them. Among many axes, the sampler would keep to one well.
+fn of_warm_paths(setting: &Setting, seed: u64) -> Option<Mixture> {
+    let places = Ensemble::settled(&setting.weighted.operator, seed).ok()?.1;
+    Some(fitted_density(&places, seed).ok()?.1)
+}
+
+/// The lowest modes, their levels, and a sampler that covers them.
+pub type Fitted = (Model, Vec<Estimate>, Sampler);
+
+/// None unless the modes reach the plan's accuracy. Those of each earlier round go to `on_the_way`, which says whether to stop.
 pub fn solve(
     setting: &Setting,
     sampler: Sampler,
     seed: u64,
-    stop: &dyn Fn() -> bool,
-) -> Option<(Model, Vec<Estimate>, Sampler)> {
+    on_the_way: &mut dyn FnMut(Fitted) -> bool,
+) -> Option<Fitted> {
     let inputs = setting.features.iter().map(|own| own.count()).sum();
     let mut rounds = Rounds {
         setting,
         neurons: vec![[vec![0.0; inputs], vec![1.0]].concat()],
         sampler,
-        gaussians: None,
+        gaussians: setting.needs_gaussians().then(|| of_warm_paths(setting, seed)).flatten(),
         effort: 1,
         random: Random::new(seed, Purpose::Initialisation, 0),
         count: setting.plan.lowest().filter(|count| 4 * (count + 1) <= NEURONS[0])?,
     };
     let mut last = None;
-    for size in NEURONS.into_iter().take_while(|_| !stop()) {
+    for size in NEURONS {
         rounds.grow(last.as_ref(), size);
         // One point may make several candidates so large that they seem dependent. The next round has other points.
         let Some(round) = rounds.after(last.as_ref()) else { continue };
@@ -241,6 +256,8 @@ pub fn solve(
         if estimates.iter_mut().enumerate().all(is_settled) {
             return Some((rounds.model(&round.modes), estimates, rounds.sampler));
         }
+        (!on_the_way((rounds.model(&round.modes), estimates, rounds.sampler.clone())))
+            .then_some(())?;
         rounds.effort <<= usize::from((0..rounds.count).any(|mode| rounds.is_noisy(&round, mode)));
         last = Some(round);
     }

@@ -85,6 +85,11 @@ impl<'a> Setting<'a> {
         Some(Self { plan, weighted, window, spots, features, across, near })
     }
 
+    /// A histogram for each axis cannot follow a curved valley.
+    pub fn needs_gaussians(&self) -> bool {
+        self.spots.is_empty() && self.window.dim() > 2
+    }
+
     /// Their slopes are along the directions of the noise.
     pub fn coordinates(&self, points: &[Row]) -> Vec<Jet> {
         self.weighted.operator.coordinates(points, &(0..self.window.dim()).collect::<Vec<_>>())

@@ -92,6 +92,7 @@ impl Descent {
             peak,
             profile,
             tangent: None,
+            twin: None,
             stability: None,
         }));
         Ok(())

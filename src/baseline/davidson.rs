@@ -3,13 +3,12 @@
 
 use crate::math::dense::symmetric_eigen;
 use faer::Mat;
-use faer::sparse::SparseColMat;
 
 const MAX_ITERATIONS: usize = 300;
 /// The search space starts again from the best vectors when it would exceed so many blocks.
 const MAX_BLOCKS: usize = 3;
-/// The residual at which a vector has settled, over the gap. Its eigenvalue is then right to the square of that.
-const SETTLED: f64 = 1e-5;
+/// The usual residual at which a vector has settled, over the gap. Its eigenvalue is then right to the square of that.
+pub const SETTLED: f64 = 1e-5;
 /// A combination of unit vectors whose squared length is below this is taken for rounding.
 const DEPENDENT: f64 = 1e-10;
 
@@ -31,15 +30,23 @@ fn side_by_side(a: &Mat<f64>, b: &Mat<f64>) -> Mat<f64> {
     faer::concat![[a, b]]
 }
 
+/// Unit vectors at the `count` least entries of a diagonal.
+pub fn start(diagonal: &[f64], count: usize) -> Mat<f64> {
+    let mut places: Vec<usize> = (0..diagonal.len()).collect();
+    places.sort_by(|a, b| diagonal[*a].total_cmp(&diagonal[*b]));
+    Mat::from_fn(diagonal.len(), count, |i, k| f64::from(i == places[k]))
+}
+
 /// As many eigenpairs as `start` has orthonormal columns. `gap` is a typical distance between levels.
 pub fn lowest(
-    matrix: &SparseColMat<usize, f64>,
+    times_matrix: impl Fn(&Mat<f64>) -> Mat<f64>,
     diagonal: &[f64],
     start: Mat<f64>,
     gap: f64,
+    settled: f64,
 ) -> Option<(Vec<f64>, Mat<f64>)> {
     let (size, count) = start.shape();
-    let mut images = matrix * &start;
+    let mut images = times_matrix(&start);
     let mut basis = start;
     for _ in 0..MAX_ITERATIONS {
         let (values, turn) = symmetric_eigen((basis.transpose() * &images).as_ref())?;
@@ -48,7 +55,7 @@ pub fn lowest(
         let residuals =
             Mat::from_fn(size, count, |i, k| their_images[(i, k)] - values[k] * vectors[(i, k)]);
         let mut unsettled: Vec<usize> = (0..count).collect();
-        unsettled.retain(|k| residuals.col(*k).norm_l2() > SETTLED * gap);
+        unsettled.retain(|k| residuals.col(*k).norm_l2() > settled * gap);
         if unsettled.is_empty() {
             return Some((values[..count].to_vec(), vectors));
         }
@@ -64,7 +71,7 @@ pub fn lowest(
             (basis, images) = (vectors, their_images);
         }
         let new = beyond(&basis, steps)?;
-        images = side_by_side(&images, &(matrix * &new));
+        images = side_by_side(&images, &times_matrix(&new));
         basis = side_by_side(&basis, &new);
     }
     None

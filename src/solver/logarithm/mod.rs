@@ -1,0 +1,12 @@
+//! The ground state of −DΔ + V on a periodic box with many axes, as exp(s) for a sum s of waves. Nothing is trained.
+//!
+//! A mode of many coupled axes is nearly a product of factors with few axes each, so its logarithm is nearly a short sum.
+//! Each of the `rounds` takes the points of a `walk` in the density exp(2s), adds to the `series` the waves that the residual
+//! holds most of, and takes one step of the `fit` that makes the local energy V − D(Δs + |∇s|²) constant.
+
+mod fit;
+mod rounds;
+mod series;
+mod walk;
+
+pub use rounds::{applies, solve};
