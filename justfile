@@ -3,6 +3,7 @@ set positional-arguments
 eigenbench := "cargo run --release --"
 target := quote(env("CARGO_TARGET_DIR", "target"))
 compare := eigenbench + " compare --programs " + target + "/compare/release/eigenbench " + target + "/release/eigenbench"
+peer_environment := "JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= PYTHONDONTWRITEBYTECODE=1"
 
 # Without it, dfdx's kernels do not compile for cards below sm_80.
 export NVCC_APPEND_FLAGS := env("NVCC_APPEND_FLAGS", "") + ' --pre-include "' + justfile_directory() + '/build/dfdx_half.cuh"'
@@ -41,6 +42,7 @@ test-long out="target/long":
     {{ eigenbench }} sweep field --seeds 1-3 --out "$1/field-quick"
     {{ eigenbench }} sweep field --seeds 1-3 --profile full --out "$1/field-full"
     {{ eigenbench }} sweep --seeds 1 --suites suites/extra --out "$1/extra"
+    {{ eigenbench }} baseline frontier --check
     cargo test --release --test end_to_end every_sum_over_axes -- --ignored --nocapture
     cargo test --release --test generated draws_many -- --ignored --nocapture
 
@@ -109,16 +111,19 @@ bench-peer *arguments: _python
     cargo build --release
     JAX_PLATFORMS=cpu {{ target }}/python/bin/python benches/peer.py {{ target }}/release/eigenbench "$@"
 
-# Score the three peers, run eigenbench on the same problems, and draw reports/board; needs Python 3.11. A second call goes on where the first stopped
-board out="target/board": _peers
-    cargo build --release
-    JAX_PLATFORMS=cpu CUDA_VISIBLE_DEVICES= {{ target }}/peers/bin/python peers/board.py {{ target }}/release/eigenbench "$1"
-    rm -rf reports/board
-    {{ target }}/release/eigenbench report "$1" --brief --out reports/board
+# Install the peers, time them and eigenbench under the same rules, and draw reports/board; needs Python 3.11. It takes the flags of `eigenbench board`, such as --slurm. A second call goes on where the first stopped
+board *arguments: _peers
+    {{ peer_environment }} {{ eigenbench }} board frontier paper field peers/problems/*.ron --python {{ target }}/peers/bin/python --out {{ target }}/board --page reports/board "$@"
 
+# Each peer on one small problem
+test-peers: _peers
+    {{ peer_environment }} PEERS_PYTHON="$(realpath {{ target }}/peers)/bin/python" cargo test --test end_to_end with_their_libraries -- --ignored
+
+# Each peer's file names its own libraries.
 _peers:
     test -d {{ target }}/peers || python3 -m venv {{ target }}/peers
-    {{ target }}/peers/bin/python -m pip install --quiet --disable-pip-version-check -r peers/requirements.txt
+    {{ target }}/peers/bin/python -m pip install --quiet --disable-pip-version-check 'pip>=26'
+    grep -l '^# /// script' peers/*.py | xargs -n 1 {{ target }}/peers/bin/python -m pip install --quiet --disable-pip-version-check --requirements-from-script
 
 # Build the manylinux wheel, install it in a fresh environment, and test it there
 test-python: _python

@@ -1,3 +1,7 @@
+# suites: rotor-ring hlz-cubic hlz-fokker-planck
+# /// script
+# dependencies = ["deepxde==1.15.0", "torch==2.16.0"]
+# ///
 """DeepXDE, after its own examples: the eigenvalue is the unknown of an inverse problem.
 
 It takes the ground state, or the stationary density, of any real operator on a periodic box.
@@ -22,17 +26,39 @@ ADAM_STEPS, LBFGS_STEPS = 200, 1000
 # The sizes of two lattices: for the norm in each step, and for the final eigenvalue.
 NORM_POINTS, MEASURED_POINTS = 4093, 65537
 MEASURED_BATCHES = 16
+# The seconds that are kept for measuring, and the iterations between two looks at the clock.
+RESERVE, LOOK_EVERY = 12, 25
+
+
+class Deadline(dde.callbacks.Callback):  # type: ignore[misc]
+    """Ends L-BFGS in time to measure. DeepXDE looks up after each `iter_per_step` iterations."""
+
+    def __init__(self, task: Exchange) -> None:
+        super().__init__()
+        self.task = task
+
+    def on_epoch_end(self) -> None:
+        self.model.stop_training = self.task.seconds_left() < RESERVE
 
 
 def main() -> None:
-    task = Exchange("DeepXDE")
+    task = Exchange(
+        "DeepXDE",
+        "deepxde",
+        "torch",
+        width=WIDTH,
+        depth=DEPTH,
+        points=POINTS,
+        adam=ADAM_STEPS,
+        lbfgs=LBFGS_STEPS,
+    )
     problem, domain, find = task.problem, task.problem["domain"], task.problem["find"]
     if set(domain["lower"]) != {"periodic"}:
         task.decline("it needs a periodic box")
     if find["kind"] not in ("lowest", "stationary") or find["count"] > 1:
         task.decline("it finds one positive mode")
     dde.config.set_default_float("float64")
-    dde.config.set_random_seed(1)
+    dde.config.set_random_seed(problem["seed"])
     operator, axes = problem["operator"], range(problem["dim"])
     start, length = torch.tensor(domain["from"]), np.subtract(domain["to"], domain["from"])
     # From far away, the network would fit its points to a wrong eigenvalue before that had moved.
@@ -72,8 +98,9 @@ def main() -> None:
     model.compile("adam", lr=RATE, external_trainable_variables=eigenvalue)
     model.train(iterations=ADAM_STEPS)
     dde.optimizers.set_LBFGS_options(maxiter=LBFGS_STEPS)
+    dde.optimizers.LBFGS_options["iter_per_step"] = LOOK_EVERY
     model.compile("L-BFGS", external_trainable_variables=eigenvalue)
-    model.train()
+    model.train(callbacks=[Deadline(task)])
     value = eigenvalue.item()
     # The trained value errs as much as the mode. A symmetric Rayleigh quotient errs less.
     if problem["equation"] in ("Schrodinger", "GrossPitaevskii"):

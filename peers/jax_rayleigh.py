@@ -1,3 +1,8 @@
+# suites: rotor-ring rotor-ring-64d mirrored-well box-5d hlz-schrodinger hlz-cubic
+# suites: henon-heiles helium
+# /// script
+# dependencies = ["jax==0.10.2", "optax==0.2.9", "scipy==1.17.1"]
+# ///
 """A plain neural solver in JAX: Adam on the Rayleigh quotient of one network.
 
 It takes the lowest levels of −qΔ + V + gψ² on a periodic box, on a box with zero faces, or in all
@@ -5,6 +10,7 @@ of space. For several levels, the quotient is the trace of M⁻¹K over the netw
 """
 
 import math
+import time
 from typing import Any
 
 import jax
@@ -16,6 +22,8 @@ from scipy import linalg, stats
 
 WIDTH, DEPTH, BATCH, STEPS, RATE = 32, 3, 1024, 6000, 1e-2
 MEASURED_BATCHES, MEASURED_BATCH = 16, 8192
+# The most of the time limit that training takes.
+TRAINING = 0.6
 # A prime, and nearly as many as the measured batches hold.
 LATTICE_POINTS = 131071
 # In all of space, the points are normal with this deviation, and the envelope is as wide.
@@ -27,7 +35,7 @@ class Solver:
         self.operator, self.dim = problem["operator"], problem["dim"]
         self.count, self.face = problem["find"]["count"], problem["domain"]["lower"][0]
         self.start, end = (np.array(problem["domain"][key], float) for key in ("from", "to"))
-        self.length = end - self.start
+        self.length, self.seed = end - self.start, problem["seed"]
 
     def features(self, x: Any) -> tuple[Any, Any]:
         """The network's inputs, and the factor that holds the boundary condition."""
@@ -39,7 +47,7 @@ class Solver:
         return 2 * t - 1, jnp.prod(4 * t * (1 - t))
 
     def initial(self) -> Any:
-        random = np.random.default_rng(1)
+        random = np.random.default_rng(self.seed)
         sizes = [len(self.features(jnp.zeros(self.dim))[0]), *[WIDTH] * DEPTH, self.count]
         return [
             (jnp.array(random.normal(size=(m, n)) / math.sqrt(m)), jnp.eye(1, n)[0])
@@ -70,25 +78,34 @@ class Solver:
         energy = jnp.linalg.solve(mass, float(self.operator["Q"]) * kinetic + potential).trace()
         return energy + self.operator["g"] / 2 * (weighted * u**3).sum() / mass.trace() ** 2
 
-    def train(self) -> Any:
-        optimiser = optax.adam(optax.cosine_decay_schedule(RATE, STEPS))
+    def train(self, seconds: float) -> Any:
+        """The rate falls to zero at the end of the steps or of the time, whichever is sooner."""
+        optimiser, start = optax.adam(RATE), time.time()
 
-        def step(layers: Any, state: Any, x: Any, weights: Any) -> Any:
+        def step(layers: Any, state: Any, factor: float, x: Any, weights: Any) -> Any:
             updates, state = optimiser.update(jax.grad(self.cost)(layers, x, weights), state)
-            return optax.apply_updates(layers, updates), state
+            return optax.apply_updates(layers, optax.tree.scale(factor, updates)), state
 
         layers, compiled = self.initial(), jax.jit(step)
-        state, sobol = optimiser.init(layers), stats.qmc.Sobol(self.dim, seed=1)
-        for _ in range(STEPS):
-            layers, state = compiled(layers, state, *self.spread(sobol.random(BATCH)))
+        state, sobol = optimiser.init(layers), stats.qmc.Sobol(self.dim, seed=self.seed)
+        for taken in range(STEPS):
+            if (share := max(taken / STEPS, (time.time() - start) / seconds)) >= 1:
+                break
+            factor, batch = math.cos(math.pi / 2 * share) ** 2, self.spread(sobol.random(BATCH))
+            layers, state = jax.block_until_ready(compiled(layers, state, factor, *batch))
         return layers
 
     def measure(self, layers: Any) -> Any:
         """Ritz values and vectors on fresh points, in the strong form, which has less variance."""
 
         def at(x: Any) -> Any:
-            laplacian = jnp.trace(jax.hessian(self.modes, 1)(layers, x), axis1=1, axis2=2)
-            return self.modes(layers, x), laplacian
+            def bend(axis: Any) -> Any:
+                def slope(y: Any) -> Any:
+                    return jax.jvp(lambda z: self.modes(layers, z), (y,), (axis,))[1]
+
+                return jax.jvp(slope, (x,), (axis,))[1]
+
+            return self.modes(layers, x), jax.lax.map(bend, jnp.eye(self.dim)).sum(0)
 
         # On a periodic box, Sobol points err as much as the trained network, and a lattice less.
         if self.face == "periodic":
@@ -110,14 +127,23 @@ class Solver:
 
 
 def main() -> None:
-    task = Exchange("JAX Rayleigh")
+    task = Exchange(
+        "JAX Rayleigh",
+        "jax",
+        "optax",
+        width=WIDTH,
+        depth=DEPTH,
+        batch=BATCH,
+        steps=STEPS,
+        rate=RATE,
+    )
     problem, domain = task.problem, task.problem["domain"]
     if problem["equation"] not in ("Schrodinger", "GrossPitaevskii"):
         task.decline("a Rayleigh quotient needs a symmetric operator")
     if problem["find"]["kind"] != "lowest" or len(set(domain["lower"] + domain["upper"])) > 1:
         task.decline("it finds the lowest levels, with one kind of face")
     solver = Solver(problem)
-    layers = solver.train()
+    layers = solver.train(TRAINING * task.seconds_left())
     values, vectors = solver.measure(layers)
     task.answer(values, np.array(jax.vmap(solver.modes, (None, 0))(layers, task.points)) @ vectors)
 

@@ -1,11 +1,16 @@
+# suites: schrodinger box-5d hlz-schrodinger hydrogen-2d ladder-6d
+# /// script
+# dependencies = ["scipy==1.17.1"]
+# ///
 """SciPy's LOBPCG on a grid: spectral on a box, and differences of order 8 in all of space.
 
 It takes −qΔ + V on a periodic box, on a box with zero faces, or in all of space. The grid is
 refined until two answers agree within half the tolerance, or the next would be too large. Each
-grid starts from the modes of the one before.
+grid starts from the modes of the one before. A sum over the axes is solved one axis at a time.
 """
 
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -31,6 +36,8 @@ CORE, REACH = 0.002, 120.0
 # A product with a matrix of up to so many rows costs little more than its pass through memory.
 MOST_MERGED = 64
 POINTS_AT_ONCE = 1024
+# The nodes of an axis that is solved alone.
+ALONE = 601
 
 
 @dataclass
@@ -41,6 +48,8 @@ class Line:
     start: float
     end: float
     size: int
+    # A periodic node's place in its cell. Those sizes are odd, so the middle would hit the centre.
+    centre: float = 0.25
 
     def __post_init__(self) -> None:
         if self.face == "infinite":
@@ -48,8 +57,7 @@ class Line:
             self.start = -self.end
         self.step = (self.end - self.start) / self.size
         is_periodic = self.face == "periodic"
-        # Periodic sizes are odd, so the middle of one cell would be the centre.
-        t = self.start + self.step * (np.arange(self.size) + (0.25 if is_periodic else 0.5))
+        t = self.start + self.step * (np.arange(self.size) + (self.centre if is_periodic else 0.5))
         self.nodes = CORE * np.sinh(t) if self.face == "infinite" else t
         self.roots = np.sqrt(self.stretch(t))
         # Periodic waves are 1, sin, cos, sin 2, …; the others are sines that vanish at both ends.
@@ -183,13 +191,49 @@ def lowest(problem: dict[str, Any], size: int, count: int, coarser: Solution | N
     return Solution(lines, values[order], vectors[:, order])
 
 
+def along(problem: dict[str, Any], axis: int, nodes: Any) -> Any:
+    """The potential on a line through the box's corner, less all but one share of that corner's."""
+    corner, text = problem["domain"]["from"], problem["operator"]["c"]
+    x = [nodes if own == axis else np.full_like(nodes, at) for own, at in enumerate(corner)]
+    return evaluate(text, x) - evaluate(text, list(np.array(corner))) * (1 - 1 / len(corner))
+
+
+def is_sum(problem: dict[str, Any]) -> bool:
+    """Whether the box is bounded, and the potential a sum over its axes."""
+    domain = problem["domain"]
+    if domain["lower"][0] == "infinite":
+        return False
+    x = np.random.default_rng(1).uniform(domain["from"], domain["to"], (64, problem["dim"])).T
+    parts = sum(along(problem, axis, own) for axis, own in enumerate(x))
+    return bool(np.allclose(parts, evaluate(problem["operator"]["c"], list(x)), 1e-12, 1e-12))
+
+
+def by_axes(task: Exchange, count: int) -> None:
+    """The levels of a sum are sums, and its modes products."""
+    problem, domain = task.problem, task.problem["domain"]
+    ends = zip(domain["lower"], domain["from"], domain["to"], strict=True)
+    states: list[tuple[float, list[Any]]] = [(0.0, [])]
+    for axis, (face, start, end) in enumerate(ends):
+        line = Line(face, start, end, ALONE, centre=0.5)
+        potential = np.diag(along(problem, axis, line.nodes))
+        levels, vectors = linalg.eigh(float(problem["operator"]["Q"]) * line.kinetic() + potential)
+        factors = line.waves(task.points[:, axis]) @ (line.analysis @ vectors[:, :count])
+        pairs = itertools.product(states, zip(levels, factors.T, strict=False))
+        sums = [(total + level, [*own, factor]) for (total, own), (level, factor) in pairs]
+        states = sorted(sums, key=lambda own: own[0])[:count]
+    wanted = states[-problem["find"]["count"] :]
+    task.answer([own[0] for own in wanted], np.column_stack([np.prod(own[1], 0) for own in wanted]))
+
+
 def main() -> None:
-    task = Exchange("SciPy grid")
+    task = Exchange("SciPy grid", "scipy", most_values=MOST_VALUES, spare_modes=SPARE_MODES)
     problem, domain, find = task.problem, task.problem["domain"], task.problem["find"]
     faces = set(domain["lower"] + domain["upper"])
     if problem["equation"] != "Schrodinger" or domain["kind"] != "box" or len(faces) > 1:
         task.decline("it is no Schrödinger problem on a box with one kind of face")
     count = find.get("index", find["count"])
+    if is_sum(problem):
+        return by_axes(task, count)
     # An odd size holds the cosine of each of its sines.
     sizes = [size - 1 for size in SIZES] if faces == {"periodic"} else SIZES
     most = MOST_VALUES // block_size(count)
@@ -198,18 +242,17 @@ def main() -> None:
         task.decline("no grid can hold it")
     wanted = range(count - find["count"], count)
     tolerance, earlier, solution = min(problem["tolerances"].values()), np.inf, None
+    batches = np.array_split(task.points, math.ceil(len(task.points) / POINTS_AT_ONCE))
     is_relative = "relative_eigenvalue" in problem["tolerances"]
     for size in grids:
         solution = lowest(problem, size, count, solution)
         values = solution.values[wanted]
         print(size, values, flush=True)
+        modes = [np.concatenate([solution.at_points(mode, x) for x in batches]) for mode in wanted]
+        task.answer(values, np.column_stack(modes))
         if np.all(abs(values - earlier) < tolerance / 2 * (abs(values) if is_relative else 1)):
             break
         earlier = values
-    assert solution
-    batches = np.array_split(task.points, math.ceil(len(task.points) / POINTS_AT_ONCE))
-    modes = [np.concatenate([solution.at_points(mode, x) for x in batches]) for mode in wanted]
-    task.answer(values, np.column_stack(modes))
 
 
 if __name__ == "__main__":
