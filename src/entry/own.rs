@@ -82,7 +82,7 @@ impl Clerk<'_> {
         let Provenance { version, commit, .. } = Provenance::here(None);
         answer["solver"] = OWN_SOLVER.into();
         answer["version"] = format!("{version} ({commit})").into();
-        answer["settings"] = "the suite's own recipe or else the defaults, and a new run with a hundredth of the `accuracy` for each further mark".into();
+        answer["settings"] = "the suite's own recipe or else the defaults, and a new run with a hundredth of the accuracy for each further mark".into();
         self.count += 1;
         let folder = numbered(self.folder, self.count);
         files::create_folder(&folder)?;

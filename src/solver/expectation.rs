@@ -1,7 +1,7 @@
 //! Observables in the modes of a symmetric operator, or in a stationary density, by quasi-random sums.
 
 use super::job::SolveError;
-use super::modes::Modes;
+use super::modes::{Modes, STANDARD_ERRORS};
 use super::sampling::{Block, Sequence};
 use crate::math::random::{Purpose, Random};
 use crate::math::{BLOCK, Row};
@@ -13,7 +13,6 @@ use rayon::prelude::*;
 /// Independent samples, whose spread gives the sampling error, and the blocks of each.
 const REPLICATES: usize = 16;
 const BLOCKS: usize = 128;
-const STANDARD_ERRORS: f64 = 3.0;
 
 pub struct Expectation {
     pub name: String,

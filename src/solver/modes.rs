@@ -7,6 +7,9 @@ use crate::problem::Invalid;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+/// An error bar holds so many standard errors of the sampling.
+pub const STANDARD_ERRORS: f64 = 3.0;
+
 fn not_measured() -> f64 {
     f64::NAN
 }

@@ -41,10 +41,12 @@ fn with_peers(suite: &str, peers: &[(&str, &str)]) -> Desk {
 
 /// The cells of the first row of a page that starts with these.
 #[track_caller]
-fn row(page: &str, start: &str) -> Vec<String> {
-    let line =
-        page.lines().find(|line| line.starts_with(start)).unwrap_or_else(|| panic!("{page}"));
-    line.split('|').skip(1).map(|cell| cell.trim().into()).collect()
+fn row(page: &str, start: &[&str]) -> Vec<String> {
+    let cells = |line: &str| {
+        line.split('|').skip(1).map(|cell| cell.trim().to_string()).collect::<Vec<_>>()
+    };
+    let starts = |own: &Vec<String>| own.get(..start.len()).is_some_and(|own| own == start);
+    page.lines().map(cells).find(starts).unwrap_or_else(|| panic!("{page}"))
 }
 
 #[test]
@@ -87,13 +89,13 @@ fn a_peer_that_fails_is_a_row_that_says_how() {
         ("late", "ended at the limit"),
         ("mute", "no whole answer"),
     ] {
-        let cells = row(&page, &format!("| rod | {peer} "));
+        let cells = row(&page, &["rod", peer]);
         assert_eq!(
-            (cells[7].as_str(), cells[2] != "–", cells[3].as_str()),
+            (cells[6].as_str(), cells[2] != "–", cells[3].as_str()),
             (end, peer == "late", "–")
         );
     }
-    assert!(row(&page, "| rod ")[2].starts_with("eigenbench, "));
+    assert!(row(&page, &["rod"])[2].starts_with("eigenbench, "));
     let html = desk.read("out/report.html");
     assert!(html.contains("&lt;v1&gt;") && !html.contains("<v1>"));
 }
@@ -119,7 +121,7 @@ fn known_eigenvalues_win_nothing_without_modes_and_fail_on_an_instance() {
     desk.run("board suite.ron --instances 1 --out out").exits(0);
     let page = desk.read("out/report.md");
     let (ranked, apart) = page.split_once("## Without modes").unwrap();
-    assert!(!ranked.contains("by-heart") && row(apart, "| rod | by-heart")[2].ends_with(" s"));
+    assert!(!ranked.contains("by-heart") && row(apart, &["rod", "by-heart"])[2].ends_with(" s"));
 
     let lifted = edited(ROD, "potential: 0", r#"potential: "lift""#);
     let drawn = edited(
@@ -131,8 +133,8 @@ fn known_eigenvalues_win_nothing_without_modes_and_fail_on_an_instance() {
     desk.run("score suite.ron -- peers/by-heart.sh").exits(0);
     desk.run("board suite.ron --out out").exits(0);
     let page = desk.read("out/report.md");
-    assert_eq!(row(&page, "| rod | by-heart")[2], "–");
-    assert!(row(&page, "| rod | eigenbench")[3].ends_with(" s"));
+    assert_eq!(row(&page, &["rod", "by-heart"])[2], "–");
+    assert!(row(&page, &["rod", "eigenbench"])[3].ends_with(" s"));
 }
 
 #[test]
@@ -144,6 +146,6 @@ fn on_slurm_a_board_is_spread_and_goes_on() {
     board().exits(0).says("submitted 6 task(s)");
     board().exits(0).says("0 of 6 runs");
     let page = desk.read("out/report.md");
-    assert!(row(&page, "| rod | exact")[4].ends_with(" s"));
-    assert_eq!(row(&page, "| rod | crash")[7], "crashed");
+    assert!(row(&page, &["rod", "exact"])[4].ends_with(" s"));
+    assert_eq!(row(&page, &["rod", "crash"])[6], "crashed");
 }

@@ -32,7 +32,8 @@ fn bound(error: f64, typical: f64, tolerance: f64, stored: Option<f64>) -> f64 {
 }
 
 /// A line for each check of a result, given the `snapshot` as it is stored.
-pub fn table(checks: &[Value], snapshot: &str) -> String {
+pub fn table(result: &Value, snapshot: &str) -> String {
+    let checks = result["checks"].as_array().unwrap();
     let name = |check: &Value| check["name"].as_str().unwrap().to_string();
     let kind = |check: &Value| name(check).rsplit(": ").next().unwrap().to_string();
     let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
@@ -42,7 +43,11 @@ pub fn table(checks: &[Value], snapshot: &str) -> String {
             snapshot.lines().find_map(|line| line.strip_prefix(&start)?.strip_prefix(BEFORE_BOUND));
         let stored = rest.and_then(|rest| rest.split(' ').next()?.parse().ok());
         let alike = checks.iter().filter(|other| kind(other) == kind(check));
-        let typical = alike.map(|other| number(&other["value"])).fold(0.0, f64::max);
+        // An error under the noise of the points is small by chance too.
+        let noise = result["eigenvalues"][0]["sampling_error"]
+            .as_f64()
+            .filter(|_| kind(check) == "eigenvalue error");
+        let typical = alike.map(|other| number(&other["value"])).chain(noise).fold(0.0, f64::max);
         // The engine's check is of rounding alone, and has no bound but its tolerance.
         if name(check) == ENGINE_CHECK {
             return format!("{start} {}\n", if check["passed"] == true { "pass" } else { "FAIL" });

@@ -12,7 +12,7 @@ fn gate(name: &str) -> Desk {
     let path = project(&format!("tests/end_to_end/snapshots/end_to_end__gates__{name}.snap"));
     let stored = std::fs::read_to_string(path).unwrap_or_default();
     let [status, method] = ["status", "method"].map(|field| result[field].as_str().unwrap());
-    let checks = bounds::table(result["checks"].as_array().unwrap(), &stored);
+    let checks = bounds::table(&result, &stored);
     let table = format!("status: {status}\nmethod: {method}\n{checks}");
     insta::assert_snapshot!(name, table);
     let page = desk.read("out/report.md");

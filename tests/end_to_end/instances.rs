@@ -35,7 +35,10 @@ fn the_draws_of_an_instance_are_the_same_in_every_release() {
     let desk = Desk::with(SPRINGS);
     desk.run("task suite.ron --instance 7 --out task").exits(0);
     let problem: serde_json::Value = serde_json::from_str(&desk.read("task/problem.json")).unwrap();
-    assert_eq!(problem["coefficients"]["potential"], "POTENTIAL");
+    assert_eq!(
+        problem["coefficients"]["potential"],
+        "0.0113424 + ((1.60079*x1)**2/2.0 + (1.79198*x2)**2/2.0)"
+    );
 }
 
 #[test]

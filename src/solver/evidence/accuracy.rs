@@ -4,13 +4,12 @@ use super::fault::{Fault, Remedy};
 use super::inspection::Inspection;
 use super::spacing::Gaps;
 use crate::problem::Find;
-use crate::solver::modes::{Estimate, Spacing, reported_residual};
+use crate::solver::modes::{Estimate, STANDARD_ERRORS, Spacing, reported_residual};
 use crate::solver::plan::settings::NetworkSettings;
 
 const ILL_CONDITIONED: f64 = 30.0;
 /// Well below that, the error is under this multiple of κ² times the residual, and under the second times it.
 const WELL_CONDITIONED: (f64, f64) = (0.4, 2.5);
-pub const STANDARD_ERRORS: f64 = 3.0;
 /// A residual above this share of the gap means a mixture of modes.
 const MIXTURE: f64 = 0.25;
 /// Cutting a mode off moves its level by at most this multiple of the spacing, times its share in the rim.

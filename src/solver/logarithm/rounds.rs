@@ -9,9 +9,8 @@ use crate::math::{BLOCK, dot};
 use crate::network::Ansatz;
 use crate::problem::{Find, Operator, Task};
 use crate::solver::analysis::couplings::{Wavenumbers, couplings};
-use crate::solver::evidence::accuracy::STANDARD_ERRORS;
 use crate::solver::job::{Ending, Job, Status};
-use crate::solver::modes::{Estimate, Modes, Spacing};
+use crate::solver::modes::{Estimate, Modes, STANDARD_ERRORS, Spacing};
 use crate::solver::sampling::{Sampler, Vegas};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -64,6 +63,8 @@ struct Rounds<'a> {
     waves: Vec<Wave>,
     walk: Walk<'a>,
     random: Random,
+    /// Those so far.
+    count: usize,
 }
 
 impl Rounds<'_> {
@@ -72,6 +73,7 @@ impl Rounds<'_> {
     }
 
     fn sample(&mut self) -> Sample {
+        self.count += 1;
         let each = (POINTS_PER_WAVE * self.next_size()).div_ceil(BLOCKS * BLOCK).max(LEAST_PLACES);
         let places = self.walk.draw(&self.waves, 1.0, each, self.random.bits());
         Sample::new(self.diffusion, &self.operator.multiplier, &self.waves, places)
@@ -166,10 +168,8 @@ impl Rounds<'_> {
             format!("more waves do not lower its error bar of {:.1e}, and a network did no better. Ask for less `accuracy`", estimate.error_bar)
         });
         let answer = self.answer(sample, estimate, -0.5 * logarithm, status);
-        (
-            Ending { notes: [note].into_iter().chain(fault).collect(), ..answer },
-            2 * self.waves.len(),
-        )
+        let notes = [note].into_iter().chain(fault).collect();
+        (Ending { notes, steps: self.count, ..answer }, 2 * self.waves.len())
     }
 }
 
@@ -180,7 +180,8 @@ pub fn solve(job: Job<f64>, on_the_way: &mut dyn FnMut(Answer) -> bool) -> Optio
     let ((diffusion, first), mut random) =
         (parts(job.task, operator)?, Random::new(job.seed, Purpose::Training, 0));
     let walk = Walk::new(&operator.region, &mut random);
-    let mut rounds = Rounds { operator, diffusion, waves: first.clone(), first, walk, random };
+    let mut rounds =
+        Rounds { operator, diffusion, waves: first.clone(), first, walk, random, count: 0 };
     let (mut expected, mut least, mut idle) = (0.0, f64::INFINITY, 0);
     loop {
         let sample = rounds.sample();

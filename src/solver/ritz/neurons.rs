@@ -82,11 +82,12 @@ pub fn draw(survey: &Survey, count: usize, random: &mut Random) -> Vec<Vec<f64>>
         .flat_map(|mode| POWERS.map(|power| survey.steep_places(mode, power)))
         .chain(survey.slow().map(|mode| survey.crossing_places(mode)))
         .collect();
+    let unguided = (UNGUIDED.0 as f64 / variety(setting).sqrt()) as usize;
     let neuron = |turn: usize| {
         if !setting.near.is_empty() && turn % 2 == 1 {
             return Some(near_a_spot(setting, turn / 2, random));
         }
-        let (at, weights) = if steep.is_empty() || turn.is_multiple_of(UNGUIDED.0) {
+        let (at, weights) = if steep.is_empty() || turn.is_multiple_of(unguided) {
             let size = UNGUIDED.1 / (deviations.len() as f64).sqrt();
             let weights = deviations.iter().map(|own| size * random.normal() / own).collect();
             (anywhere.draw(random)?, weights)

@@ -11,9 +11,9 @@ use crate::math::{BLOCK, Row, dot};
 use crate::network::{Activation, Model, Network, Shape};
 use crate::solver::analysis::density::fitted_density;
 use crate::solver::analysis::ensemble::Ensemble;
-use crate::solver::evidence::accuracy::{RATE_ALLOWANCE, RIM_TO_ERROR, STANDARD_ERRORS};
+use crate::solver::evidence::accuracy::{RATE_ALLOWANCE, RIM_TO_ERROR};
 use crate::solver::evidence::inspection::in_rim;
-use crate::solver::modes::{Estimate, Spacing};
+use crate::solver::modes::{Estimate, STANDARD_ERRORS, Spacing};
 use crate::solver::sampling::{Block, Sampler, Sequence};
 use faer::Mat;
 
