@@ -36,6 +36,8 @@ class Solver:
         self.count, self.face = problem["find"]["count"], problem["domain"]["lower"][0]
         self.start, end = (np.array(problem["domain"][key], float) for key in ("from", "to"))
         self.length, self.seed = end - self.start, problem["seed"]
+        # Training counts volumes in this unit, since that of many axes overflows single precision.
+        self.unit_volume = float(self.spread(np.full((1, self.dim), 0.5))[1][0])
 
     def features(self, x: Any) -> tuple[Any, Any]:
         """The network's inputs, and the factor that holds the boundary condition."""
@@ -76,7 +78,8 @@ class Solver:
         kinetic = jnp.einsum("p,pia,pja->ij", weights / len(x), slopes, slopes)
         potential = weighted.T @ (evaluate(self.operator["c"], list(x.T), jnp)[:, None] * u)
         energy = jnp.linalg.solve(mass, float(self.operator["Q"]) * kinetic + potential).trace()
-        return energy + self.operator["g"] / 2 * (weighted * u**3).sum() / mass.trace() ** 2
+        interaction = self.operator["g"] / self.unit_volume
+        return energy + interaction / 2 * (weighted * u**3).sum() / mass.trace() ** 2
 
     def train(self, seconds: float) -> Any:
         """The rate falls to zero at the end of the steps or of the time, whichever is sooner."""
@@ -91,8 +94,10 @@ class Solver:
         for taken in range(STEPS):
             if (share := max(taken / STEPS, (time.time() - start) / seconds)) >= 1:
                 break
-            factor, batch = math.cos(math.pi / 2 * share) ** 2, self.spread(sobol.random(BATCH))
-            layers, state = jax.block_until_ready(compiled(layers, state, factor, *batch))
+            x, weights = self.spread(sobol.random(BATCH))
+            factor = math.cos(math.pi / 2 * share) ** 2
+            stepped = compiled(layers, state, factor, x, weights / self.unit_volume)
+            layers, state = jax.block_until_ready(stepped)
         return layers
 
     def measure(self, layers: Any) -> Any:

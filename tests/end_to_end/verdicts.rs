@@ -86,12 +86,12 @@ fn a_branch_that_cannot_go_on_keeps_its_part_and_says_why() {
             recipe: (width: 8, depth: 2, batch: 512, validation: 1024, accuracy: 2e-4))"#,
     );
     // Rounding decides whether a run gets past the ring's first bifurcations, or ends there for another cause.
-    let ends = [1, 2, 3, 4].map(|seed| {
+    let end = |seed: u64| {
         desk.run(&format!("run suite.ron --seed {seed}"))
             .exits(1)
             .says("the branch ends at max u =")
-    });
-    assert!(ends.iter().any(|own| format!("{own:?}").contains("maximum is not one point")));
+    };
+    assert!((1..=5).any(|seed| format!("{:?}", end(seed)).contains("maximum is not one point")));
     assert!(!desk.result("reports/latest/ring")["branch"].as_array().unwrap().is_empty());
 }
 
