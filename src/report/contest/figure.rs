@@ -30,12 +30,9 @@ pub fn panels(contest: &Contest) -> Vec<Panel> {
     let panel = |(suite, records): &(&str, Vec<Record>)| {
         let mut outings = records.iter().flat_map(|own| &own.outings);
         let measure = outings.find_map(|own| Check::main(&own.result.checks))?.kind();
-        let colour =
-            |own: &Record| contest.solvers.iter().position(|name| *name == own.solver).unwrap_or(0);
-        let all = records
-            .iter()
-            .flat_map(|own| series(own, colour(own)))
-            .filter(|own| !own.points.is_empty());
+        // A board may have more solvers than there are colours, so each panel counts its own.
+        let all = records.iter().zip(0..).flat_map(|(own, colour)| series(own, colour));
+        let all = all.filter(|own| !own.points.is_empty());
         Some(Chart::panel(*suite, PlotAxis::log("seconds"), PlotAxis::log(measure), all))
     };
     contest.suites.iter().filter_map(panel).collect()
