@@ -143,7 +143,7 @@ fn on_slurm_a_board_is_spread_and_goes_on() {
     let desk = with_peers(ROD, &[("exact", &handing_in(&[1.0])), ("crash", "exit 3")]);
     let board =
         || desk.run("board suite.ron --instances 1-2 --slurm --partition main --time 5 --out out");
-    board().exits(0).says("submitted 6 task(s)");
+    board().exits(0).says("6 of 6 runs").says("submitted");
     board().exits(0).says("0 of 6 runs");
     let page = desk.read("out/report.md");
     assert!(row(&page, &["rod", "exact"])[4].ends_with(" s"));
