@@ -1,8 +1,10 @@
-//! Embeds the suites and their baselines, so that an installed copy works anywhere, and records the commit.
+//! Embeds the suites and their baselines, so that an installed copy works anywhere, and records the commit and the
+//! solver's hash.
 
 #[path = "build/dfdx_cuda.rs"]
 mod dfdx_cuda;
 
+use sha2::{Digest, Sha256};
 use std::error::Error;
 use std::path::Path;
 use std::process::Command;
@@ -24,6 +26,29 @@ fn table(folder: &Path) -> Result<String, Box<dyn Error>> {
         }
     }
     Ok(format!("&[{entries}]"))
+}
+
+/// The folders of `src` that decide what a training finds.
+const SOLVER: [&str; 6] = ["math", "expression", "problem", "network", "engine", "solver"];
+
+/// A hash of the code in those folders. Comments, indentation and tests do not count.
+fn solver_hash(root: &Path) -> Result<String, Box<dyn Error>> {
+    let mut hash = Sha256::new();
+    for folder in SOLVER.map(|name| root.join("src").join(name)) {
+        println!("cargo::rerun-if-changed={}", folder.display());
+        for entry in WalkDir::new(folder).sort_by_file_name() {
+            let path = entry?.into_path();
+            let is_code = |extension: &_| ["rs", "cu", "cuh"].iter().any(|own| extension == *own);
+            if path.extension().is_some_and(is_code)
+                && !path.to_string_lossy().ends_with("tests.rs")
+            {
+                let text = std::fs::read_to_string(path)?;
+                let lines = text.lines().map(str::trim).take_while(|line| *line != "mod tests {");
+                lines.filter(|line| !line.starts_with("//")).for_each(|line| hash.update(line));
+            }
+        }
+    }
+    Ok(hash.finalize()[..6].iter().map(|byte| format!("{byte:02x}")).collect())
 }
 
 fn git(root: &Path, arguments: &[&str]) -> Option<String> {
@@ -61,5 +86,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         "cargo::rustc-env=EIGENBENCH_COMMIT={}",
         commit(root).unwrap_or_else(|| "unknown".into())
     );
+    println!("cargo::rustc-env=EIGENBENCH_SOLVER={}", solver_hash(root)?);
     Ok(())
 }

@@ -24,10 +24,9 @@ replicate-cuda *arguments:
 gpu-kit:
     kit/build {{ target }}
 
-# Make reports/reference from one commit, which takes hours. A second call goes on where the first stopped
-reference out="target/reference":
-    cargo build --release
-    CUDA_VISIBLE_DEVICES= benches/reference.sh {{ target }}/release/eigenbench "$1"
+# Make the runs that reports/reference lacks for this solver, and redraw it. It takes the flags of `eigenbench reference`, such as --slurm
+reference *arguments:
+    {{ eigenbench }} reference benches/reference.ron --out {{ target }}/reference "$@"
 
 # The accuracy gates and every other quick test
 test:

@@ -2,8 +2,8 @@
 
 use super::Exit;
 use super::{
-    answer, baseline, bench, board, check, compare, doctor, eval, list, replicate, report, scan,
-    score, sweep, task, terminal,
+    answer, baseline, bench, board, check, compare, doctor, eval, list, reference, replicate,
+    report, scan, score, sweep, task, terminal,
 };
 use crate::text::error::Error;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -51,6 +51,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Run suites over many seeds, here or on Slurm
     Sweep(sweep::Arguments),
+    /// Make the runs of a list that a published report lacks, and redraw it
+    Reference(reference::Arguments),
     /// Regenerate or verify the stored baselines
     Baseline(baseline::Arguments),
     /// Time one gradient step of the paper's Stepanov network
@@ -91,6 +93,10 @@ fn dispatch(cli: Cli, program: Option<PathBuf>) -> Exit {
         Command::Sweep(mut arguments) => {
             arguments.spreading.program = program;
             sweep::run(&arguments)
+        }
+        Command::Reference(mut arguments) => {
+            arguments.spreading.program = program;
+            reference::run(&arguments)
         }
         Command::Doctor => doctor::run(),
         Command::Completions { shell } => completions(shell),

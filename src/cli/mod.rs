@@ -13,6 +13,7 @@ mod eval;
 mod exit;
 mod list;
 mod options;
+mod reference;
 mod replicate;
 mod report;
 mod scan;

@@ -45,14 +45,6 @@ pub struct Overrides {
     pub instance: Option<u64>,
 }
 
-impl Overrides {
-    /// The same flags, for another call.
-    pub fn flags(&self) -> impl Iterator<Item = String> {
-        let instance = self.instance.map(|number| format!("--instance={number}"));
-        self.set.iter().map(|change| format!("--set={change}")).chain(instance)
-    }
-}
-
 #[derive(Args, Clone)]
 pub struct Training {
     /// How long to train

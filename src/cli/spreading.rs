@@ -38,6 +38,20 @@ impl Spreading {
         program.map_err(Error::io("find", Path::new("this program")))
     }
 
+    /// The same as [`Self::launch`], with no attempt held to a core.
+    pub fn launch_anywhere(
+        &self,
+        attempts: &mut [Attempt],
+        threads: usize,
+        logs: &Path,
+        audience: &dyn Audience,
+    ) -> Result<(), Error> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let jobs = self.jobs.unwrap_or((cores / threads).max(1));
+        let places = vec![Vec::new(); jobs.min(attempts.len())];
+        self.launch(attempts, threads, places, logs, audience)
+    }
+
     /// Each attempt has so many `threads`. On this machine they run in the `places` that `local::run` takes.
     pub fn launch(
         &self,

@@ -9,13 +9,12 @@ use crate::campaign::sweep::{Attempt, Call, Seeds, SweepRun};
 use crate::engine::Engines;
 use crate::report::{self, Run, across};
 use crate::run::Audience;
+use crate::suite::options::Options;
 use crate::suite::prepared::Prepared;
 use crate::suite::source::Source;
 use crate::text::error::Error;
 use crate::text::files;
-use clap::ValueEnum;
 use std::collections::HashMap;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf, absolute};
 
 #[derive(clap::Args)]
@@ -43,33 +42,6 @@ impl Arguments {
         self.training.compute.threads.unwrap_or(1)
     }
 
-    fn command(
-        &self,
-        source: &Source,
-        name: &str,
-        seed: u64,
-        out: &Path,
-    ) -> Result<Vec<OsString>, Error> {
-        let Training { profile, recipe, compute, max_steps, .. } = &self.training;
-        let (program, suite) = (self.spreading.program()?, suite_argument(source, name)?);
-        let engine = compute.engine.to_possible_value().unwrap_or_else(|| "auto".into());
-        let (engine, threads, device) = (engine.get_name(), self.threads(), compute.device);
-        let mut flags = format!(
-            "--seed {seed} --profile {profile} --engine {engine} --threads {threads} --device {device} --resume --or-afresh --no-report"
-        );
-        flags.extend(max_steps.map(|steps| format!(" --max-steps {steps}")));
-        let start = [
-            program.into(),
-            "run".into(),
-            suite.into(),
-            "--out".into(),
-            out.into(),
-            format!("--recipe={recipe}").into(),
-        ];
-        let set = self.training.overrides.flags().map(OsString::from);
-        Ok(start.into_iter().chain(set).chain(flags.split(' ').map(OsString::from)).collect())
-    }
-
     fn tasks<'a>(
         &self,
         suites: &'a [(Source, Prepared)],
@@ -79,19 +51,14 @@ impl Arguments {
         for (source, prepared) in suites {
             let name = &prepared.suite.name;
             for &seed in &self.seeds.0 {
-                let folder = out.join(format!("seed-{seed}"));
-                let call = Call {
-                    label: format!("{name}, seed {seed}"),
-                    command: self.command(source, name, seed, &folder)?,
-                    log: out.join(LOGS).join(format!("{name}-{seed}.log")),
-                    folder: folder.join(name),
-                    max_steps: self.training.max_steps,
-                };
-                tasks.push(SweepRun {
+                let options = self.training.options(seed, out.join(format!("seed-{seed}")));
+                let log = out.join(LOGS).join(format!("{name}-{seed}.log"));
+                tasks.push(SweepRun::new(
                     prepared,
-                    call,
-                    options: self.training.options(seed, folder),
-                });
+                    Options { threads: Some(self.threads()), ..options },
+                    [self.spreading.program()?, suite_argument(source, name)?],
+                    (format!("{name}, seed {seed}"), log),
+                ));
             }
         }
         Ok(tasks)
@@ -108,15 +75,12 @@ impl Arguments {
             let engines = Engines::open(self.training.options(0, PathBuf::new()).request())?;
             engines.warning.into_iter().for_each(|warning| audience.warn(&warning));
         }
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let jobs = self.spreading.jobs.unwrap_or((cores / self.threads()).max(1));
-        let places = vec![Vec::new(); jobs.min(attempts.len())];
-        self.spreading.launch(attempts, self.threads(), places, logs, audience)
+        self.spreading.launch_anywhere(attempts, self.threads(), logs, audience)
     }
 }
 
 /// Names each task that has not passed, and gives the runs that have finished.
-fn review(tasks: &[SweepRun], attempts: &[Attempt]) -> Vec<Run> {
+pub fn review(tasks: &[SweepRun], attempts: &[Attempt]) -> Vec<Run> {
     let by_log: HashMap<_, _> =
         attempts.iter().map(|attempt| (&attempt.task.log, attempt)).collect();
     let mut runs = Vec::new();

@@ -87,7 +87,7 @@ fn diagram(prepared: &Prepared, branch: &[BranchPoint], end: f64) -> Figure {
         ));
     }
     series.push(Series::new(
-        "drawn below",
+        "solutions shown",
         Mark::Crosses,
         2,
         chosen(branch).into_iter().map(place),

@@ -1,32 +1,29 @@
 //! What a brief report carries with it, so that it can be published without the folders of its runs.
 
 use super::Run;
-use crate::store::folder;
+use super::article::Plate;
+use crate::store::{folder, published};
 use crate::text::error::Error;
 use crate::text::files;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-/// Where the suite of a run that is not built in is kept, from the report's folder. Runs that differ only in their
-/// seeds share it.
-pub fn suite_path(run: &Run) -> PathBuf {
-    let result = &run.result;
-    let name = format!("{}-{}-{}", result.suite, result.recipe, result.profile);
-    let plain = name.replace(|c: char| !c.is_alphanumeric(), "-");
-    Path::new(".").join("suites").join(plain + ".ron")
+fn write_in(out: &Path, path: &Path, contents: &[u8]) -> Result<(), Error> {
+    let path = out.join(path);
+    files::create_folder(path.parent().unwrap_or(out))?;
+    files::write(&path, contents)
 }
 
-/// Writes `results.jsonl`, with each run's result on a line, and the suites that are needed to repeat them.
-pub fn write(runs: &[&Run], out: &Path) -> Result<(), Error> {
-    let line = |run: &&Run| serde_json::to_string(&run.result).map(|line| line + "\n");
-    let lines: Result<String, _> = runs.iter().map(line).collect();
-    files::write(
-        &out.join("results.jsonl"),
-        lines.map_err(|error| Error::Other(error.to_string()))?,
-    )?;
-    files::create_folder(&out.join("suites"))?;
+/// Writes each run's result, the suites that are needed to repeat them, and the data of the figures that are shown.
+pub fn write(runs: &[&Run], plates: &[Plate], out: &Path) -> Result<(), Error> {
+    published::write_results(&runs.iter().map(|run| &run.result).collect::<Vec<_>>(), out)?;
     for run in runs.iter().filter(|run| run.result.entry.is_none() && !run.is_as_built_in()) {
-        let (from, to) = (run.folder.join(folder::SUITE), out.join(suite_path(run)));
-        std::fs::copy(&from, to).map_err(Error::io("copy", &from))?;
+        let suite = files::read(&run.folder.join(folder::SUITE), folder::MAX_JSON_BYTES)?;
+        write_in(out, &published::suite_path(&run.result), &suite)?;
+    }
+    for plate in plates {
+        let data =
+            serde_json::to_vec(&plate.data()?).map_err(|error| Error::Other(error.to_string()))?;
+        write_in(out, &published::figures_path(&plate.run.result), &data)?;
     }
     Ok(())
 }

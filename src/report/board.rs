@@ -7,7 +7,6 @@ use crate::figure::{Chart, Figure, Mark, Panel, PlotAxis, Series};
 use crate::math::worst;
 use crate::solver::Status;
 use crate::store::result::{Check, RunResult};
-use crate::suite::options::Profile;
 use crate::text::error::Error;
 use crate::text::numbers::brief;
 use crate::text::spreadsheet::{text_cell, to_csv};
@@ -67,15 +66,6 @@ impl<'a> Standing<'a> {
         ]
     }
 
-    /// Whether it is an entry for the same problem that is more accurate, or that passes sooner.
-    fn beats(&self, ours: &Self) -> bool {
-        let (own, other) = (self.result, ours.result);
-        let is_closer =
-            self.main.zip(ours.main).is_some_and(|(own, other)| own.value < other.value);
-        let is_sooner = own.passed() && (!other.passed() || self.seconds() < ours.seconds());
-        own.entry.is_some() && own.problem_hash == other.problem_hash && (is_closer || is_sooner)
-    }
-
     fn point(&self) -> Option<(f64, f64)> {
         let error = self.main?.value;
         let is_drawn = self.seconds() > 0.0 && error.is_finite();
@@ -105,16 +95,6 @@ impl<'a> Board<'a> {
         solvers.dedup();
         let solvers: Vec<String> = solvers.into_iter().map(|(_, name)| name).collect();
         (solvers.len() > 1).then_some(Self { standings, solvers })
-    }
-
-    /// On how many of our problems an entry beats our `quick` run, and how many those problems are.
-    pub fn losses(&self) -> (usize, usize) {
-        let is_ours =
-            |own: &&Standing| own.result.entry.is_none() && own.result.profile == Profile::Quick;
-        let mut ours: Vec<&Standing> = self.standings.iter().filter(is_ours).collect();
-        ours.dedup_by_key(|own| own.result.problem_hash.clone());
-        let is_beaten = |own: &&&Standing| self.standings.iter().any(|other| other.beats(own));
-        (ours.iter().filter(is_beaten).count(), ours.len())
     }
 
     pub fn table(&self) -> TextTable {

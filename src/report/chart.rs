@@ -1,5 +1,6 @@
 //! Line and point charts, as SVG.
 
+use super::notation::mathematical;
 use super::scale::Scale;
 use crate::figure::{Chart, Mark, PlotAxis, Series};
 use plotters::coord::Shift;
@@ -61,7 +62,7 @@ pub fn frame<'a, 'b>(
         .margin(8)
         .margin_right(if grid { 18 } else { 4 })
         .x_label_area_size(42)
-        .y_label_area_size(if grid { 64 } else { 48 })
+        .y_label_area_size(if grid { 72 } else { 48 })
         .build_cartesian_2d(scales.0, scales.1)?;
     let mut mesh = plot.configure_mesh();
     mesh.x_labels(7).y_labels(8).max_light_lines(0).bold_line_style(if grid {
@@ -71,8 +72,8 @@ pub fn frame<'a, 'b>(
     });
     mesh.label_style(FONT)
         .axis_desc_style(FONT)
-        .x_desc(printable(&x.label))
-        .y_desc(printable(&y.label))
+        .x_desc(printable(&mathematical(&x.label)))
+        .y_desc(printable(&mathematical(&y.label)))
         .draw()?;
     Ok(plot)
 }

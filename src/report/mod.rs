@@ -1,17 +1,17 @@
 //! Tables, figures and pages, drawn from saved results alone.
 
 pub mod across;
+mod article;
 mod attachments;
 mod board;
 mod chart;
 mod claims;
 pub mod contest;
 mod field;
-mod findings;
-mod gallery;
 pub mod inline;
 mod latex;
 mod map;
+mod notation;
 mod page;
 mod race;
 mod run;

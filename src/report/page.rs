@@ -1,5 +1,6 @@
-//! The report's two pages, from templates that escape every value.
+//! The report's pages, each in HTML and in Markdown, from templates that escape every value.
 
+use super::article::Questions;
 use super::table::{TextTable, markdown_text};
 use super::{Run, claims, field, tables, walks};
 use crate::store::result::RunResult;
@@ -9,9 +10,14 @@ use minijinja::value::ViaDeserialize;
 use minijinja::{Environment, Value, context};
 use serde::Serialize;
 
-const TEMPLATES: [(&str, &str); 2] = [
-    ("report.html", include_str!("templates/report.html")),
-    ("report.md", include_str!("templates/report.md")),
+const TEMPLATES: [(&str, &str); 7] = [
+    ("frame.html", include_str!("templates/frame.html")),
+    ("parts.html", include_str!("templates/parts.html")),
+    ("parts.md", include_str!("templates/parts.md")),
+    ("article.md", include_str!("templates/article.md")),
+    ("figures.md", include_str!("templates/figures.md")),
+    ("plate.md", include_str!("templates/plate.md")),
+    ("prose.html", include_str!("templates/prose.html")),
 ];
 
 #[derive(Clone, Serialize)]
@@ -102,13 +108,19 @@ impl Section {
     }
 }
 
-/// All that the pages show, in their order.
+/// The replication's own page, and the figures that do not stand on it.
+#[derive(Serialize)]
+pub struct Article {
+    pub summary: Vec<String>,
+    pub claims: Vec<claims::Row>,
+    pub plates: Vec<Illustration>,
+    pub other_plates: Vec<Illustration>,
+    pub questions: Questions,
+}
+
+/// The other parts of a report.
 #[derive(Serialize)]
 pub struct Contents {
-    pub findings: Vec<String>,
-    /// The paper's figures.
-    pub gallery: Vec<Section>,
-    pub claims: Vec<claims::Row>,
     pub walks: Vec<Section>,
     pub field: TextTable,
     pub board: Option<Section>,
@@ -135,32 +147,66 @@ pub fn environment() -> Environment<'static> {
     environment.add_filter("text", |text: String| markdown_text(&text));
     environment.add_filter("unbroken", unbroken);
     environment.add_filter("table", |table: ViaDeserialize<TextTable>| table.markdown());
+    environment.set_loader(|name| {
+        Ok(TEMPLATES.iter().find(|(own, _)| *own == name).map(|(_, text)| text.to_string()))
+    });
     environment
         .add_global("style", Value::from_safe_string(include_str!("templates/style.css").into()));
     environment
 }
 
-/// Each page's file name and text.
-pub fn render(contents: &Contents) -> Result<Vec<(&'static str, String)>, Error> {
-    // The runs are folded away where something else comes first.
-    let folded =
-        !(contents.claims.is_empty() && contents.field.rows.is_empty() && contents.board.is_none());
-    let environment = environment();
-    let page = |(name, template): (&'static str, &str)| {
-        Ok((
-            name,
-            environment.render_named_str(
-                name,
-                template,
-                context! { folded, key => claims::KEY, walk_key => walks::KEY, field_key => field::KEY, ..Value::from_serialize(contents) },
-            )?,
-        ))
+/// A file's name and its text.
+type File = (String, String);
+type Rendered = Result<[File; 2], minijinja::Error>;
+
+/// The page `name`, with these of the parts `walks`, `field`, `board` and `runs`.
+fn of_parts(name: &str, parts: &[&str], contents: &Contents) -> Rendered {
+    let values = context! {
+        parts, is_main => name == "report", walk_key => walks::KEY, field_key => field::KEY,
+        ..Value::from_serialize(contents)
     };
-    TEMPLATES
-        .into_iter()
-        .map(page)
-        .collect::<Result<_, minijinja::Error>>()
-        .map_err(|error| Error::Other(error.to_string()))
+    let file = |ending: &str| {
+        let text = environment().get_template(&format!("parts.{ending}"))?.render(&values)?;
+        Ok::<_, minijinja::Error>((format!("{name}.{ending}"), text))
+    };
+    Ok([file("html")?, file("md")?])
+}
+
+/// The page `name`, whose template is in Markdown alone. It holds no text of a user's.
+fn of_prose(name: &str, template: &str, values: &Value) -> Rendered {
+    let environment = environment();
+    let markdown = |ending: &str| {
+        environment.get_template(template)?.render(context! { ending, ..values.clone() })
+    };
+    let (source, mut html) = (markdown("html")?, String::new());
+    let events = pulldown_cmark::Parser::new_ext(&source, pulldown_cmark::Options::ENABLE_TABLES);
+    pulldown_cmark::html::push_html(&mut html, events);
+    let html = environment.get_template("prose.html")?.render(context! { html })?;
+    Ok([(format!("{name}.html"), html), (format!("{name}.md"), markdown("md")?)])
+}
+
+/// With an article, every other part gets a page of its own. Without one, they share `report`.
+pub fn render(article: Option<&Article>, contents: &Contents) -> Result<Vec<File>, Error> {
+    let present = [
+        ("walks", !contents.walks.is_empty()),
+        ("field", !contents.field.rows.is_empty()),
+        ("board", contents.board.is_some()),
+        ("runs", true),
+    ];
+    let parts: Vec<&str> = present.into_iter().filter(|own| own.1).map(|own| own.0).collect();
+    let mut pages = Vec::new();
+    if let Some(article) = article {
+        let values = context! { parts, ..Value::from_serialize(article) };
+        pages.push(of_prose("report", "article.md", &values));
+        pages.extend(
+            (!article.other_plates.is_empty()).then(|| of_prose("figures", "figures.md", &values)),
+        );
+        pages.extend(parts.iter().map(|part| of_parts(part, &[part], contents)));
+    } else {
+        pages.push(of_parts("report", &parts, contents));
+    }
+    let pages: Result<Vec<_>, _> = pages.into_iter().collect();
+    Ok(pages.map_err(|error| Error::Other(error.to_string()))?.concat())
 }
 
 #[cfg(test)]

@@ -37,6 +37,15 @@ impl Run {
         format!("{} ({})", self.result.provenance.version, self.result.provenance.commit)
     }
 
+    /// The same for runs that trained alike, even if commits lie between them.
+    pub(super) fn build(&self) -> String {
+        let origin = &self.result.provenance;
+        match origin.solver_hash.as_str() {
+            "" => self.release(),
+            hash => format!("{}, solver {hash}", origin.version),
+        }
+    }
+
     /// Orders releases: by version, and within one by date.
     pub(super) fn age(&self) -> (Vec<u64>, u64) {
         let origin = &self.result.provenance;

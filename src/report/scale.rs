@@ -1,6 +1,7 @@
 //! An axis's range, ticks and labels. Logarithms are taken here, so that plotters only ever sees a linear
 //! range that is finite and not empty.
 
+use super::notation::with_power;
 use crate::figure::PlotAxis;
 use crate::math::significant;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
@@ -104,6 +105,6 @@ impl ValueFormatter<f64> for Scale {
         } else {
             format!("{value:e}")
         };
-        text.replace('-', "−")
+        with_power(&text)
     }
 }

@@ -1,15 +1,14 @@
 //! Writes the files of a report.
 
+use super::article::{self, Plate, Questions};
 use super::board::Board;
-use super::findings::leading;
-use super::gallery::{EXHIBITS, Exhibit};
 use super::inline::draw;
-use super::page::{Contents, Illustration, Picture, Section};
+use super::page::{Article, Contents, Illustration, Picture, Section};
 use super::walks::Walk;
-use super::{Run, across, attachments, claims, field, findings, latex, page, race, tables};
+use super::{Run, across, attachments, claims, field, latex, page, race, tables};
 use crate::figure::Figure;
-use crate::store::folder;
 use crate::store::result::RunResult;
+use crate::store::{folder, published};
 use crate::suite::options::{Profile, TUNED};
 use crate::text::error::Error;
 use crate::text::files;
@@ -31,7 +30,7 @@ fn slug(name: &str, taken: &mut Vec<String>) -> String {
 /// A report in the making.
 struct Writer<'a> {
     out: &'a Path,
-    /// Whether it stands without the folders of its runs, and so leaves out most of their figures.
+    /// Whether it stands without the folders of its runs, and so draws the paper's figures alone.
     is_brief: bool,
     /// The names of files and anchors so far.
     taken: Vec<String>,
@@ -61,7 +60,7 @@ impl Writer<'_> {
 
     fn command(&self, run: &Run) -> String {
         run.command(&if self.is_brief {
-            attachments::suite_path(run)
+            published::suite_path(&run.result)
         } else {
             run.suite_path(self.out)
         })
@@ -77,9 +76,9 @@ impl Writer<'_> {
     }
 
     fn walk(&mut self, walk: &Walk) -> Result<Section, Error> {
-        let (title, tables) = (format!("Towards {}", walk.route.subject), vec![walk.table()]);
+        let (title, tables) = (walk.route.title.into(), vec![walk.table()]);
         let illustrations = self.illustrate(walk.route.suite, &[walk.figure()])?;
-        let notes = walk.cause().into_iter().map(String::from).collect();
+        let notes = vec![walk.route.remark.into()];
         Ok(Section { title, notes, tables, illustrations, ..Section::default() })
     }
 
@@ -87,6 +86,7 @@ impl Writer<'_> {
         let (mut tables, mut figures) = across::overview(own);
         tables.retain(|table| !table.rows.is_empty());
         figures.splice(..0, race::figure(own));
+        figures.retain(|_| !self.is_brief);
         Ok(Section {
             tables,
             illustrations: self.illustrate("all", &figures)?,
@@ -94,24 +94,41 @@ impl Writer<'_> {
         })
     }
 
-    /// How many of a run's figures are drawn. A brief report has all of those that stand for the paper's, and the
-    /// first of what the paper's own recipe gave for them.
-    fn drawn(&self, run: &Run, own: &[&Run]) -> usize {
-        let is_exhibited = EXHIBITS.iter().any(|exhibit| exhibit.suite == run.result.suite);
-        let first = own.iter().find(|other| other.label() == run.label());
-        let is_first = is_exhibited && first.is_some_and(|first| std::ptr::eq(*first, run));
-        match run.result.recipe.as_str() {
-            _ if !self.is_brief => usize::MAX,
-            TUNED if is_first => usize::MAX,
-            claims::PAPER if is_first => 1,
-            _ => 0,
+    /// Those that stand on the main page, or else the others. Each is named by its title.
+    fn plates(
+        &mut self,
+        plates: &[Plate],
+        is_main: bool,
+        own: &[&Run],
+    ) -> Result<Vec<Illustration>, Error> {
+        let mut drawn = Vec::new();
+        for plate in plates.iter().filter(|plate| plate.is_main == is_main) {
+            let figure = Figure::new(&plate.name(), plate.caption(), plate.panels(own)?);
+            let titled = |own| Illustration { name: plate.title(), ..own };
+            drawn.extend(self.illustrate("paper", &[figure])?.into_iter().map(titled));
         }
+        Ok(drawn)
+    }
+
+    /// None unless a run bears on the paper.
+    fn article(&mut self, own: &[&Run], plates: &[Plate]) -> Result<Option<Article>, Error> {
+        let claims = claims::rows(own);
+        if claims.is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(Article {
+            summary: article::summary(own, &claims),
+            claims,
+            plates: self.plates(plates, true, own)?,
+            other_plates: self.plates(plates, false, own)?,
+            questions: Questions::of(own),
+        }))
     }
 
     fn section(&mut self, run: &Run, own: &[&Run]) -> Result<Section, Error> {
         let anchor = slug(&run.label().replace(['(', ')'], ""), &mut self.taken);
         let mut figures = folder::read_figures(&run.folder)?.figures;
-        figures.truncate(self.drawn(run, own));
+        figures.retain(|_| !self.is_brief);
         let several = own.iter().any(|other| other.group() != own[0].group());
         Ok(Section {
             illustrations: self.illustrate(&anchor, &figures)?,
@@ -138,31 +155,21 @@ impl Writer<'_> {
         // What spans seeds, releases, recipes or the paper's claims is about our own runs alone.
         let own: Vec<&Run> =
             runs.iter().copied().filter(|run| run.result.entry.is_none()).collect();
-        let claims = claims::rows(&own, &|run| self.command(run));
-        let (board, walks) = (Board::of(&runs), Walk::all(&own));
-        let sections: Vec<Section> =
-            runs.iter().map(|run| self.section(run, &own)).collect::<Result<_, _>>()?;
-        let exhibited = |exhibit: &Exhibit| {
-            let run = leading(&own, exhibit.suite).filter(|_| !claims.is_empty())?;
-            let at = runs.iter().position(|other| std::ptr::eq(*other, run))?;
-            Some(exhibit.of(&run.result, &sections[at]))
-        };
+        let (board, walks, plates) = (Board::of(&runs), Walk::all(&own), article::plates(&own));
+        let article = self.article(&own, &plates)?;
         let contents = Contents {
-            findings: findings::lines(&own, &claims, &walks, board.as_ref()),
-            gallery: EXHIBITS.iter().filter_map(exhibited).collect(),
-            claims,
             walks: walks.iter().map(|walk| self.walk(walk)).collect::<Result<_, _>>()?,
             field: field::table(&own)?,
             board: board.map(|board| self.board(&board)).transpose()?,
             origin: across::origin(&runs),
             overview: self.overview(&own)?,
-            sections,
+            sections: runs.iter().map(|run| self.section(run, &own)).collect::<Result<_, _>>()?,
         };
         self.errors(&runs)?;
         if self.is_brief {
-            attachments::write(&runs, self.out)?;
+            attachments::write(&runs, &plates, self.out)?;
         }
-        for (name, text) in page::render(&contents)? {
+        for (name, text) in page::render(article.as_ref(), &contents)? {
             files::write(&self.out.join(name), text)?;
         }
         Ok(self.out.join("report.html"))
@@ -181,13 +188,14 @@ fn in_order(runs: &[Run]) -> Vec<&Run> {
             recipe,
             *profile != Profile::Full,
             *seed,
+            run.result.engine != "simd",
             run.age(),
         )
     });
     runs
 }
 
-/// Writes `report.html`, `report.md`, `errors.csv`, `errors.tex` and `figures/*.svg`, and returns the first's path.
+/// Writes the pages, `errors.csv`, `errors.tex` and `figures/*.svg`, and returns the path of `report.html`.
 pub fn write(runs: &[Run], out: &Path) -> Result<PathBuf, Error> {
     Writer { out, is_brief: false, taken: Vec::new() }.write(runs)
 }

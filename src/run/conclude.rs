@@ -6,6 +6,7 @@ use crate::engine::Engines;
 use crate::figure;
 use crate::network::Ansatz;
 use crate::network::file::{Meaning, encode};
+use crate::score;
 use crate::solver::branch::Role;
 use crate::solver::{Equilibrium, Found, Method, Plan, Solution, Status};
 use crate::store::checkpoint::Checkpoint;
@@ -108,7 +109,12 @@ pub fn conclude(
             .find(|record| record.error.is_some_and(|error| error <= l2_error))?;
         Some(TimeToAccuracy { l2_error, steps: record.step, seconds: record.seconds })
     };
-    let (checks, marks) = judging::checks(&prepared.gated(), &solution.found, identity.seed)?;
+    let nearest = match &solution.found {
+        Found::Modes(modes) => score::level::nearest(prepared, &modes.evaluator(), identity.seed)?,
+        _ => None,
+    };
+    let judged = nearest.as_ref().unwrap_or(prepared);
+    let (checks, marks) = judging::checks(&judged.gated(), &solution.found, identity.seed)?;
     let mut result = RunResult {
         recipe: recipe.into(),
         method: Some(run.state.method()),
@@ -167,7 +173,7 @@ pub fn conclude(
     if to_save {
         let weights = encode(&models);
         let figures = serde_json::to_vec(&figure::build(
-            prepared,
+            judged,
             &solution.found,
             equilibrium.as_ref(),
             &run.history.records,

@@ -44,6 +44,8 @@ impl<'a> Watcher<'a> {
         let region = prepared.task.region()?;
         let truth = prepared
             .shaped_modes()
+            // Until its end, such a run has no mode of its own to be judged against.
+            .filter(|_| prepared.suite.tolerances.from_aim.is_none())
             .map(|modes| Truth::new(modes, &prepared.task, options.seed, HISTORY_POINTS))
             .transpose()?;
         let period = std::env::var("EIGENBENCH_CHECKPOINT_SECONDS")

@@ -4,6 +4,7 @@
 pub mod branch;
 mod check;
 pub mod flow;
+pub mod level;
 pub mod marks;
 pub mod modes;
 mod points;

@@ -59,7 +59,10 @@ fn against_baseline(
                     .beside(&suite.published.l2_error),
             );
         }
-        if let Some(index) = index {
+        if let Some((tolerance, aim)) = suite.tolerances.from_aim.zip(suite.recipe.aim.as_ref()) {
+            let name = format!("{name}: distance of its level from the aim");
+            checks.push(eigenvalue(name, *exact, aim.first().map(|aim| (*aim).into()), tolerance));
+        } else if let Some(index) = index {
             // Of a repeated eigenvalue, any copy is the right one.
             let is_copy = |value: f64| answer.same_level(*exact, value.into());
             let place = found.and_then(|found| answer.nearest_index(found.re));

@@ -106,6 +106,14 @@ impl Truth {
         Ok(self.sample(modes)?.iter().enumerate().map(nearest).collect())
     }
 
+    /// Which of the exact modes, counted from 0, is nearest to the first of these. None if that is zero or NaN.
+    pub fn place_of(&self, modes: &Evaluator) -> Result<Option<usize>, EngineError> {
+        let Some(mode) = self.sample(modes)?.into_iter().next() else { return Ok(None) };
+        let distances = self.spaces.iter().map(|own| (own.span.distance(&mode), own.asked[0]));
+        let nearest = distances.filter(|own| own.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(nearest.map(|(_, place)| place))
+    }
+
     /// The worst error of functions in training. While there are spare ones, that is the error of their best
     /// combinations.
     pub fn training_error(&self, functions: &Evaluator) -> Result<f64, EngineError> {

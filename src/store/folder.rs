@@ -22,11 +22,21 @@ pub const PREVIOUS: &str = "previous";
 const FILES: [&str; 7] =
     [SUITE, WEIGHTS, HISTORY, FIGURES, observables::FILES[0], observables::FILES[1], RESULT];
 
+pub const MAX_JSON_BYTES: u64 = 256 << 20;
+
 fn read_json<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, Error> {
+    parse_json(&files::read_text(path, MAX_JSON_BYTES)?, path, newest)
+}
+
+/// Refuses a format after the `newest`. The text is from the file at `path`.
+pub(super) fn parse_json<T: DeserializeOwned>(
+    text: &str,
+    path: &Path,
+    newest: u32,
+) -> Result<T, Error> {
     let damaged =
         |error: serde_json::Error| Error::in_file(path, format!("the file is damaged: {error}"));
-    let value: serde_json::Value =
-        serde_json::from_str(&files::read_text(path, 256 << 20)?).map_err(damaged)?;
+    let value: serde_json::Value = serde_json::from_str(text).map_err(damaged)?;
     match value["format"].as_u64().and_then(|format| newer_format(format, newest)) {
         Some(cause) => Err(Error::in_file(path, cause)),
         None => T::deserialize(value).map_err(damaged),

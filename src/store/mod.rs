@@ -7,5 +7,6 @@ pub mod history;
 pub mod observables;
 pub mod outcome;
 pub mod provenance;
+pub mod published;
 pub mod result;
 pub mod start;

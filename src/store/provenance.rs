@@ -3,6 +3,9 @@
 use crate::engine::simd::InstructionSet;
 use serde::{Deserialize, Serialize};
 
+/// That of this build.
+pub const SOLVER_HASH: &str = env!("EIGENBENCH_SOLVER");
+
 /// The build and the machine of a run.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -10,6 +13,8 @@ use serde::{Deserialize, Serialize};
 pub struct Provenance {
     pub version: String,
     pub commit: String,
+    /// A hash of the solver's code. Commits that share it train alike. Empty before version 0.2.
+    pub solver_hash: String,
     pub cpu: String,
     pub instruction_set: String,
     pub threads: usize,
@@ -44,6 +49,7 @@ impl Provenance {
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             commit: env!("EIGENBENCH_COMMIT").into(),
+            solver_hash: SOLVER_HASH.into(),
             cpu: cpu_name(),
             instruction_set: InstructionSet::preferred().name.into(),
             threads: rayon::current_num_threads(),

@@ -57,6 +57,9 @@ fn applicable(suite: &Suite) -> Result<Vec<&'static str>, Invalid> {
         (_, Some(method)) => {
             names.extend(["eigenvalue", "relative_eigenvalue"]);
             names.extend(["l2", "timed_l2"].into_iter().filter(|_| method.gives_modes()));
+            let has_one_aim = suite.recipe.aim.as_ref().is_some_and(|aim| aim.len() == 1);
+            let lists_modes = matches!(method, Method::SeparatedAxes { .. });
+            names.extend((has_one_aim && lists_modes).then_some("from_aim"));
         }
         (_, None) => {}
     }

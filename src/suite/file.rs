@@ -166,6 +166,9 @@ tolerances! {
     order,
     /// The noisy spectrum's roughness over the deterministic one's.
     roughness,
+    /// With this, a mode that is aimed at a value is judged against whichever exact mode is nearest to it in L².
+    /// That one's eigenvalue may lie so far from the aim.
+    from_aim,
 }
 
 impl Tolerances {

@@ -39,6 +39,14 @@ pub fn built_in_curve(name: &str) -> Option<Curve> {
     }
 }
 
+/// The eigenvalues that a built-in suite's baseline lists in order.
+pub fn built_in_spectrum(name: &str) -> Option<Vec<f64>> {
+    match built_in_baseline(name).ok()??.answer {
+        Answer::Modes(modes) => Some(modes.spectrum),
+        Answer::Branch(_) => None,
+    }
+}
+
 /// Identifies the problem of the built-in suite of this name, if there is one.
 pub fn built_in_problem_hash(name: &str) -> Option<String> {
     Some(problem_hash(&Source::from(BuiltIn::named(name)?).read().ok()?.task()))

@@ -50,6 +50,11 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, Error> {
         .replace('\r', "\n"))
 }
 
+/// A name that is safe for a file on any system, and in a link.
+pub fn plain_name(name: &str) -> String {
+    name.replace(|c: char| !c.is_alphanumeric(), "-")
+}
+
 pub fn create_folder(path: &Path) -> Result<(), Error> {
     std::fs::create_dir_all(path).map_err(Error::io("create the folder", path))
 }

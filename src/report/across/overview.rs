@@ -33,13 +33,18 @@ fn diagrams(runs: &[&Run]) -> Option<Figure> {
 
 /// The releases and the processors that made the runs, each with its number of runs.
 pub fn origin(runs: &[&Run]) -> String {
-    let counted = |key: fn(&Run) -> String| {
+    let counted = |link: &str, key: fn(&Run) -> String| {
         let groups = grouped(runs, key).into_iter();
-        groups.map(|(name, runs)| format!("{name}, {}", runs.len())).collect::<Vec<_>>().join("; ")
+        groups
+            .map(|(name, runs)| format!("{} {link} {name}", runs.len()))
+            .collect::<Vec<_>>()
+            .join("; ")
     };
-    let (releases, processors) =
-        (counted(Run::release), counted(|run| run.result.provenance.cpu.clone()));
-    format!("Runs of each release: {releases}. On each processor: {processors}.")
+    let (releases, processors) = (
+        counted("by eigenbench", Run::build),
+        counted("on", |run| run.result.provenance.cpu.clone()),
+    );
+    format!("Runs: {releases}. Processors: {processors}.")
 }
 
 /// What a report says of all its runs.

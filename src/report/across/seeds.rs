@@ -12,7 +12,7 @@ pub fn replicas<'a>(runs: &[&'a Run]) -> Vec<Vec<&'a Run>> {
     grouped(runs, |run| {
         (
             run.result.suite.clone(),
-            run.release(),
+            run.build(),
             run.result.recipe.clone(),
             run.result.profile.to_string(),
         )

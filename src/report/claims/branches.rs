@@ -1,163 +1,99 @@
 //! The claims about the Gelfand problem.
 
-use super::claim::{Claim, Finding, Verdict, error};
+use super::claim::{Claim, Finding, Test, USUAL, error};
 use crate::math::worst;
 use crate::store::result::RunResult;
 use crate::suite::source::built_in_curve;
-use crate::text::numbers::brief;
 
-/// Where the paper gives dots on a curve, λ matches them up to this relative error.
-const DOTS: f64 = 2e-2;
-/// Part of the name of the check of λ along a whole branch.
-pub const ALONG_BRANCH: &str = "branch to max u";
+/// Where the paper gives points on a curve, λ matches them up to this relative error.
+const ON_THE_CURVE: f64 = 2e-2;
+const ERROR_OF_LAMBDA: (&str, usize) = ("error of λ {}", 2);
 
-/// The amplitude of each point, and the relative error of its λ.
-fn errors_along(result: &RunResult) -> Vec<(f64, f64)> {
-    let Some(curve) = built_in_curve(&result.suite) else { return Vec::new() };
-    result
-        .branch
-        .iter()
-        .map(|point| (point.amplitude, curve.relative_error(point.amplitude, point.lambda)))
-        .collect()
+/// The worst relative error of λ, also at a last point beyond the range that was asked for. NaN if that was not reached.
+pub fn error_along(result: &RunResult) -> Option<f64> {
+    let (checked, curve) = (error(result, "branch to max u")?, built_in_curve(&result.suite)?);
+    let errors = result.branch.iter().map(|own| curve.relative_error(own.amplitude, own.lambda));
+    Some(worst(errors.chain([checked])))
 }
 
-fn count_folds(result: &RunResult) -> String {
-    format!("{} fold{}", result.folds.len(), if result.folds.len() == 1 { "" } else { "s" })
-}
-
-/// A branch is right if it has the baseline's folds, at least so many, and its λ throughout.
+/// A branch is right if it has the baseline's λ throughout, and the baseline's folds, which are at least so many.
 fn diagram(result: &RunResult, least_folds: usize) -> Option<Finding> {
-    let (miss, folds) = (error(result, ALONG_BRANCH)?, result.folds.len());
-    let end = result.branch.last().map_or(0.0, |last| last.amplitude);
-    let right_folds = folds >= least_folds && error(result, "folds: number")? == 0.0;
-    let verdict = if right_folds { Verdict::within(miss, DOTS) } else { Verdict::Missed };
-    let errors = errors_along(result);
-    let accuracy = match errors.iter().take_while(|(_, error)| *error <= DOTS).last() {
-        Some((good, _)) if miss.is_nan() || miss > DOTS => {
-            format!("with λ within {} as far as {good:.1}", brief(DOTS))
-        }
-        _ => format!(
-            "with λ within {}",
-            brief(if miss.is_nan() { worst(errors.iter().map(|(_, error)| *error)) } else { miss })
-        ),
-    };
-    Some((verdict, format!("{} up to max u = {end:.1}, {accuracy}", count_folds(result))))
-}
-
-/// The claim is about the folds alone, so it is they that must be the baseline's.
-fn two_folds(runs: &[&RunResult]) -> Option<Finding> {
-    let ((_, branch), folds) = (diagram(runs[0], 2)?, runs[0].folds.len());
-    let miss =
-        worst([1, 2].map(|fold| {
-            error(runs[0], &format!("fold {fold}: relative error")).unwrap_or(f64::NAN)
-        }));
-    let verdict = if folds >= 2 { Verdict::within(miss, DOTS) } else { Verdict::Missed };
-    Some((verdict, format!("{branch}; at the first two folds, {}", brief(miss))))
-}
-
-/// The paper shows one solution, so the last point stands for it.
-fn past_the_fold(runs: &[&RunResult]) -> Option<Finding> {
-    let (amplitude, miss) = errors_along(runs[0]).pop().unwrap_or((0.0, f64::NAN));
-    let verdict =
-        if runs[0].folds.is_empty() { Verdict::Missed } else { Verdict::within(miss, DOTS) };
-    Some((
-        verdict,
-        format!(
-            "{}, and at max u = {amplitude:.1} λ differs by {}",
-            count_folds(runs[0]),
-            brief(miss)
-        ),
-    ))
-}
-
-fn radial_symmetry(runs: &[&RunResult]) -> Option<Finding> {
-    let miss = error(runs[0], "largest error of u")?;
-    Some((
-        Verdict::within(miss, 5e-2),
-        format!("u is everywhere within {} × max u of the radial solution", brief(miss)),
-    ))
+    let has_folds = result.folds.len() >= least_folds && error(result, "folds: number")? == 0.0;
+    let finding = Finding::within(error_along(result)?, ON_THE_CURVE);
+    Some(finding.provided(has_folds, "miscounted the folds"))
 }
 
 fn moved_fold(runs: &[&RunResult]) -> Option<Finding> {
-    Some(match (runs[0].folds.first(), runs[1].folds.first()) {
-        (Some(holed), Some(solid)) => (
-            Verdict::met_if(holed.lambda > solid.lambda),
-            format!("λ = {:.4} with the hole, and {:.4} without", holed.lambda, solid.lambda),
-        ),
-        _ => (Verdict::Missed, "a branch has no fold".into()),
-    })
+    let [holed, whole] =
+        [runs[0], runs[1]].map(|run| run.folds.first().map_or(f64::NAN, |fold| fold.lambda));
+    Some(Finding::met_if(holed > whole, holed - whole))
 }
 
 fn boundary(runs: &[&RunResult]) -> Option<Finding> {
-    let (square, words) = match error(runs[0], "mean square of u") {
-        Some(square) => (square, "worst mean square"),
-        None => (error(runs[0], "largest |u|")?.powi(2), "exact by construction: u² is at most"),
-    };
-    Some((Verdict::within(square, 1e-6), format!("{words} {}", brief(square))))
+    let at_most = || Some(error(runs[0], "largest |u|")?.powi(2));
+    Some(Finding::within(error(runs[0], "mean square of u").or_else(at_most)?, 1e-6))
 }
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
-        topic: "The 3-D Gelfand diagram",
-        figure: Some(5),
-        says: "three folds, up to max u = 14",
-        threshold: "λ within 2e-2, as the paper gives dots on a curve, and a dot is about that wide. A fold counts once λ has come back by 0.5 %: half of the least that the exact λ does in these ranges",
-        no_recipe: None,
+        says: "The 3-D Gelfand branch has three folds up to max u = 14",
+        figure: Some((5, "the 3-D ball")),
+        asks: "each fold, and λ to a relative 0.02* at every point",
+        measure: ERROR_OF_LAMBDA,
         suites: &["gelfand-3d"],
         judge: |runs| diagram(runs[0], 3),
+        ..USUAL
     },
     Claim {
-        topic: "Radial symmetry",
-        figure: None,
-        says: "the network learns it",
-        threshold: "u within 5e-2 × max u, as the paper gives pictures only, and that is one of twenty shades",
-        no_recipe: None,
+        says: "The network learns the radial symmetry",
+        asks: "u to 0.05* of its maximum",
+        measure: ("error {}", 2),
+        ours: Test::None("our network is given the radius"),
         suites: &["gelfand-3d"],
-        judge: radial_symmetry,
+        judge: |runs| Some(Finding::within(error(runs[0], "largest error of u")?, 5e-2)),
+        ..USUAL
     },
     Claim {
-        topic: "The 4-D ball",
-        figure: Some(6),
-        says: "its solutions lie on the radial curve",
-        threshold: "as for Fig. 5",
-        no_recipe: None,
+        says: "In the 4-D ball, its solutions lie on the radial branch",
+        figure: Some((6, "the 4-D ball")),
+        asks: "as for Fig. 5",
+        measure: ERROR_OF_LAMBDA,
         suites: &["gelfand-4d"],
         judge: |runs| diagram(runs[0], 1),
+        ..USUAL
     },
     Claim {
-        topic: "The 4-D ball with a hole",
-        figure: Some(6),
-        says: "there are at least two folds",
-        threshold: "as for Fig. 5, at the first two folds",
-        no_recipe: None,
+        says: "With a hole, there are at least two folds",
+        figure: Some((6, "one hole")),
+        asks: "as for Fig. 5",
+        measure: ERROR_OF_LAMBDA,
         suites: &["gelfand-4d-hole"],
-        judge: two_folds,
+        judge: |runs| diagram(runs[0], 2),
+        ..USUAL
     },
     Claim {
-        topic: "The hole's first fold",
-        figure: None,
-        says: "it lies to the right of the whole ball's",
-        threshold: "a larger λ, as no size is claimed",
-        no_recipe: None,
+        says: "The hole moves the first fold to the right",
+        asks: "a larger λ",
+        measure: ("by {}", 2),
         suites: &["gelfand-4d-hole", "gelfand-4d"],
         judge: moved_fold,
+        ..USUAL
     },
     Claim {
-        topic: "The boundary error",
-        figure: None,
-        says: "mean square 1e-6",
-        threshold: "1e-6 at every point of the branch, the paper's own",
-        no_recipe: None,
+        says: "On the boundary, u nearly vanishes",
+        asks: "mean square 10⁻⁶, the paper's",
+        measure: ("{}", 2),
         suites: &["gelfand-4d-hole"],
         judge: boundary,
+        ..USUAL
     },
     Claim {
-        topic: "Two holes",
-        figure: Some(7),
-        says: "a solution past the first fold",
-        threshold: "as for Fig. 5, at the last point. With no classical answer, λ is held against our own earlier run",
-        no_recipe: None,
+        says: "With two holes, it passes the first fold",
+        figure: Some((7, "two holes")),
+        asks: "as for Fig. 5, against an earlier run of ours",
+        measure: ERROR_OF_LAMBDA,
         suites: &["gelfand-4d-two-holes"],
-        judge: past_the_fold,
+        judge: |runs| diagram(runs[0], 1),
+        ..USUAL
     },
 ];

@@ -5,7 +5,7 @@ mod claim;
 mod modes;
 mod rows;
 
-pub use branches::ALONG_BRANCH;
-pub use claim::{Verdict, error};
-pub use modes::{L2, PICTURE, STEPANOV_ERROR};
-pub use rows::{KEY, PAPER, Row, place_of, rows};
+pub use branches::error_along;
+pub use claim::{PAPER, Verdict, error};
+pub use modes::{AIMED, DEEP, L2, PICTURE, STEPANOV_ERROR};
+pub use rows::{Row, place_of, rows};

@@ -1,155 +1,161 @@
 //! The table of claims.
 
-use super::claim::{Claim, Finding, Verdict};
+use super::claim::{Claim, Finding, PAPER, Test, Verdict};
 use super::{branches, modes};
 use crate::report::Run;
+use crate::report::notation::typeset;
 use crate::store::result::RunResult;
-use crate::suite::options::{Profile, TUNED};
+use crate::suite::options::Profile;
 use serde::Serialize;
+use std::collections::BTreeMap;
 
-/// How to read the table.
-pub const KEY: &str = "Verdicts are computed from the runs below. Whether a result is true is judged by our own recipe, against \
-    classical solvers; “not shown” means that it neither met the threshold nor proved the claim false. Whether the published \
-    method reaches it speaks of our reading of that method: the paper leaves some choices open, and each suite file records \
-    ours. Variations on it, in italics, do not count for it. Commands that name a file run from the folder of this report.";
-
-/// The name of the recipe that trains as published.
-pub const PAPER: &str = "paper";
-
-/// Gives the command that repeats a run.
-type Command<'a> = &'a dyn Fn(&Run) -> String;
-
-/// What one recipe gave.
+/// What one recipe gave, over its seeds.
 #[derive(Serialize)]
 pub struct Cell {
-    /// How it differs from the paper's, if it is a variation on that.
-    about: Option<String>,
+    /// That of more than half of the seeds.
     #[serde(skip)]
     pub verdict: Verdict,
-    /// The verdict, as an answer to its column's question.
-    answer: &'static str,
-    text: String,
-    commands: Vec<String>,
-}
-
-impl Cell {
-    fn without_run(answer: &'static str, text: &str) -> Self {
-        let (about, commands) = (None, Vec::new());
-        Self { about, verdict: Verdict::NotRun, answer, text: text.into(), commands }
-    }
-}
-
-/// Our recipe answers whether the result is true, and the paper's whether it reaches the result.
-fn answer(verdict: Verdict, recipe: &str) -> &'static str {
-    match verdict {
-        Verdict::NotRun => "not run",
-        Verdict::Met => "yes",
-        Verdict::Missed if recipe == TUNED => "not shown",
-        Verdict::Missed | Verdict::Contradicted => "no",
-    }
+    /// "3 of 5 seeds", or a word.
+    pub answer: String,
+    /// The values that were measured, or why none were.
+    detail: String,
 }
 
 #[derive(Serialize)]
 pub struct Row {
-    pub topic: String,
-    /// Whether the paper draws it.
-    pub is_figure: bool,
-    /// The suite whose section shows it.
-    suite: &'static str,
-    says: &'static str,
-    threshold: &'static str,
+    pub says: &'static str,
+    pub figure: Option<(u8, &'static str)>,
+    asks: &'static str,
+    pub published: Cell,
     pub ours: Cell,
-    /// The paper's recipe, and then any variations on it.
-    pub paper: Vec<Cell>,
+}
+
+impl Row {
+    /// A claim holds if either recipe shows it.
+    pub fn verdict(&self) -> Verdict {
+        let given =
+            |verdict: &Verdict| [self.ours.verdict, self.published.verdict].contains(verdict);
+        [Verdict::Contradicted, Verdict::Met, Verdict::Missed]
+            .into_iter()
+            .find(given)
+            .unwrap_or(Verdict::NotRun)
+    }
+}
+
+/// From the least value to the greatest.
+fn range(findings: &[Finding], digits: usize) -> String {
+    let mut values: Vec<f64> = findings.iter().map(|finding| finding.value).collect();
+    values.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    let mut ends = vec![typeset(values[0], digits), typeset(values[values.len() - 1], digits)];
+    ends.dedup();
+    ends.join(" to ")
+}
+
+/// A clause for each fault, with the number of seeds that have it.
+fn faults(findings: &[Finding]) -> String {
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    findings
+        .iter()
+        .filter_map(|own| own.fault)
+        .for_each(|own| *counts.entry(own).or_default() += 1);
+    let clause = |(fault, count)| match findings.len() {
+        1 => format!("; {fault}"),
+        _ => format!("; {count} {fault}"),
+    };
+    counts.into_iter().map(clause).collect()
 }
 
 impl Claim {
-    /// What the paper says that a network can do is not shown by a run that trained none.
-    fn finding(&self, results: &[&RunResult]) -> Option<Finding> {
-        let untrained = results.iter().find(|result| result.is_untrained());
-        Some(match ((self.judge)(results)?, untrained.and_then(|result| result.method)) {
-            ((Verdict::Met, text), Some(method)) => (
-                Verdict::Missed,
-                format!("only by the {method} method, which trains no network: {text}"),
-            ),
-            (finding, _) => finding,
-        })
-    }
-
-    /// The findings of each seed that has a finished run of every suite.
-    fn findings<'a>(
+    /// One finding for each seed that has a finished run of every suite. Of two runs with one seed, the later counts.
+    fn findings(
         &self,
-        runs: &[&'a Run],
+        runs: &[&Run],
         recipe: &str,
         profile: Profile,
-    ) -> Vec<(Finding, Vec<&'a Run>)> {
-        let usable =
-            |run: &Run, suite: &str| run.counts_for(suite, recipe) && run.result.profile == profile;
-        let of_seed = |first: &&'a Run| {
-            let partner = |suite: &&str| {
-                runs.iter().copied().rfind(|run| {
-                    let (own, first) = (&run.result, &first.result);
-                    usable(run, suite) && (own.seed, &own.engine) == (first.seed, &first.engine)
-                })
-            };
-            // Of two runs with one seed, only the newer release's counts.
-            let used: Vec<&Run> = self.suites.iter().map(partner).collect::<Option<_>>()?;
-            let results: Vec<&RunResult> = used.iter().map(|run| &run.result).collect();
-            std::ptr::eq(used[0], *first).then(|| Some((self.finding(&results)?, used)))?
+        engine: &str,
+    ) -> Vec<Finding> {
+        let by_seed = |suite: &&str| -> BTreeMap<u64, &RunResult> {
+            let own =
+                runs.iter().filter(|run| run.counts_for(suite, recipe)).map(|run| &run.result);
+            own.filter(|own| own.profile == profile && own.engine == engine)
+                .map(|own| (own.seed, own))
+                .collect()
         };
-        runs.iter().filter_map(of_seed).collect()
+        let suites: Vec<_> = self.suites.iter().map(by_seed).collect();
+        let of_seed = |seed: &u64| {
+            let results: Option<Vec<_>> = suites.iter().map(|own| own.get(seed).copied()).collect();
+            self.finding(&results?)
+        };
+        suites[0].keys().filter_map(of_seed).collect()
     }
 
-    /// The finding of the median seed, from the `full` profile if that was run.
-    fn cell(&self, runs: &[&Run], recipe: &str, command: Command) -> Cell {
-        let profiles = [Profile::Full, Profile::Large, Profile::Quick]
-            .map(|profile| self.findings(runs, recipe, profile));
-        let Some(mut findings) = profiles.into_iter().find(|findings| !findings.is_empty()) else {
-            return Cell::without_run(answer(Verdict::NotRun, recipe), "");
+    /// Those of the `full` profile if that was run, on the engine that has the most seeds. The published recipe is the
+    /// same in every profile, so there the most seeds decide alone.
+    fn best_findings(&self, runs: &[&Run], recipe: &str) -> Vec<Finding> {
+        let mut engines: Vec<&str> = runs.iter().map(|run| run.result.engine.as_str()).collect();
+        engines.sort_unstable();
+        engines.dedup();
+        let of_profile = |profile: Profile| {
+            let each = engines.iter().map(|engine| self.findings(runs, recipe, profile, engine));
+            each.max_by_key(Vec::len).filter(|findings| !findings.is_empty())
         };
-        let commands = findings.iter().flat_map(|(_, used)| used).map(|run| command(run)).collect();
-        findings.sort_by_key(|((verdict, _), _)| *verdict);
-        let ((verdict, text), used) = &findings[(findings.len() - 1) / 2];
-        let alike = findings.iter().filter(|((other, _), _)| other == verdict).count();
-        let first = &used[0].result;
-        let text = match findings.len() {
-            1 => text.clone(),
-            seeds => {
-                format!("{text} (seed {}; {alike} of {seeds} seeds have this verdict)", first.seed)
-            }
+        let mut each =
+            [Profile::Full, Profile::Large, Profile::Quick].into_iter().filter_map(of_profile);
+        if recipe == PAPER { each.max_by_key(Vec::len) } else { each.next() }.unwrap_or_default()
+    }
+
+    fn cell(&self, runs: &[&Run], test: Test) -> Cell {
+        let untested = |detail: &str| Cell {
+            verdict: Verdict::NotRun,
+            answer: String::new(),
+            detail: detail.into(),
         };
-        let about = (recipe != PAPER && recipe != TUNED)
-            .then(|| first.about_recipe.clone().unwrap_or(recipe.into()));
-        Cell { about, verdict: *verdict, answer: answer(*verdict, recipe), text, commands }
+        let (recipe, findings) = match test {
+            Test::Recipe(recipe) => (recipe, self.best_findings(runs, recipe)),
+            Test::None(reason) => return untested(reason),
+        };
+        if findings.is_empty() {
+            return untested("not run");
+        }
+        let count = |verdict: Verdict| findings.iter().filter(|own| own.verdict == verdict).count();
+        let is_usual = |verdict: &Verdict| 2 * count(*verdict) > findings.len();
+        let verdict = [Verdict::Met, Verdict::Contradicted]
+            .into_iter()
+            .find(is_usual)
+            .unwrap_or(Verdict::Missed);
+        let answer = match (verdict, findings.len()) {
+            (Verdict::Contradicted, _) => "no".into(),
+            (_, 1) if recipe == PAPER => format!("{} of 1 seed", count(Verdict::Met)),
+            (Verdict::Met, 1) => "yes".into(),
+            (_, 1) => "not shown".into(),
+            (_, seeds) => format!("{} of {seeds} seeds", count(Verdict::Met)),
+        };
+        let (measure, digits) = self.measure;
+        let detail = measure.replace("{}", &range(&findings, digits)) + &faults(&findings);
+        Cell { verdict, answer, detail }
     }
 }
 
-/// Nothing if no run bears on the paper. A recipe named `paper-…` is a variation on the paper's.
-pub fn rows(runs: &[&Run], command: Command) -> Vec<Row> {
-    let mut variations: Vec<&str> = runs.iter().map(|run| run.result.recipe.as_str()).collect();
-    variations.retain(|recipe| recipe.starts_with("paper-"));
-    variations.sort_unstable();
-    variations.dedup();
-    let is_run = |cell: &Cell| cell.verdict != Verdict::NotRun;
+fn claims() -> impl Iterator<Item = &'static Claim> {
+    modes::CLAIMS.iter().chain(branches::CLAIMS)
+}
+
+/// The claims that a run bears on.
+pub fn rows(runs: &[&Run]) -> Vec<Row> {
     let row = |claim: &Claim| {
-        let cell = |recipe: &str| claim.cell(runs, recipe, command);
-        let varied = variations.iter().map(|recipe| cell(recipe)).filter(is_run);
-        let paper = match claim.no_recipe {
-            Some(reason) => vec![Cell::without_run("no recipe", reason)],
-            None => [cell(PAPER)].into_iter().chain(varied).collect(),
-        };
-        let Claim { topic, figure, says, threshold, suites, .. } = *claim;
-        let topic = figure.map_or(topic.into(), |number| format!("{topic} (Fig. {number})"));
-        let is_figure = figure.is_some();
-        Row { topic, is_figure, suite: suites[0], says, threshold, ours: cell(TUNED), paper }
+        let Claim { says, figure, asks, published, ours, .. } = *claim;
+        Row {
+            says,
+            figure,
+            asks,
+            published: claim.cell(runs, published),
+            ours: claim.cell(runs, ours),
+        }
     };
-    let rows: Vec<Row> = modes::CLAIMS.iter().chain(branches::CLAIMS).map(row).collect();
-    let bears = |row: &Row| is_run(&row.ours) || row.paper.iter().any(is_run);
-    if rows.iter().any(bears) { rows } else { Vec::new() }
+    claims().map(row).filter(|row| row.verdict() != Verdict::NotRun).collect()
 }
 
 /// Where a suite first stands among the claims, so that a report can follow the paper's order.
 pub fn place_of(suite: &str) -> usize {
-    let mut suites = modes::CLAIMS.iter().chain(branches::CLAIMS).flat_map(|claim| claim.suites);
-    suites.position(|own| *own == suite).unwrap_or(usize::MAX)
+    claims().flat_map(|claim| claim.suites).position(|own| *own == suite).unwrap_or(usize::MAX)
 }

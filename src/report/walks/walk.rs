@@ -5,14 +5,16 @@ use crate::figure::{Chart, Figure, Mark, PlotAxis, Series};
 use crate::math::worst;
 use crate::report::Run;
 use crate::report::claims::{L2, PAPER, error};
+use crate::report::notation::typeset;
 use crate::report::table::TextTable;
+use crate::solver::Status;
 use crate::store::result::RunResult;
 use crate::suite::options::TUNED;
-use crate::text::numbers::brief;
 
-pub const KEY: &str = "Each numbered row keeps the changes of those above it. Rows without a number start again from the paper's \
-    recipe. Errors are the worst over the modes and the seeds. A small residual beside a large error means that the run found \
-    something else: another mode, the constant, or a function that is not periodic.";
+pub const KEY: &str = "Each numbered row keeps the changes of those above it. A row without a number is another reading of \
+    the paper, and changes the published recipe alone. Most rows have one seed, so they are hints and not verdicts. Errors \
+    are the worst over the modes and the seeds. A small residual beside a large error means that the run found something \
+    else: another mode, the constant, or a function that is not periodic.";
 
 /// The runs of one recipe, one for each seed.
 struct Trial<'a>(Vec<&'a RunResult>);
@@ -43,79 +45,55 @@ impl<'a> Trial<'a> {
 
 pub struct Walk<'a> {
     pub route: &'static Route,
-    /// The paper's recipe, each step, and ours.
+    /// The published recipe, and each step from it.
     path: Vec<Trial<'a>>,
-    asides: Vec<Trial<'a>>,
+    readings: Vec<Trial<'a>>,
 }
 
 impl<'a> Walk<'a> {
-    /// None unless the paper's recipe and the first step from it were run. A step counts only after those before it.
+    /// None unless the published recipe and one change of it were run. A step counts only after those before it.
     fn of(runs: &[&'a Run], route: &'static Route) -> Option<Self> {
         let named = |recipe: &&str| Trial::of(runs, route.suite, recipe);
-        let mut path: Vec<_> = [PAPER].iter().chain(route.steps).map_while(named).collect();
-        (path.len() > 1).then_some(())?;
-        path.extend(named(&TUNED));
-        Some(Self { route, path, asides: route.asides.iter().filter_map(named).collect() })
+        let path: Vec<_> = [PAPER].iter().chain(route.steps).map_while(named).collect();
+        let readings: Vec<_> = route.readings.iter().filter_map(named).collect();
+        (!path.is_empty() && path.len() + readings.len() > 1).then_some(Self {
+            route,
+            path,
+            readings,
+        })
     }
 
     pub fn all(runs: &[&'a Run]) -> Vec<Self> {
         ROUTES.iter().filter_map(|route| Self::of(runs, route)).collect()
     }
 
-    fn change(&self, trial: &Trial) -> String {
-        match trial.recipe() {
-            PAPER => "as published".into(),
-            TUNED => self.route.ours.into(),
-            other => trial.0[0].about_recipe.clone().unwrap_or(other.into()),
-        }
-    }
-
-    fn reaches(&self, trial: &Trial) -> bool {
-        trial.error(L2) <= self.route.bound
-    }
-
-    /// The first of the route's remedies that did reach the paper's figure.
-    fn least(&self) -> Option<&Trial<'a>> {
-        self.route.remedies.iter().find_map(|remedy| {
-            let mut trials = self.path.iter().chain(&self.asides);
-            trials.find(|trial| trial.recipe() == *remedy && self.reaches(trial))
-        })
-    }
-
-    pub fn remedy(&self) -> Option<String> {
-        self.least().map(|least| self.change(least))
-    }
-
-    /// Why the paper's recipe misses its figure, if it does.
-    pub fn cause(&self) -> Option<&'static str> {
-        (!self.reaches(&self.path[0])).then_some(self.route.cause)
-    }
-
     fn row(&self, step: String, trial: &Trial) -> Vec<String> {
-        let verdict = match self.reaches(trial) {
-            true if self.least().map(Trial::recipe) == Some(trial.recipe()) => "yes, fewest",
-            true => "yes",
-            false => "no",
+        let change = match trial.recipe() {
+            PAPER => "as published".into(),
+            TUNED => "our recipe".into(),
+            other => trial.0[0].about_recipe.clone().unwrap_or(other.into()),
+        };
+        let reaches = |result: &&&RunResult| {
+            result.status == Status::Converged
+                && error(result, L2).is_some_and(|own| own <= self.route.bound)
         };
         vec![
             step,
-            self.change(trial),
+            change,
             trial.recipe().into(),
-            trial.0.len().to_string(),
-            brief(trial.error(L2)),
-            brief(trial.error("eigenvalue error")),
-            brief(trial.residual()),
-            verdict.into(),
+            typeset(trial.error(L2), 2),
+            typeset(trial.error("eigenvalue error"), 2),
+            typeset(trial.residual(), 2),
+            format!("{} of {}", trial.0.iter().filter(reaches).count(), trial.0.len()),
         ]
     }
 
     pub fn table(&self) -> TextTable {
         let path = self.path.iter().enumerate().map(|(step, own)| self.row(step.to_string(), own));
-        let asides = self.asides.iter().map(|trial| self.row(String::new(), trial));
-        let reaches = format!("within {}?", brief(self.route.bound));
-        let header =
-            ["step", "change", "recipe", "seeds", "L² error", "error of λ", "residual", &reaches];
-        TextTable::new(&header, path.chain(asides))
+        let readings = self.readings.iter().map(|trial| self.row(String::new(), trial));
+        let reaches = format!("seeds within {}", self.route.bound);
+        let header = ["step", "change", "recipe", "L² error", "error of λ", "residual", &reaches];
+        TextTable::new(&header, path.chain(readings))
     }
 
     pub fn figure(&self) -> Figure {
@@ -125,13 +103,13 @@ impl<'a> Walk<'a> {
         let (errors, residuals) = (along(|trial| trial.error(L2)), along(|trial| trial.residual()));
         let bound = [0, self.path.len() - 1].map(|step| (step as f64, self.route.bound));
         let series = [
-            Series::new("the paper's figure", Mark::Dashed, Series::REFERENCE, bound),
+            Series::new("what we ask for", Mark::Dashed, Series::REFERENCE, bound),
             Series::new("residual", Mark::Thin, 1, residuals),
             Series::new("", Mark::Line, 0, errors.clone()),
             Series::new("relative L² error", Mark::Dots, 0, errors),
         ];
         let (x, y) = (PlotAxis::linear("step of the table"), PlotAxis::log("error"));
-        let caption = "The first step is the paper's recipe, and the last is ours.";
-        Figure::new("walk", caption, [Chart::panel(self.route.suite, x, y, series)])
+        let caption = "Step 0 is the published recipe.";
+        Figure::new("walk", caption, [Chart::panel("Step by step", x, y, series)])
     }
 }

@@ -1,7 +1,7 @@
 //! The settings of the paper's method for a Gelfand branch.
 
 use crate::problem::{Invalid, Region};
-use crate::solver::limits::MAX_STEPS;
+use crate::solver::limits::{MAX_BATCH, MAX_STEPS};
 use crate::solver::optimiser::OptimiserKind;
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +22,9 @@ pub struct Leg {
     /// Steps for each point with its height held (G1), and then with it free (G2).
     pub held: usize,
     pub free: usize,
+    /// Points per step. The recipe's, if not given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub batch: Option<usize>,
     /// ρ_g, on the equation.
     pub residual: f64,
     /// ρ_0, on the height.
@@ -40,6 +43,7 @@ impl Default for Leg {
             rate: (5e-4, 1e-4),
             held: 4000,
             free: 0,
+            batch: None,
             residual: 10.0,
             height: 50.0,
             boundary: 0.0,
@@ -53,6 +57,7 @@ impl Leg {
         Invalid::unless(is_unit_ball, "descent", "needs a Ball domain of radius 1")?;
         Invalid::outside(1..=MAX_STEPS, "held", self.held)?;
         Invalid::outside(0..=MAX_STEPS, "free", self.free)?;
+        Invalid::outside(1..=MAX_BATCH, "batch", self.batch.unwrap_or(1))?;
         for (field, value) in [
             ("from", self.from),
             ("stretch", self.stretch),

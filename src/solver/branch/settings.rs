@@ -74,7 +74,8 @@ impl BranchSettings {
             false => (limits::MAX_PARAMETERS, inputs * (region.dim() + 2)),
         };
         limits::check_parameters(parameters, limit)?;
-        limits::check_memory(self.batch, per_point)
+        let batch = self.descent.iter().filter_map(|leg| leg.batch).fold(self.batch, usize::max);
+        limits::check_memory(batch, per_point)
     }
 
     /// The hidden layers between so many inputs and outputs.

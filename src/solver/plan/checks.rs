@@ -20,8 +20,21 @@ impl NetworkSettings {
         (0..self.stages.len()).try_for_each(|stage| {
             self.check_size(stage).and(self.check_second_order(stage, MAX_SECOND_ORDER_BYTES))
         })?;
+        self.check_width()?;
         let cause = "must be 0 for a condensate, which has one mode";
         Invalid::unless(!self.problem.is_condensate || self.spare == 0, "spare", cause)
+    }
+
+    /// Every output is a combination of the last hidden layer and a constant, so more of them cannot be independent.
+    /// A harmonic start gives each mode a function of its own.
+    fn check_width(&self) -> Result<(), Invalid> {
+        let (modes, width) = (self.modes().0, self.width);
+        let is_bounded = self.lowest().is_some() && self.problem.adaptation.basin.is_none();
+        let cause = format!(
+            "a layer of {width} neurons carries at most {} modes, and {modes} are trained with the spare ones",
+            width + 1
+        );
+        Invalid::unless(!is_bounded || modes <= width + 1, "width", cause)
     }
 
     pub(super) fn check_ranges(&self) -> Result<(), Invalid> {

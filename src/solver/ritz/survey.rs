@@ -26,17 +26,17 @@ fn normalised(shares: impl Iterator<Item = Row>) -> Vec<f64> {
 /// The highest power of some shares that rests on enough points, by Kish's effective size. Gaussians that are fitted to a
 /// few heavy points would miss the rest for good, whereas this moves them part of the way.
 fn flattened(shares: Vec<f64>) -> Vec<f64> {
-    const POWERS: [f64; 6] = [1.0, 0.8, 0.6, 0.45, 0.3, 0.15];
+    const TRIED: [f64; 6] = [1.0, 0.8, 0.6, 0.45, 0.3, 0.15];
     const ENOUGH: f64 = 0.02;
     let enough = ENOUGH * shares.len() as f64;
     let raised = |power: f64| {
         normalised(shares.as_chunks().0.iter().map(|own| Row(*own).map(|x| x.powf(power))))
     };
     raised(
-        POWERS
+        TRIED
             .into_iter()
             .find(|power| norm(&raised(*power)).powi(2) * enough < 1.0)
-            .unwrap_or(POWERS[5]),
+            .unwrap_or(TRIED[5]),
     )
 }
 

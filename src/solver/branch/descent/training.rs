@@ -172,7 +172,8 @@ impl Descent {
         let pin = (self.step_in_point < held).then_some(pin.as_slice());
         let cost = Cost { leg, f: &f, amplitude: self.amplitude, pin };
         let key = Random::new(job.seed, Purpose::Training, self.steps as u64).bits();
-        let points = cost.draw(&self.model.region, job.plan.points, key, job.plan.batch);
+        let batch = leg.batch.unwrap_or(job.plan.batch);
+        let points = cost.draw(&self.model.region, job.plan.points, key, batch);
         let (value, gradient) = cost.gradient(&self.model, &points, engine)?;
         if !(value.cost + gradient.iter().sum::<f64>()).is_finite() {
             return self.solution(job, Status::Diverged);
