@@ -9,6 +9,7 @@ use crate::store::result::RunResult;
 use crate::suite::options::TUNED;
 use crate::suite::source::built_in_spectrum;
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// Each is a part of a sentence of the page, and is missing if its runs are.
 #[derive(Serialize)]
@@ -37,19 +38,13 @@ fn converged<'a>(runs: &[&'a Run], suite: &str, recipe: &str) -> Option<&'a RunR
 
 fn widths(runs: &[&Run]) -> Option<String> {
     let of_width = |run: &&Run| {
-        let width = run.result.recipe.strip_prefix("width-")?.parse::<usize>().ok()?;
-        let result = converged(runs, "mode-count", &run.result.recipe);
-        let error = result.and_then(|result| error(result, L2));
-        (run.result.suite == "mode-count").then_some((width, error))
+        let result = Some(&run.result).filter(|own| run.counts_for("mode-count", &own.recipe))?;
+        let width = result.recipe.strip_prefix("width-")?.parse::<usize>().ok()?;
+        let doubt = if result.status == Status::Converged { "" } else { " (not converged)" };
+        Some((width, format!("{} for w = {width}{doubt}", typeset(error(result, L2)?, 2))))
     };
-    let mut found: Vec<(usize, Option<f64>)> = runs.iter().filter_map(of_width).collect();
-    found.sort_by_key(|own| std::cmp::Reverse(own.0));
-    found.dedup_by_key(|own| own.0);
-    let clause = |(width, error): (usize, Option<f64>)| match error {
-        Some(error) => format!("{} with {width} neurons a layer", typeset(error, 2)),
-        None => format!("too large to converge with {width}"),
-    };
-    (!found.is_empty()).then(|| listed(&found.into_iter().map(clause).collect::<Vec<_>>()))
+    let found: BTreeMap<usize, String> = runs.iter().filter_map(of_width).collect();
+    (!found.is_empty()).then(|| listed(&found.into_values().rev().collect::<Vec<_>>()))
 }
 
 fn bump(result: &RunResult) -> Option<Bump> {
