@@ -6,7 +6,7 @@
 
 To try another network or optimiser, copy this file, and change `initial`, `network` or `OPTIMISER`.
 The paper gives no numbers of steps, so each stage takes a share of the time limit. Derivatives are
-exact, where it has finite differences. docs/errata.md lists what else it leaves open.
+exact, where it has finite differences. docs/reading.md lists what else it leaves open.
 """
 
 import math

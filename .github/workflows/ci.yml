@@ -31,7 +31,7 @@ jobs:
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
       - run: cargo run --release -- replicate
       - if: always()
-        run: sed '/^!\[/d' reports/latest/report.md >>"$GITHUB_STEP_SUMMARY"
+        run: sed '/^<img /d' reports/latest/report.md >>"$GITHUB_STEP_SUMMARY"
       - if: always()
         uses: actions/upload-artifact@v4
         with:

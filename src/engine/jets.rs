@@ -1,4 +1,7 @@
 //! A batch of jets, in the layout that crosses the engine boundary.
+//!
+//! For L = Tr(Q D²) + F·∇ with Q = σσᵀ, a neuron carries its value h, the slopes gₖ = σₖ·∇h, and ℓ = Lh. A linear layer acts on
+//! each, with its bias on h alone. An activation s gives s(h), s′gₖ and s′ℓ + s″ Σ gₖ².
 
 use crate::math::{Real, Row};
 use rayon::prelude::*;

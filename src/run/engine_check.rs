@@ -1,4 +1,6 @@
 //! The end of every trained run: dfdx evaluates the final network, as a check of the engine that trained it.
+//!
+//! The jets are in the unit of length that makes the inputs' largest derivative 1, so the check is the same in any units.
 
 use crate::engine::{DfdxEngine, EngineError, Engines, Evaluation, Jets, SimdEngine};
 use crate::math::random::{Purpose, Random};

@@ -1,4 +1,7 @@
 //! A baseline's eigenspaces on fresh points of the whole domain, and how far other functions are from them.
+//!
+//! A mode's error is its relative distance from the baseline's eigenspace, so neither its scale and phase matter, nor the
+//! basis of a repeated eigenvalue.
 
 use super::points::{evaluate, points_for};
 use super::span::{Sampled, Span, inner};

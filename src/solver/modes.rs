@@ -47,7 +47,7 @@ pub struct Waypoint {
 /// The modes that a run found.
 #[derive(Serialize, Deserialize)]
 pub struct Modes {
-    /// One function per mode, or two if they are `complex`. docs/method.md says how they are normalised.
+    /// One function per mode, or two if they are `complex`. docs/solve.md says how they are normalised.
     pub model: Ansatz,
     pub complex: bool,
     pub eigenvalues: Vec<Estimate>,

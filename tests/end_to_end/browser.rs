@@ -3,10 +3,10 @@
 use crate::support::*;
 use serde_json::{Value, json};
 
-/// Loads `report/report.html` in a frame of this width, and returns what the browser measured.
-fn measure(desk: &Desk, width: u32) -> Value {
+/// Loads a page of `report/` in a frame of this width, and returns what the browser measured.
+fn measure(desk: &Desk, page: &str, width: u32) -> Value {
     let probe = format!(
-        r#"<iframe src="report.html" width="{width}" height="800" onload="
+        r#"<iframe src="{page}" width="{width}" height="800" onload="
             const page = contentDocument, images = [...page.images];
             page.querySelectorAll('details').forEach(fold => fold.open = true);
             document.body.textContent = 'MEASURED' + JSON.stringify({{
@@ -48,17 +48,30 @@ fn in_chromium_every_figure_renders_at_laptop_and_phone_widths() {
     let desk_with = |report: &str| {
         let desk = Desk::new();
         desk.copy(&project(report), "report");
-        let figures = std::fs::read_dir(desk.path("report/figures")).unwrap().count();
+        let files = |folder: &str| {
+            let entries = std::fs::read_dir(desk.path(folder)).unwrap();
+            entries
+                .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+                .collect::<Vec<_>>()
+        };
+        let (mut pages, figures) = (files("report"), files("report/figures").len() as u64);
+        pages.retain(|name| name.ends_with(".html"));
         assert!(figures > 10);
         for width in [1366, 360] {
-            let expected =
-                json!({"images": figures, "broken": [], "remote": [], "dead": [], "overflow": 0});
-            assert_eq!(measure(&desk, width), expected, "{report} at {width} pixels");
+            let images = |page: &String| {
+                let mut measured = measure(&desk, page, width);
+                let images = measured["images"].take();
+                let expected =
+                    json!({"images": null, "broken": [], "remote": [], "dead": [], "overflow": 0});
+                assert_eq!(measured, expected, "{report}/{page} at {width} pixels");
+                images.as_u64().unwrap()
+            };
+            assert_eq!(pages.iter().map(images).sum::<u64>(), figures, "{report}");
         }
         desk
     };
     desk_with("reports/board");
     let desk = desk_with("reports/reference");
-    desk.write("report/figures/stepanov-modes-2.svg", "<svg");
-    assert_eq!(measure(&desk, 1366)["broken"].as_array().unwrap().len(), 1);
+    desk.write("report/figures/paper-fig-1-tuned-2.svg", "<svg");
+    assert_eq!(measure(&desk, "report.html", 1366)["broken"].as_array().unwrap().len(), 1);
 }

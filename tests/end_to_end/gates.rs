@@ -15,9 +15,10 @@ fn gate(name: &str) -> Desk {
     let checks = bounds::table(&result, &stored);
     let table = format!("status: {status}\nmethod: {method}\n{checks}");
     insta::assert_snapshot!(name, table);
-    let page = desk.read("out/report.md");
-    let figures: Vec<&str> =
-        page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
+    let runs = if desk.path("out/runs.md").exists() { "out/runs.md" } else { "out/report.md" };
+    let page = desk.read(runs);
+    let links = page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+    let figures: Vec<&str> = links.filter(|link| link.ends_with(".svg")).collect();
     assert!(
         figures.len() >= 3
             && figures.iter().all(|figure| desk.read(&format!("out/{figure}")).starts_with("<svg"))

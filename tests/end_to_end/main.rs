@@ -27,6 +27,7 @@ mod passages;
 mod peers;
 mod plans;
 mod problems;
+mod reference;
 mod resonances;
 mod resuming;
 mod scanning;

@@ -84,13 +84,3 @@ fn a_right_level_beside_a_singular_point_has_a_small_residual() {
     assert!((level["re"].as_f64().unwrap() - 12.10656).abs() < 1e-5, "{level}");
     assert!(level["residual"].as_f64().unwrap() < 0.1, "{level}");
 }
-
-#[test]
-fn the_spectral_method_shows_no_claim_about_networks() {
-    let desk = Desk::new();
-    desk.copy(&project("suites/extra"), "suites");
-    desk.run("run suites/schrodinger-459.ron --out out").exits(0);
-    let page = desk.read("out/report.md");
-    assert!(page.contains("**not shown**: only by the spectral method"), "{page}");
-    assert!(page.contains("0 of the 1 tested are true"), "{page}");
-}

@@ -118,68 +118,98 @@ fn claims(desk: &Desk) -> Vec<Vec<String>> {
     let page = desk.read("report/report.md");
     let rows = page
         .lines()
-        .skip_while(|line| !line.starts_with("| claim"))
+        .skip_while(|line| !line.starts_with("| the paper reports"))
         .take_while(|line| !line.is_empty());
     rows.skip(2)
         .map(|row| row.trim_matches(['|', ' ']).split(" | ").map(String::from).collect())
         .collect()
 }
 
+/// Saves a changed copy of a result, and gives the first row of the claims.
+fn first_claim(desk: &Desk, mut result: Value, changes: Value) -> Vec<String> {
+    for (field, value) in changes.as_object().unwrap() {
+        result[field] = value.clone();
+    }
+    let folder = format!("results/{}-{}", result["recipe"].as_str().unwrap(), result["seed"]);
+    desk.write(&format!("{folder}/run/result.json"), result.to_string());
+    claims(desk).swap_remove(0)
+}
+
 #[test]
-fn verdicts_follow_the_results() {
+fn verdicts_count_the_seeds_that_converge_and_meet_the_bound() {
     let desk = Desk::new();
     desk.run("run stepanov --max-steps 0 --out start --no-report").exits(1);
-    let save = |recipe: &str, seed: u64, error: Value| {
+    let save = |error: Value, changes: Value| {
         let mut result = desk.result("start/stepanov");
-        (result["recipe"], result["seed"], result["status"]) =
-            (json!(recipe), json!(seed), json!("converged"));
-        result["checks"]
-            .as_array_mut()
-            .unwrap()
-            .iter_mut()
-            .for_each(|check| check["value"] = error.clone());
-        desk.write(&format!("results/{recipe}-{seed}/stepanov/result.json"), result.to_string());
-        claims(&desk)
+        result["status"] = json!("converged");
+        let checks = result["checks"].as_array_mut().unwrap();
+        checks.iter_mut().for_each(|check| check["value"] = error.clone());
+        first_claim(&desk, result, changes)
     };
-    for (error, answer) in [
-        (json!(1e-4), "**yes**"),
-        (json!(2e-2), "**yes**"),
-        (json!(3e-2), "**not shown**"),
-        (Value::Null, "**not shown**"),
+    for (error, changes, answer) in [
+        (json!(2e-2), json!({}), "**yes**: L² error 0.02"),
+        (json!(3e-2), json!({}), "**not shown**: L² error 0.03"),
+        (Value::Null, json!({}), "**not shown**: L² error not measured"),
+        (
+            json!(1e-4),
+            json!({"method": "spectral"}),
+            "**not shown**: L² error 10⁻⁴; trained no network",
+        ),
     ] {
-        let rows = save("tuned", 1, error);
-        assert!(rows[1][1].starts_with("2.6e-2") && rows[1][2].starts_with(answer), "{rows:?}");
-        assert_eq!(rows[1][3], "**not run**");
-        assert!(
-            rows.iter().any(|row| row[3].starts_with("**no recipe**: the paper shows no such run"))
-        );
+        assert_eq!(save(error, changes)[2..], ["not run", answer]);
     }
-    // One lucky seed of three does not make a result. Neither our recipe nor a variation speaks for the paper's.
-    save("tuned", 1, json!(1e-4));
-    save("paper", 1, json!(1e-2));
-    save("paper", 2, json!(0.9));
-    save("paper", 3, json!(0.9));
-    let rows = save("paper-other", 1, json!(1e-2));
-    assert!(rows[1][2].starts_with("**yes**") && rows[1][3].starts_with("**no**"), "{rows:?}");
-    assert!(rows[1][3].contains("2 of 3 seeds") && rows[1][3].contains("*paper-other:* **yes**"));
-    let page = || desk.read("report/report.md");
-    assert!(
-        page().contains("reaches 0 of the 2") && page().contains("1.0e-4 on the four Stepanov")
-    );
+    save(json!(1e-2), json!({"recipe": "paper", "seed": 1}));
+    save(json!(0.9), json!({"recipe": "paper", "seed": 2}));
+    save(json!(1e-2), json!({"recipe": "paper", "seed": 3, "status": "not-converged"}));
+    save(json!(1e-2), json!({"recipe": "paper", "seed": 4, "status": "stopped"}));
+    // Another reading does not speak for the published recipe.
+    let row = save(json!(1e-2), json!({"recipe": "reading-relative"}));
+    assert_eq!(row[2], "**1 of 3 seeds**: L² error 0.01 to 0.9; 1 did not converge");
+    let page = desk.read("report/report.md");
+    assert!(page.contains("(Fig. 2) on 1 of 3 seeds") && page.contains("We confirm 0 of"));
+    assert!(desk.read("report/walks.md").contains("reading-relative"));
+}
 
-    // A remedy is named only if it works.
-    save("walk-norm", 1, json!(0.5));
-    save("paper-norm", 1, json!(3e-2));
-    assert!(page().contains("### Towards the four") && !page().contains("fewest changes that"));
-    save("paper-norm", 1, json!(2e-2));
-    assert!(page().contains("it gives the four Stepanov modes paper-norm"));
-    // Of two that work, the one with fewer changes is named.
-    save("walk-norm", 1, json!(2.5e-2));
-    assert!(page().contains("it gives the four Stepanov modes walk-norm"));
-    assert_eq!(page().matches("yes, fewest").count(), 1);
-    save("walk-norm", 1, json!(0.5));
-    save("paper-norm", 2, json!(3e-2));
-    assert!(!page().contains("fewest changes that"));
+#[test]
+fn a_branch_is_judged_at_every_point_and_by_its_folds() {
+    let desk = Desk::new();
+    desk.run("run gelfand-4d --out start --no-report").exits(0);
+    let right = desk.result("start/gelfand-4d");
+    let answer = |change: fn(&mut Value)| {
+        let mut result = right.clone();
+        change(&mut result);
+        first_claim(&desk, result, json!({})).swap_remove(3)
+    };
+    assert!(answer(|_| {}).starts_with("**yes**"));
+    assert!(answer(|own| own["branch"][1]["lambda"] = json!(0.1)).starts_with("**not shown**"));
+    assert!(answer(|own| own["checks"][1]["value"] = json!(2)).ends_with("miscounted the folds"));
+}
+
+#[test]
+fn an_aimed_mode_is_judged_against_the_nearest_exact_one() {
+    // The fourth level lies near 8, and its neighbours near 5 and 10.
+    let suite = r#"(name: "box", instance: 0,
+        problem: Schrodinger(domain: Box(dim: 2, from: 0, to: "pi"), diffusion: 1, potential: "cos(x)", find: Index(1)),
+        recipe: (aim: [(re: 7.9)], width: 20, depth: 3, spare: 0, accuracy: 1e-2),
+        baseline: SeparatedAxes(degree: 24, listed: 5),
+        tolerances: (l2: 5e-2, eigenvalue: 2e-2, from_aim: 0.5))"#;
+    let desk = Desk::with(suite);
+    desk.run("run suite.ron --out near").exits(0).says("mode 4: relative L2 error");
+    desk.write("suite.ron", edited(suite, "from_aim: 0.5", "from_aim: 0.01"));
+    desk.run("run suite.ron --out far").exits(1);
+    desk.write("suite.ron", edited(suite, "aim: [(re: 7.9)], ", ""));
+    desk.run("check suite.ron").exits(2).says("`from_aim` cannot be judged");
+}
+
+#[test]
+fn a_network_too_narrow_for_its_modes_is_refused() {
+    let suite = r#"(name: "ring", recipe: (width: 8, spare: 2),
+        problem: Schrodinger(domain: Periodic(dim: 1, from: 0, to: 1), diffusion: 1, potential: 0, find: Lowest(7)))"#;
+    Desk::with(suite).run("check suite.ron").exits(0);
+    Desk::with(&edited(suite, "(7)", "(8)"))
+        .run("check suite.ron")
+        .exits(2)
+        .says("at most 9 modes");
 }
 
 #[test]

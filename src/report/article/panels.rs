@@ -4,7 +4,7 @@ use crate::baseline::Curve;
 use crate::figure::{Chart, Mark, Panel, PlotAxis, Series};
 use crate::math::linspace;
 use crate::report::Run;
-use crate::report::claims::DEEP;
+use crate::report::claims::{DEEP, nearest_level};
 use crate::store::result::RunResult;
 use crate::suite::source::{built_in_curve, built_in_spectrum};
 
@@ -61,10 +61,7 @@ pub fn near_the_aim(chart: &mut Chart, result: &RunResult, _: &[&Run]) {
     let spectrum = built_in_spectrum(&result.suite).unwrap_or_default();
     let exact = (1..).map(f64::from).zip(spectrum).filter(|own| (own.1 - DEEP).abs() < SHOWN);
     let exact: Vec<(f64, f64)> = exact.collect();
-    let level = result
-        .checks
-        .first()
-        .and_then(|check| check.name.strip_prefix("mode ")?.split(':').next()?.parse::<f64>().ok());
+    let level = nearest_level(result).map(f64::from);
     let found = level.zip(result.eigenvalues.first().map(|value| value.re));
     let ends = exact.iter().take(1).chain(exact.last()).chain(&found).map(|own| (own.0, DEEP));
     chart.x = PlotAxis::linear("number of the level");

@@ -4,8 +4,9 @@ use super::exhibits::{EXHIBITS, Exhibit};
 use super::panels::Part;
 use crate::figure::{Chart, Figure, Figures, Panel, PlotAxis};
 use crate::report::Run;
-use crate::report::claims::{L2, PAPER, error, error_along};
+use crate::report::claims::{L2, PAPER, error, error_along, nearest_level};
 use crate::report::notation::typeset;
+use crate::report::table::markdown_text;
 use crate::solver::Status;
 use crate::store::folder;
 use crate::text::error::Error;
@@ -39,19 +40,30 @@ impl Plate<'_> {
         format!("fig-{}-{}", self.exhibit.figure, self.run.result.recipe)
     }
 
-    pub fn caption(&self) -> String {
+    /// How its run ended.
+    fn outcome(&self) -> String {
         let result = &self.run.result;
+        let failure = match (result.status, result.checks.iter().find(|check| !check.passed)) {
+            (Status::Converged, None) => String::new(),
+            (Status::Converged, Some(check)) => {
+                format!(", which fails the check “{}”", markdown_text(&check.name))
+            }
+            _ => ", which did not converge".into(),
+        };
         let of_modes = error(result, L2).map(|error| ("L² error", error));
         let measure = of_modes.or_else(|| Some(("relative error of λ", error_along(result)?)));
         let measure = measure.map(|(name, error)| format!(": {name} {}", typeset(error, 2)));
-        let outcome = match result.status {
-            _ if result.passed() => "",
-            Status::Converged => ", which misses",
-            _ => ", which did not converge",
-        };
-        let shows = self.exhibit.shows;
-        let (told, seed, measure) = (self.told, result.seed, measure.unwrap_or_default());
-        format!("{shows}. Method: {told}. Seed {seed}{outcome}{measure}.")
+        let level = nearest_level(result).map(|level| format!(", against level {level}"));
+        format!(
+            "Seed {}{failure}{}{}",
+            result.seed,
+            measure.unwrap_or_default(),
+            level.unwrap_or_default()
+        )
+    }
+
+    pub fn caption(&self) -> String {
+        format!("{}. Method: {}. {}.", self.exhibit.shows, self.told, self.outcome())
     }
 
     /// The run's figures, in which the panels that are not shown are empty, so that the others keep their places.

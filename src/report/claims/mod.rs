@@ -7,5 +7,5 @@ mod rows;
 
 pub use branches::error_along;
 pub use claim::{PAPER, Verdict, error};
-pub use modes::{AIMED, DEEP, L2, PICTURE, STEPANOV_ERROR};
+pub use modes::{AIMED, DEEP, L2, PICTURE, STEPANOV_ERROR, nearest_level};
 pub use rows::{Row, place_of, rows};

@@ -2,7 +2,7 @@
 
 use super::claim::{Claim, Finding, Test, USUAL, error};
 use crate::math::worst;
-use crate::store::result::RunResult;
+use crate::store::result::{Check, RunResult};
 
 pub const L2: &str = "relative L2 error";
 /// Where the paper gives pictures only, a mode matches them up to this L² error.
@@ -37,8 +37,17 @@ fn random_targets(runs: &[&RunResult]) -> Option<Finding> {
     Some(Finding::met_if(known > 1, known as f64))
 }
 
+fn aim_check(result: &RunResult) -> Option<&Check> {
+    result.checks.iter().find(|check| check.name.contains("from the aim"))
+}
+
+/// The number of the exact level that an aimed run was judged against.
+pub fn nearest_level(result: &RunResult) -> Option<u32> {
+    aim_check(result)?.name.strip_prefix("mode ")?.split(':').next()?.parse().ok()
+}
+
 fn deep_mode(runs: &[&RunResult]) -> Option<Finding> {
-    let is_near = runs[0].checks.iter().find(|check| check.name.contains("from the aim"))?.passed;
+    let is_near = aim_check(runs[0])?.passed;
     let is_right = error(runs[0], "eigenvalue error")? <= DEEP_ERROR;
     let finding = Finding::within(error(runs[0], L2)?, PICTURE);
     Some(finding.provided(is_near, "ended far from 0.203").provided(is_right, "missed λ"))

@@ -1,4 +1,7 @@
 //! Solves for one point of a branch, from a nearby one.
+//!
+//! A second peak of the same height is held too. Where the two can part at a bifurcation, the network's error would
+//! otherwise lead it onto the other branch.
 
 use super::collocation::Focus;
 use super::equations::Equations;

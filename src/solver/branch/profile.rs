@@ -1,4 +1,6 @@
 //! The network behind v = u/A: its inputs, and its first weights.
+//!
+//! With y = x − peak and the peak's width e, the inputs are y/√(|y|² + e²) and log(|y|² + e²).
 
 use super::collocation::Focus;
 use super::corners::{self, Corner, is_wall};

@@ -1,5 +1,8 @@
 //! The lowest modes of a symmetric operator, together: the sum of the Ritz values of a subspace,
 //! Tr(S⁻¹H), is least on them.
+//!
+//! The gradient of a Ritz value is taken as twice its residual. That vanishes at every point when the mode is right, and
+//! needs only the value channel of the backward pass.
 
 use super::interface::{Eigenpair, Objective};
 use super::moments::{combine, own_modes};

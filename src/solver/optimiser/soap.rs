@@ -1,5 +1,9 @@
 //! SOAP (Vyas and others, 2024): for a layer's gradient G, Adam runs in the eigenbases of the
 //! running means of GGᵀ and GᵀG.
+//!
+//! There a direction's mean square gradient v grows as its curvature does. Adam divides by √v, where Newton's method would
+//! divide by v. So `damp_above: δ` divides a step once more, by √(1 + v/δv̄), with v̄ the layer's mean. The rate can then
+//! suit the flat directions, which hold most of the error that is left.
 
 use super::adam::{Adam, Tuning};
 use crate::network::Layer;

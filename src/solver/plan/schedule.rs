@@ -1,4 +1,8 @@
 //! The stages of training, and the optimiser of each.
+//!
+//! Gauss–Newton finds the modes nearest to those it is given, so SOAP searches first. It wins where a few hundred directions
+//! hold what is left to learn, and loses on a rough mode, which only a try shows. γ_n is zero in a last stage: the cost
+//! does not depend on the norm, and the sampling noise of that term would never die away.
 
 use super::checks::DEFAULT_SECOND_ORDER_BYTES;
 use super::decision::BY_THE_RECIPE;

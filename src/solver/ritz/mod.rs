@@ -4,7 +4,11 @@
 //! between cold wells, or around a small core. The weak form needs no small residual there, only the right energy.
 //!
 //! The `setting` has the inputs and the `quadrature`. Each of the `rounds` adds `neurons` where a `survey` finds the last modes steep,
-//! and takes the `forms` on fresh points. docs/method.md gives the details.
+//! and takes the `forms` on fresh points.
+//!
+//! Twice the wanted modes and some more are fitted, and Rayleigh–Ritz among those is done again on fresh sets of points,
+//! so the levels lie above the true ones. The error bar is twice their fall in the last two rounds, three standard errors,
+//! and the window's rim. The small features come from the grid's own search, so one that this misses is missed by both.
 
 mod forms;
 mod neurons;

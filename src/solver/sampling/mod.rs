@@ -1,4 +1,6 @@
 //! Random points of a domain, with the weights that make their means unbiased.
+//!
+//! `Vegas` and `Residual` pay only where a mode fills a small part of its domain. Elsewhere uniform Sobol points do as well.
 
 mod block;
 pub mod cube;

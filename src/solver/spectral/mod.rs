@@ -7,6 +7,9 @@
 //! larger bases, and `verdict` judges.
 //!
 //! A sum of sines has the form of a network with one hidden layer, and is stored and evaluated as one.
+//!
+//! No eigenvalue is taken from Sturm's count: it sizes the bases, and afterwards shows that no level was skipped. The error
+//! bar adds the change since the round before, rounding, the cut at a singular end, and the leak through a barrier.
 
 mod answer;
 mod assembly;

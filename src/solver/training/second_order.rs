@@ -1,5 +1,8 @@
 //! One iteration of Gauss–Newton on fresh points. A step with so many unknowns can fit its own points and nothing
 //! else, so it is judged on others.
+//!
+//! A step is sought in a fresh random subspace of the weights, so its cost does not grow with the network. A Jacobian's
+//! singular values fall so fast that a thousand directions reach most of its range.
 
 use super::step::Step;
 use crate::engine::{Engine, EngineError, NormalEquations, Subspace, normal_equations};
