@@ -105,7 +105,7 @@ pub const EXHIBITS: &[Exhibit] = &[
         figure: 3,
         title: "Towards zero noise",
         suite: "annealing",
-        shows: "The modulus of a mode before annealing (a) and after (b, c), and a Fourier solver's (d)",
+        shows: "The modulus of a mode before annealing (a) and after (b, c), and a Fourier solver's on the scale of the second (d)",
         parts: &[
             part("annealed", 0, "ε = 0.1"),
             part("modes", 0, "ε = 0.005, {λ}"),
@@ -149,7 +149,7 @@ pub const EXHIBITS: &[Exhibit] = &[
         figure: 5,
         title: "The Gelfand problem in the 3-D ball",
         suite: "gelfand-3d",
-        shows: "The branch (a), and its four solutions at λ = 2 in a plane (b–e) and along an axis (f)",
+        shows: "The branch (a), and its solutions nearest to λ = 2 in a plane (b–e) and along an axis (f)",
         parts: &[
             DIAGRAM.with(on_the_baseline),
             section(0),

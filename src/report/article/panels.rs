@@ -57,13 +57,18 @@ pub fn in_the_papers_plane(chart: &mut Chart, _: &RunResult, _: &[&Run]) {
 
 /// The exact levels around the paper's value, and the one that the run is judged against.
 pub fn near_the_aim(chart: &mut Chart, result: &RunResult, _: &[&Run]) {
-    const SHOWN: f64 = 0.05;
+    const MARGIN: f64 = 0.05;
+    let value = result.eigenvalues.first().map_or(DEEP, |value| value.re);
     let spectrum = built_in_spectrum(&result.suite).unwrap_or_default();
-    let exact = (1..).map(f64::from).zip(spectrum).filter(|own| (own.1 - DEEP).abs() < SHOWN);
-    let exact: Vec<(f64, f64)> = exact.collect();
-    let level = nearest_level(result).map(f64::from);
-    let found = level.zip(result.eigenvalues.first().map(|value| value.re));
-    let ends = exact.iter().take(1).chain(exact.last()).chain(&found).map(|own| (own.0, DEEP));
+    let level = nearest_level(result);
+    let own = level
+        .and_then(|level| spectrum.get((level as usize).checked_sub(1)?))
+        .map_or(DEEP, |own| *own);
+    let shown = own.min(DEEP) - MARGIN..own.max(DEEP) + MARGIN;
+    let exact: Vec<(f64, f64)> =
+        (1..).map(f64::from).zip(spectrum).filter(|own| shown.contains(&own.1)).collect();
+    let found = level.map(|level| (f64::from(level), value));
+    let ends = exact.iter().take(1).chain(exact.last()).map(|own| (own.0, DEEP));
     chart.x = PlotAxis::linear("number of the level");
     chart.series = vec![
         Series::new("the aim, 0.203", Mark::Dashed, 2, ends),

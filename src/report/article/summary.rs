@@ -16,7 +16,7 @@ fn truth(claims: &[Row]) -> String {
         "We confirm {} of the {} claims tested.{}{}",
         with(Verdict::Met).count(),
         claims.len(),
-        naming("We find otherwise for", Verdict::Contradicted),
+        naming("We find these to be false", Verdict::Contradicted),
         naming("Not shown", Verdict::Missed)
     )
 }
