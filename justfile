@@ -24,9 +24,12 @@ replicate-cuda *arguments:
 gpu-kit:
     kit/build {{ target }}
 
-# Make the runs that reports/reference lacks for this solver, and redraw it. It takes the flags of `eigenbench reference`, such as --slurm
+# Make the runs that reports/reference lacks for this solver, and redraw it. It takes a folder for the runs, and the flags of `eigenbench reference`, such as --slurm
 reference *arguments:
-    {{ eigenbench }} reference benches/reference.ron --out {{ target }}/reference "$@"
+    #!/usr/bin/env bash
+    out={{ target }}/reference
+    if [[ ${1:--} != -* ]]; then out=$1 && shift; fi
+    exec {{ eigenbench }} reference benches/reference.ron --out "$out" "$@"
 
 # The accuracy gates and every other quick test
 test:
