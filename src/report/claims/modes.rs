@@ -92,7 +92,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         says: "The network finds x₁ and x₆ by itself",
         asks: "under 10⁻³ of |∇φ|² on any other axis",
-        measure: ("at most {}", 2),
+        measure: ("share {}", 2),
         suites: &["stepanov"],
         judge: essential_axes,
         ..USUAL
