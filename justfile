@@ -45,8 +45,8 @@ test-long out="target/long":
     {{ eigenbench }} sweep field --seeds 1-3 --profile full --out "$1/field-full"
     {{ eigenbench }} sweep --seeds 1 --suites suites/extra --out "$1/extra"
     {{ eigenbench }} baseline frontier --check
-    cargo test --release --test end_to_end every_sum_over_axes -- --ignored --nocapture
-    cargo test --release --test generated draws_many -- --ignored --nocapture
+    cargo test --test end_to_end every_sum_over_axes -- --ignored --nocapture
+    cargo test --test generated draws_many -- --ignored --nocapture
 
 # The CUDA tests and a suite on a real card; fails where there is none
 test-gpu:

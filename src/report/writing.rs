@@ -16,10 +16,7 @@ use std::path::{Path, PathBuf};
 
 /// A name that is safe in a file name and in a link, and unlike those `taken` so far.
 fn slug(name: &str, taken: &mut Vec<String>) -> String {
-    let plain: String = name
-        .chars()
-        .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '-' })
-        .collect();
+    let plain = name.replace(|c: char| !c.is_ascii_alphanumeric(), "-").to_ascii_lowercase();
     let mut candidates =
         [plain.clone()].into_iter().chain((2..).map(|copy| format!("{plain}-{copy}")));
     let slug = candidates.find(|candidate| !taken.contains(candidate)).unwrap_or_default();
@@ -83,10 +80,12 @@ impl Writer<'_> {
     }
 
     fn overview(&mut self, own: &[&Run]) -> Result<Section, Error> {
-        let (mut tables, mut figures) = across::overview(own);
+        let mut tables = across::overview_tables(own);
         tables.retain(|table| !table.rows.is_empty());
-        figures.splice(..0, race::figure(own));
-        figures.retain(|_| !self.is_brief);
+        let figures = match self.is_brief {
+            true => Vec::new(),
+            false => race::figure(own).into_iter().chain(across::overview_figures(own)).collect(),
+        };
         Ok(Section {
             tables,
             illustrations: self.illustrate("all", &figures)?,
@@ -127,8 +126,10 @@ impl Writer<'_> {
 
     fn section(&mut self, run: &Run, own: &[&Run]) -> Result<Section, Error> {
         let anchor = slug(&run.label().replace(['(', ')'], ""), &mut self.taken);
-        let mut figures = folder::read_figures(&run.folder)?.figures;
-        figures.retain(|_| !self.is_brief);
+        let figures = match self.is_brief {
+            true => Vec::new(),
+            false => folder::read_figures(&run.folder)?.figures,
+        };
         let several = own.iter().any(|other| other.group() != own[0].group());
         Ok(Section {
             illustrations: self.illustrate(&anchor, &figures)?,

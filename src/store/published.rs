@@ -28,8 +28,9 @@ pub fn holds_results(report: &Path) -> bool {
 pub fn read_results(report: &Path) -> Result<Vec<RunResult>, Error> {
     let path = report.join(RESULTS);
     let text = files::read_text(&path, MAX_JSON_BYTES)?;
-    let lines = text.lines().filter(|line| !line.trim().is_empty());
-    lines.map(|line| parse_json(line, &path, FORMAT)).collect()
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+    let place = |number: usize| PathBuf::from(format!("{}:{number}", path.display()));
+    lines.map(|(number, line)| parse_json(line, &place(number), FORMAT)).collect()
 }
 
 pub fn write_results(results: &[&RunResult], report: &Path) -> Result<(), Error> {

@@ -31,6 +31,9 @@ fn parts_are_merged_and_only_what_is_missing_is_run() {
     assert_eq!((after.len(), &after[..2]), (3, &before[..]));
     desk.run("reference list.ron --page a --out four").exits(0).says("0 of 4 runs");
     assert_eq!(held(&desk, "a"), after);
+
+    desk.write("b/results.jsonl", desk.read("b/results.jsonl") + "<<<<<<< HEAD\n");
+    desk.run("reference list.ron --page b").exits(2).says("results.jsonl:2");
 }
 
 #[test]

@@ -15,8 +15,8 @@
 //! eigenvalues, 97 % must lie inside their `error_bar`, and the median bar must be at most 15 times the true error.
 //!
 //! ```sh
-//! cargo test --release --test generated draws_many -- --ignored --nocapture
-//! cargo test --release --test generated writes_the_files -- --ignored    # no training
+//! cargo test --test generated draws_many -- --ignored --nocapture
+//! cargo test --test generated writes_the_files -- --ignored    # no training
 //! ```
 //!
 //! | variable | default | |

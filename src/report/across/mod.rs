@@ -5,5 +5,5 @@ mod overview;
 mod releases;
 mod seeds;
 
-pub use overview::{origin, overview};
+pub use overview::{origin, overview_figures, overview_tables};
 pub use seeds::over_seeds;

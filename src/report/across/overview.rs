@@ -47,16 +47,19 @@ pub fn origin(runs: &[&Run]) -> String {
     format!("Runs: {releases}. Processors: {processors}.")
 }
 
-/// What a report says of all its runs.
-pub fn overview(runs: &[&Run]) -> (Vec<TextTable>, Vec<Figure>) {
-    let (mut tables, mut figures) = (
-        vec![summary(&runs.iter().map(|run| &run.result).collect::<Vec<_>>())],
-        Vec::from_iter(diagrams(runs)),
-    );
-    if seeds::replicas(runs).iter().any(|runs| runs.len() > 1) {
-        tables.push(over_seeds(runs, 2));
-        figures.push(seeds::figure(runs));
-    }
-    figures.extend(releases::figure(runs));
-    (tables, figures)
+fn has_several_seeds(runs: &[&Run]) -> bool {
+    seeds::replicas(runs).iter().any(|runs| runs.len() > 1)
+}
+
+/// The tables that span all the runs of a report.
+pub fn overview_tables(runs: &[&Run]) -> Vec<TextTable> {
+    let results: Vec<_> = runs.iter().map(|run| &run.result).collect();
+    let by_seed = has_several_seeds(runs).then(|| over_seeds(runs, 2));
+    [summary(&results)].into_iter().chain(by_seed).collect()
+}
+
+/// The figures that span them.
+pub fn overview_figures(runs: &[&Run]) -> Vec<Figure> {
+    let by_seed = has_several_seeds(runs).then(|| seeds::figure(runs));
+    [diagrams(runs), by_seed, releases::figure(runs)].into_iter().flatten().collect()
 }
