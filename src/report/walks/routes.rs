@@ -24,7 +24,7 @@ pub const ROUTES: [Route; 3] = [
         steps: &["walk-periodic", "walk-soap", TUNED],
         readings: &["paper-caption", "reading-unsquared", "reading-as-written", "reading-relative"],
         remark: "The residual is divided by ‖φ‖², and the periodic penalty is not. Without step S1 a function sheds that \
-            penalty by shrinking, and then meets its target without being periodic",
+            penalty by shrinking, and ends as the constant or as a function that is not periodic",
     },
     Route {
         suite: "annealing-2d",
@@ -37,9 +37,10 @@ pub const ROUTES: [Route; 3] = [
             "reading-heavy",
             "reading-unsquared",
             "reading-longer",
+            "reading-both",
             "paper-soap",
         ],
-        remark: "Here the eight idle axes are left out, which can only help. The mode's thin strips cross the faces of \
+        remark: "Here the eight idle axes are left out, which changes the error little. The mode's thin strips cross the faces of \
             the box, so a network of the bare coordinates must draw each piece apart and join them by the penalty",
     },
     Route {

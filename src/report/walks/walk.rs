@@ -80,11 +80,11 @@ impl<'a> Walk<'a> {
         vec![
             step,
             change,
-            trial.recipe().into(),
             typeset(trial.error(L2), 2),
             typeset(trial.error("eigenvalue error"), 2),
             typeset(trial.residual(), 2),
             format!("{} of {}", trial.0.iter().filter(reaches).count(), trial.0.len()),
+            trial.recipe().into(),
         ]
     }
 
@@ -92,7 +92,7 @@ impl<'a> Walk<'a> {
         let path = self.path.iter().enumerate().map(|(step, own)| self.row(step.to_string(), own));
         let readings = self.readings.iter().map(|trial| self.row(String::new(), trial));
         let reaches = format!("seeds within {}", self.route.bound);
-        let header = ["step", "change", "recipe", "L² error", "error of λ", "residual", &reaches];
+        let header = ["step", "change", "L² error", "error of λ", "residual", &reaches, "recipe"];
         TextTable::new(&header, path.chain(readings))
     }
 
