@@ -87,6 +87,7 @@ fn the_stored_report_is_short_small_and_from_one_solver() {
     let text: String = pieces.filter_map(|piece| Some(piece.split_once('>')?.1)).collect();
     let words = text.split_whitespace().count();
     assert!((1000..=2500).contains(&words), "{words}");
+    assert!(text.contains("Fig. 3 may need only more training"));
 
     let files = walkdir::WalkDir::new(project("reports/reference")).into_iter();
     let bytes: u64 = files.map(|entry| entry.unwrap().metadata().unwrap().len()).sum();

@@ -1,8 +1,9 @@
 //! The few lines that the page opens with. Each is computed, and is left out if its runs are missing.
 
 use crate::report::Run;
-use crate::report::claims::{Row, Verdict};
-use crate::report::notation::listed;
+use crate::report::claims::{L2, Row, Verdict, error};
+use crate::report::notation::{listed, typeset};
+use crate::report::table::markdown_text;
 use crate::suite::options::TUNED;
 use crate::suite::sets::Set;
 
@@ -32,6 +33,19 @@ fn published(claims: &[Row]) -> Option<String> {
         .then(|| format!("As we read it, the published recipe reproduces {}.", figures.join("; ")))
 }
 
+/// What the published recipe does with more training than we could give it in ten dimensions.
+fn trained_longer(runs: &[&Run]) -> Option<String> {
+    let result = &runs.iter().find(|run| run.counts_for("annealing-2d", "reading-both"))?.result;
+    let (error, change) =
+        (typeset(error(result, L2)?, 2), markdown_text(result.about_recipe.as_ref()?));
+    result.passed().then(|| {
+        format!(
+            "Fig. 3 may need only more training than we gave it. On the mode's own two axes, {change}, one run of the \
+             published recipe reaches an L² error of {error}."
+        )
+    })
+}
+
 /// How many of the paper's suites pass by our recipe, in the runs that `is_meant` picks.
 fn passing(runs: &[&Run], is_meant: fn(&Run) -> bool) -> Option<String> {
     let first = |suite: &str| runs.iter().find(|run| run.counts_for(suite, TUNED) && is_meant(run));
@@ -56,5 +70,6 @@ fn ours(runs: &[&Run]) -> Option<String> {
 }
 
 pub fn summary(runs: &[&Run], claims: &[Row]) -> Vec<String> {
-    [Some(truth(claims)), published(claims), ours(runs)].into_iter().flatten().collect()
+    let lines = [Some(truth(claims)), published(claims), trained_longer(runs), ours(runs)];
+    lines.into_iter().flatten().collect()
 }
