@@ -3,7 +3,6 @@
 use crate::report::Run;
 use crate::report::claims::{L2, Row, Verdict, error};
 use crate::report::notation::{listed, typeset};
-use crate::report::table::markdown_text;
 use crate::suite::options::TUNED;
 use crate::suite::sets::Set;
 
@@ -36,12 +35,11 @@ fn published(claims: &[Row]) -> Option<String> {
 /// What the published recipe does with more training than we could give it in ten dimensions.
 fn trained_longer(runs: &[&Run]) -> Option<String> {
     let result = &runs.iter().find(|run| run.counts_for("annealing-2d", "reading-both"))?.result;
-    let (error, change) =
-        (typeset(error(result, L2)?, 2), markdown_text(result.about_recipe.as_ref()?));
+    let error = typeset(error(result, L2)?, 2);
     result.passed().then(|| {
         format!(
-            "Fig. 3 may need only more training than we gave it. On the mode's own two axes, {change}, one run of the \
-             published recipe reaches an L² error of {error}."
+            "Fig. 3 may need only more training than we gave it. On the mode's own two axes, with more points on the \
+             faces and three times the steps, one run of the published recipe reaches an L² error of {error}."
         )
     })
 }
